@@ -1,0 +1,85 @@
+package cfg
+
+const none = -1
+
+// An order is a depth-first order of a graph's blocks: reverse postorder, one
+// entry after another. An edge to a block of the same or a lower rank goes
+// back, and all others go forward.
+type order struct {
+	g      *Graph
+	rank   []int32 // of each block
+	block  []int32 // of each rank
+	visit  []int32 // the blocks in preorder
+	parent []int32 // in the depth-first tree, or none for an entry
+	entry  []int32 // the entry from which each block was first reached
+	stack  []frame
+}
+
+type frame struct{ block, next int32 }
+
+// compute orders g. From block b it goes first to the successor with index
+// first[b], if first is not nil.
+func (o *order) compute(g *Graph, first []int32) {
+	n := g.Len()
+	o.g = g
+	o.rank, o.block = resize(o.rank, n), resize(o.block, n)
+	o.parent, o.entry = resize(o.parent, n), fill(o.entry, n, none)
+	o.visit = o.visit[:0]
+	for root := range int32(n) {
+		if o.entry[root] == none {
+			o.search(root, first)
+		}
+	}
+}
+
+func (o *order) search(root int32, first []int32) {
+	start := int32(len(o.visit))
+	done := start
+	o.entry[root], o.parent[root] = root, none
+	o.visit = append(o.visit, root)
+	stack := append(o.stack[:0], frame{root, 0})
+	for len(stack) > 0 {
+		top := &stack[len(stack)-1]
+		b, i := top.block, top.next
+		succs := o.g.succs(b)
+		if int(i) == len(succs) {
+			o.rank[b] = done
+			done++
+			stack = stack[:len(stack)-1]
+			continue
+		}
+		top.next++
+		if first != nil {
+			i = (i + first[b]) % int32(len(succs))
+		}
+		if s := succs[i]; o.entry[s] == none {
+			o.entry[s], o.parent[s] = root, b
+			o.visit = append(o.visit, s)
+			stack = append(stack, frame{s, 0})
+		}
+	}
+	o.stack = stack
+	for _, b := range o.visit[start:] {
+		o.rank[b] = start + done - 1 - o.rank[b]
+		o.block[o.rank[b]] = b
+	}
+}
+
+// counts reports whether the edge from b to s is part of the graph. One from
+// dead code into live code is not: it is what a linear sweep makes of padding.
+func (o *order) counts(b, s int32) bool { return o.entry[b] == o.entry[s] }
+
+func resize(s []int32, n int) []int32 {
+	if cap(s) < n {
+		return make([]int32, n, n+n/4)
+	}
+	return s[:n]
+}
+
+func fill(s []int32, n int, v int32) []int32 {
+	s = resize(s, n)
+	for i := range s {
+		s[i] = v
+	}
+	return s
+}

@@ -1,0 +1,162 @@
+package cfg
+
+// findPath returns, for each block of an irreducible graph, the index of the
+// successor that a depth-first search should take first, and nil for a
+// reducible graph, in which the choice makes no difference.
+//
+// A branch that skips into the middle of a mark gives its loops a second
+// entry. A search that takes that shortcut meets the skipped nodes from below,
+// and mistakes back edges for the path. The true path is the one that passes
+// every branch, and that can be deduced: each branch has one branch before it
+// and one after, and the path does not close on itself.
+func findPath(o *order, d *dominators) []int32 {
+	if isReducible(o, d) {
+		return nil
+	}
+	p := newPathFinder(o, d)
+	p.deduce()
+	// What is left has two solutions. Prefer the one that keeps the blocks in
+	// the order in which the reader gave them.
+	for _, b := range o.block {
+		if len(p.options[b]) > 0 && p.after[b] == none {
+			best := int32(none)
+			for _, s := range p.options[b] {
+				if p.allows(b, s) && (best == none || uint32(s-b) < uint32(best-b)) {
+					best = s
+				}
+			}
+			if best != none {
+				p.link(b, best)
+				p.deduce()
+			}
+		}
+	}
+	first := make([]int32, o.g.Len())
+	for b := range int32(len(first)) {
+		for i, s := range o.g.succs(b) {
+			if p.after[b] != none && p.fork[s] == p.after[b] {
+				first[b] = int32(i)
+				break
+			}
+		}
+	}
+	return first
+}
+
+func isReducible(o *order, d *dominators) bool {
+	for b, preds := range d.preds {
+		for _, p := range preds {
+			if o.rank[p] >= o.rank[b] && !d.dominates(int32(b), p) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// A pathFinder links forks, the blocks that do not have exactly one successor.
+type pathFinder struct {
+	fork             []int32   // the fork that each block leads to, or none
+	options, sources [][]int32 // the forks that may come after, and before, each
+	after, before    []int32   // those that do, or none
+	otherEnd         []int32   // of the stretch of path that a fork ends
+	entered, left    []int32   // forks whose choices have narrowed
+}
+
+func newPathFinder(o *order, d *dominators) *pathFinder {
+	n := o.g.Len()
+	p := &pathFinder{
+		fork: forks(o.g), options: make([][]int32, n), sources: make([][]int32, n),
+		after: fill(nil, n, none), before: fill(nil, n, none), otherEnd: make([]int32, n),
+	}
+	for b := range int32(n) {
+		p.otherEnd[b] = b
+		if p.fork[b] != b {
+			continue
+		}
+		for _, s := range o.g.succs(b) {
+			// An edge to a dominator goes back in any order.
+			f := p.fork[s]
+			if f == none || !o.counts(b, f) || d.dominates(f, b) {
+				continue
+			}
+			if k := len(p.sources[f]); k == 0 || p.sources[f][k-1] != b {
+				p.options[b], p.sources[f] = append(p.options[b], f), append(p.sources[f], b)
+			}
+		}
+		p.entered, p.left = append(p.entered, b), append(p.left, b)
+	}
+	return p
+}
+
+// forks follows each block through those with one successor.
+func forks(g *Graph) []int32 {
+	const unset = -2
+	fork := fill(nil, g.Len(), unset)
+	var run []int32
+	for b := range int32(g.Len()) {
+		run = run[:0]
+		for fork[b] == unset && len(g.succs(b)) == 1 {
+			fork[b] = none // until the run proves not to be a cycle
+			run = append(run, b)
+			b = g.succs(b)[0]
+		}
+		if fork[b] == unset {
+			fork[b] = b
+		}
+		for _, r := range run {
+			fork[r] = fork[b]
+		}
+	}
+	return fork
+}
+
+func (p *pathFinder) allows(b, s int32) bool {
+	return p.after[b] == none && p.before[s] == none && p.otherEnd[b] != s
+}
+
+func (p *pathFinder) link(b, s int32) {
+	start, end := p.otherEnd[b], p.otherEnd[s]
+	p.after[b], p.before[s] = s, b
+	p.otherEnd[start], p.otherEnd[end] = end, start
+	p.entered = append(append(p.entered, p.options[b]...), start)
+	p.left = append(append(p.left, p.sources[s]...), end)
+}
+
+// deduce makes every link that is the only way into a fork or out of one. Ways
+// in go first: they hold in any code, and ways out only within a mark.
+func (p *pathFinder) deduce() {
+	for len(p.entered)+len(p.left) > 0 {
+		if last := len(p.entered) - 1; last >= 0 {
+			s := p.entered[last]
+			p.entered = p.entered[:last]
+			if b := only(p.sources[s], func(b int32) bool { return p.allows(b, s) }); b != none {
+				p.link(b, s)
+			}
+			continue
+		}
+		b := p.left[len(p.left)-1]
+		p.left = p.left[:len(p.left)-1]
+		if s := only(p.options[b], func(s int32) bool { return p.allows(b, s) }); s != none {
+			p.link(b, s)
+		}
+	}
+}
+
+// only returns the one fork that is open, or none. Longer lists than a mark
+// can have are passed over, which keeps the work linear.
+func only(forks []int32, open func(int32) bool) int32 {
+	found := int32(none)
+	if len(forks) > maxChain {
+		return none
+	}
+	for _, f := range forks {
+		if open(f) {
+			if found != none {
+				return none
+			}
+			found = f
+		}
+	}
+	return found
+}
