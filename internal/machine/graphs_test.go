@@ -1,0 +1,38 @@
+package machine_test
+
+import (
+	"maps"
+	"testing"
+)
+
+var (
+	stripped    = []string{"-ldflags=-s -w"}
+	unoptimized = []string{"-ldflags=-s -w", "-gcflags=-N -l"}
+)
+
+func TestGraphs(t *testing.T) {
+	s := plainSubject()
+	targets := []target{
+		{name: "pe", platform: "windows/amd64", flags: stripped},
+		{name: "macho", platform: "darwin/arm64", flags: stripped},
+		{name: "pe-386", platform: "windows/386", flags: stripped, long: true},
+		{name: "pe-arm64", platform: "windows/arm64", flags: stripped, long: true},
+		{name: "macho-amd64", platform: "darwin/amd64", flags: stripped, long: true},
+		{name: "v3", flags: stripped, env: []string{"GOAMD64=v3"}, long: true},
+	}
+	for _, arch := range []string{"amd64", "arm64", "386", "arm", "riscv64"} {
+		long := arch != "amd64" && arch != "arm64"
+		targets = append(targets,
+			target{name: arch, platform: "linux/" + arch, flags: stripped, long: long},
+			target{name: arch + "-N", platform: "linux/" + arch, flags: unoptimized, long: long})
+	}
+	for _, tg := range targets {
+		t.Run(tg.name, func(t *testing.T) {
+			p := open(t, tg.build(t, s.text()))
+			fast, slow := wantMarks(t, p.Graphs, s), wantMarks(t, p.ReferenceGraphs, s)
+			if !maps.Equal(fast, slow) {
+				t.Errorf("Graphs gives %v, and ReferenceGraphs %v", fast, slow)
+			}
+		})
+	}
+}

@@ -1,0 +1,64 @@
+// Package isa decodes as much of each instruction set as control flow needs:
+// the length of an instruction, and where it may go next.
+//
+// Each architecture is one [Arch] value. Its Decode is written for speed, and
+// its Reference gives the same answers through golang.org/x/arch.
+package isa
+
+// A Kind is what an instruction does to control flow.
+type Kind uint8
+
+const (
+	Plain    Kind = iota // goes on to the next instruction; so does anything unknown
+	Nop                  // the same, and does nothing else
+	Load4                // the same, and reads 4 bytes of data that lie in the code
+	Load8                // likewise, 8 bytes
+	Call                 // goes on to the next instruction, if the callee returns
+	Branch               // goes to its target or to the next instruction
+	Jump                 // goes to its target
+	Indirect             // goes to an address that it computes
+	Return               // leaves the function
+	Trap                 // goes nowhere; linkers pad with these
+)
+
+// A Decoder decodes the instruction at the start of code, which is not empty.
+// The size is at least 1, and is more than len(code) only for an instruction
+// that is cut short. For a Branch, Jump or Load, delta is the distance from
+// the start of the instruction to its target.
+type Decoder func(code []byte) (size int, kind Kind, delta int)
+
+// An Arch is an instruction set.
+type Arch struct {
+	Unit      int // every instruction starts at a multiple of this
+	FuncAlign int // every Go function starts at a multiple of this
+
+	Decode    Decoder
+	Reference Decoder
+
+	// Prologue reports whether code starts with Go's check of the stack bound,
+	// which occurs only at the entry of a function. It looks at no more than
+	// PrologueSize bytes.
+	Prologue func(code []byte) bool
+
+	// Text disassembles the instruction at the start of code, or returns "".
+	Text func(code []byte, addr uint64) string
+}
+
+// PrologueSize is the most bytes that [Arch.Prologue] needs.
+const PrologueSize = 32
+
+var archs = map[string]*Arch{
+	"386":     &i386,
+	"amd64":   &amd64,
+	"arm":     &arm,
+	"arm64":   &arm64,
+	"riscv64": &riscv64,
+}
+
+// For returns the architecture that GOARCH calls name, or nil.
+func For(name string) *Arch { return archs[name] }
+
+// signed returns the n bits of w that start at bit low, with their sign.
+func signed(w uint32, low, n uint) int {
+	return int(int32(w<<(32-low-n)) >> (32 - n))
+}

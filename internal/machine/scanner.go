@@ -1,0 +1,66 @@
+package machine
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/gowm/gowm/cfg"
+	"github.com/gowm/gowm/internal/machine/region"
+)
+
+// A scanner turns chunks into graphs, one after another, in the same memory.
+type scanner struct {
+	program   *Program
+	visit     func(g *cfg.Graph, unflattened bool)
+	reference bool
+
+	region region.Region
+	graph  cfg.Graph
+	fault  fault
+}
+
+// scan cuts a chunk into regions at Go's stack checks. No function has one
+// anywhere but at its entry, so no loop is cut, however its blocks are laid
+// out, and the sweep is back in step there after any data. A function without
+// a check shares the region of the one before it.
+func (s *scanner) scan(ctx context.Context, c chunk) {
+	arch := s.program.arch
+	decode := arch.Decode
+	if s.reference {
+		decode = arch.Reference
+	}
+	for start := 0; start < len(c.code) && ctx.Err() == nil; {
+		end := nextPrologue(arch, c.code, c.addr, start+1)
+		s.region.Sweep(c.code[start:end], c.addr+uint64(start), decode, arch.Prologue(c.code[start:]))
+		s.scanRegion(ctx, c.torn && end == len(c.code))
+		start = end
+	}
+}
+
+func (s *scanner) scanRegion(ctx context.Context, torn bool) {
+	r := &s.region
+	branches, _ := r.Loops()
+	if !branches && !torn && !s.reference {
+		return
+	}
+	r.Split(nil)
+	for f := range r.Functions() {
+		entry := r.Addr + uint64(f.Block(0).Start)
+		switch {
+		case len(f.Blocks) >= cfg.MaxBlocks:
+			s.fail(entry, fmt.Errorf("the function at %#x has more than the limit of %d blocks; inspect it by hand", entry, cfg.MaxBlocks))
+			continue
+		case torn && f.Size() > maxChunk/2 && int(f.Block(len(f.Blocks)-1).End) > len(r.Code)-cutWindow:
+			s.fail(entry, fmt.Errorf("the function at %#x is longer than the limit of %d MiB; inspect it by hand", entry, (maxChunk-cutWindow)>>20))
+		}
+		if f.Branches >= cfg.MinBranches || s.reference {
+			if ctx.Err() != nil {
+				return
+			}
+			f.Graph(&s.graph)
+			s.visit(&s.graph, false)
+		}
+	}
+}
+
+func (s *scanner) fail(addr uint64, err error) { s.fault = s.fault.first(fault{addr, err}) }
