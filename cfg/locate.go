@@ -33,20 +33,17 @@ type Branch struct {
 func Locate(g *Graph) []Chain {
 	l := locators.Get().(*locator)
 	defer locators.Put(l)
-	l.dom = nil
 	l.order.compute(g, nil)
 	l.branches.compute(&l.order)
 	if !l.worthALook() {
 		return nil
 	}
 	l.dom = newDominators(&l.order)
-	chains := l.chains()
 	if first := findPath(&l.order, l.dom); first != nil {
 		l.order.compute(g, first)
 		l.branches.compute(&l.order)
-		chains = append(l.chains(), chains...)
 	}
-	return chains
+	return l.chains()
 }
 
 // A locator's memory is reused, as a binary has tens of thousands of graphs.

@@ -1,5 +1,7 @@
 package cfg
 
+import "slices"
+
 // findPath returns, for each block of an irreducible graph, the index of the
 // successor that a depth-first search should take first, and nil for a
 // reducible graph, in which the choice makes no difference.
@@ -15,20 +17,9 @@ func findPath(o *order, d *dominators) []int32 {
 	}
 	p := newPathFinder(o, d)
 	p.deduce()
-	// What is left has two solutions. Prefer the one that keeps the blocks in
-	// the order in which the reader gave them.
 	for _, b := range o.block {
-		if len(p.options[b]) > 0 && p.after[b] == none {
-			best := int32(none)
-			for _, s := range p.options[b] {
-				if p.allows(b, s) && (best == none || uint32(s-b) < uint32(best-b)) {
-					best = s
-				}
-			}
-			if best != none {
-				p.link(b, best)
-				p.deduce()
-			}
+		if p.after[b] == none {
+			p.choose(b)
 		}
 	}
 	first := make([]int32, o.g.Len())
@@ -61,6 +52,14 @@ type pathFinder struct {
 	after, before    []int32   // those that do, or none
 	otherEnd         []int32   // of the stretch of path that a fork ends
 	entered, left    []int32   // forks whose choices have narrowed
+	links            []link    // those made, in order
+	deadEnds         int       // how often a fork was left with no choice
+	trials           int       // links that may yet be made on trial
+}
+
+// A link records how to take back the joining of two stretches of path.
+type link struct {
+	start, from, to, end int32
 }
 
 func newPathFinder(o *order, d *dominators) *pathFinder {
@@ -68,6 +67,7 @@ func newPathFinder(o *order, d *dominators) *pathFinder {
 	p := &pathFinder{
 		fork: forks(o.g), options: make([][]int32, n), sources: make([][]int32, n),
 		after: fill(nil, n, none), before: fill(nil, n, none), otherEnd: make([]int32, n),
+		trials: 64 * n,
 	}
 	for b := range int32(n) {
 		p.otherEnd[b] = b
@@ -119,8 +119,44 @@ func (p *pathFinder) link(b, s int32) {
 	start, end := p.otherEnd[b], p.otherEnd[s]
 	p.after[b], p.before[s] = s, b
 	p.otherEnd[start], p.otherEnd[end] = end, start
+	p.links = append(p.links, link{start, b, s, end})
 	p.entered = append(append(p.entered, p.options[b]...), start)
 	p.left = append(append(p.left, p.sources[s]...), end)
+}
+
+// choose links b where deduction cannot. It tries each way and keeps the one
+// that leaves the fewest dead ends, or else the next in the reader's order.
+func (p *pathFinder) choose(b int32) {
+	best, fewest := int32(none), 0
+	for _, s := range p.options[b] {
+		if !p.allows(b, s) {
+			continue
+		}
+		deadEnds := p.try(b, s)
+		if best == none || deadEnds < fewest || deadEnds == fewest && uint32(s-b) < uint32(best-b) {
+			best, fewest = s, deadEnds
+		}
+	}
+	if best != none {
+		p.link(b, best)
+		p.deduce()
+	}
+}
+
+func (p *pathFinder) try(b, s int32) (deadEnds int) {
+	if p.trials <= 0 {
+		return 0
+	}
+	p.links, p.deadEnds = p.links[:0], 0
+	p.link(b, s)
+	p.deduce()
+	p.trials -= len(p.links)
+	for _, l := range slices.Backward(p.links) {
+		p.after[l.from], p.before[l.to] = none, none
+		p.otherEnd[l.start], p.otherEnd[l.from] = l.from, l.start
+		p.otherEnd[l.to], p.otherEnd[l.end] = l.end, l.to
+	}
+	return p.deadEnds
 }
 
 // deduce makes every link that is the only way into a fork or out of one. Ways
@@ -130,22 +166,26 @@ func (p *pathFinder) deduce() {
 		if last := len(p.entered) - 1; last >= 0 {
 			s := p.entered[last]
 			p.entered = p.entered[:last]
-			if b := only(p.sources[s], func(b int32) bool { return p.allows(b, s) }); b != none {
-				p.link(b, s)
+			if p.before[s] == none {
+				if b := p.only(p.sources[s], func(b int32) bool { return p.allows(b, s) }); b != none {
+					p.link(b, s)
+				}
 			}
 			continue
 		}
 		b := p.left[len(p.left)-1]
 		p.left = p.left[:len(p.left)-1]
-		if s := only(p.options[b], func(s int32) bool { return p.allows(b, s) }); s != none {
-			p.link(b, s)
+		if p.after[b] == none {
+			if s := p.only(p.options[b], func(s int32) bool { return p.allows(b, s) }); s != none {
+				p.link(b, s)
+			}
 		}
 	}
 }
 
 // only returns the one fork that is open, or none. Longer lists than a mark
 // can have are passed over, which keeps the work linear.
-func only(forks []int32, open func(int32) bool) int32 {
+func (p *pathFinder) only(forks []int32, open func(int32) bool) int32 {
 	found := int32(none)
 	if len(forks) > maxChain {
 		return none
@@ -157,6 +197,9 @@ func only(forks []int32, open func(int32) bool) int32 {
 			}
 			found = f
 		}
+	}
+	if found == none && len(forks) > 0 {
+		p.deadEnds++
 	}
 	return found
 }

@@ -15,9 +15,10 @@ import (
 // a jump, so any other is either padding or the trace of a deleted node.
 type Jump struct{ From, To int }
 
-// ReadJumps returns every number whose graph gives these jumps, exactly or
-// with one branch added, deleted or retargeted, the exact readings first.
-// The jumps must be in path order. Loops of one block count as no edit.
+// ReadJumps returns the number whose graph gives these jumps or, if there is
+// none, every number whose graph does with one branch added, deleted or
+// retargeted. The jumps must be in path order. Loops of one block count as no
+// edit.
 //
 // Its work is at worst cubic in the number of jumps, and about linear for a
 // number with no long run of equal bits.
@@ -25,16 +26,16 @@ func ReadJumps(jumps []Jump) []Reading {
 	var all []Reading
 	for _, b := range bodies(jumps) {
 		if r, ok := b.exact(); ok {
-			all = addReading(all, r)
-			if len(b.loops) == 0 {
-				continue
-			}
+			return []Reading{r}
 		}
 		for _, r := range b.nearby() {
 			all = addReading(all, r)
 		}
 	}
-	return sortReadings(all)
+	if sortReadings(all); len(all) > 0 && len(all[0].Edits) == 0 {
+		return slices.DeleteFunc(all, func(r Reading) bool { return len(r.Edits) > 0 })
+	}
+	return all
 }
 
 // GuessJumps returns the numbers of the given width that agree with at least
@@ -62,26 +63,23 @@ type body struct {
 	loops  []int  // the nodes that have a one-block loop just before them
 }
 
-// bodies returns the ways to take jumps as a body: the first one-block loop is
-// node N, or it is padding between the header and node N.
+// bodies returns the ways to take jumps as a body. The first jump is node N,
+// or else it is padding, and N is the first that goes back beyond it.
 func bodies(jumps []Jump) []body {
 	for i, j := range jumps {
 		if j.To > j.From || i > 0 && j.From <= jumps[i-1].From {
 			return nil
 		}
 	}
-	first := 1
-	for first < len(jumps) && isLoop(jumps, first) {
-		first++
+	for top := 1; top < len(jumps); top++ {
+		if jumps[top].To < jumps[0].To {
+			return []body{newBody(jumps, top), newBody(jumps, 0)}
+		}
+		if !isLoop(jumps, top) {
+			return []body{newBody(jumps, 0)}
+		}
 	}
-	if first >= len(jumps) {
-		return nil
-	}
-	all := []body{newBody(jumps, 0)}
-	if first > 1 || !slices.ContainsFunc(jumps[1:], func(j Jump) bool { return j.To < jumps[1].To }) {
-		all = append(all, newBody(jumps, first))
-	}
-	return all
+	return nil
 }
 
 func isLoop(jumps []Jump, i int) bool { return jumps[i].To > jumps[i-1].From }

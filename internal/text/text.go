@@ -1,0 +1,81 @@
+// Package text reads text as people save it, and prints text that cannot be
+// trusted.
+package text
+
+import (
+	"bytes"
+	"encoding/binary"
+	"strconv"
+	"strings"
+	"unicode/utf16"
+	"unicode/utf8"
+)
+
+// BOM is the byte-order mark in UTF-8.
+const BOM = "\ufeff"
+
+// Decode returns data as valid UTF-8 with no byte-order mark. It recognises
+// UTF-16 with or without one, and takes any other invalid byte as Latin-1.
+func Decode(data []byte) []byte {
+	if order := utf16Order(data); order != nil {
+		units := make([]uint16, len(data)/2)
+		for i := range units {
+			units[i] = order.Uint16(data[2*i:])
+		}
+		data = []byte(string(utf16.Decode(units)))
+	}
+	for bytes.HasPrefix(data, []byte(BOM)) {
+		data = data[len(BOM):]
+	}
+	if utf8.Valid(data) {
+		return data
+	}
+	out := make([]byte, 0, len(data)+len(data)/8)
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if size == 1 {
+			r = rune(data[0])
+		}
+		out, data = utf8.AppendRune(out, r), data[size:]
+	}
+	return out
+}
+
+// utf16Order tells by the first two characters, which in the files of interest
+// are a byte-order mark or ASCII.
+func utf16Order(d []byte) binary.ByteOrder {
+	switch {
+	case len(d) < 4:
+		return nil
+	case d[0] == 0xff && d[1] == 0xfe, d[0] != 0 && d[1] == 0 && d[2] != 0 && d[3] == 0:
+		return binary.LittleEndian
+	case d[0] == 0xfe && d[1] == 0xff, d[0] == 0 && d[1] != 0 && d[2] == 0 && d[3] != 0:
+		return binary.BigEndian
+	}
+	return nil
+}
+
+// Escape writes whatever is not printable in s as a Go escape, so that a name
+// cannot move the cursor, change colours, start a line or turn text around.
+func Escape(s string) string {
+	var b strings.Builder
+	for len(s) > 0 {
+		r, size := utf8.DecodeRuneInString(s)
+		if strconv.IsPrint(r) && (r != utf8.RuneError || size > 1) {
+			b.WriteString(s[:size])
+		} else {
+			quoted := strconv.Quote(s[:size])
+			b.WriteString(quoted[1 : len(quoted)-1])
+		}
+		s = s[size:]
+	}
+	return b.String()
+}
+
+// Count returns "1 file" or "2 files".
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return strconv.Itoa(n) + " " + noun
+}
