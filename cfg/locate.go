@@ -28,8 +28,8 @@ type Branch struct {
 	Pos uint64 // the block's position, as given to [Graph.Add]
 }
 
-// Locate returns the chains of g that are long enough to be marks, in the
-// order of their headers. They may overlap. Its time is linear in the size of g.
+// Locate returns the chains of g that are long enough to be marks. They may
+// overlap. Its time is linear in the size of g.
 func Locate(g *Graph) []Chain {
 	l := locators.Get().(*locator)
 	defer locators.Put(l)
@@ -39,11 +39,16 @@ func Locate(g *Graph) []Chain {
 		return nil
 	}
 	l.dom = newDominators(&l.order)
-	if first := findPath(&l.order, l.dom); first != nil {
+	if isReducible(&l.order, l.dom) {
+		return l.chains()
+	}
+	var chains []Chain
+	for _, first := range findPaths(&l.order, l.dom) {
 		l.order.compute(g, first)
 		l.branches.compute(&l.order)
+		chains = append(chains, l.chains()...)
 	}
-	return l.chains()
+	return chains
 }
 
 // A locator's memory is reused, as a binary has tens of thousands of graphs.
@@ -145,7 +150,7 @@ func (l *locator) follow(all []Chain, top int32) []Chain {
 			add(exit)
 		}
 		if next == none || next > end {
-			goesOn := next != none && l.dom.dominates(l.order.block[r], l.order.block[next])
+			goesOn := next != none && l.dom.dominates(l.order.block[top], l.order.block[next])
 			// When a mark ends the body of a loop, its guard goes back as well.
 			guarded := before == none || l.outer[exit] == l.to[before]
 			if nodes >= MinBranches {

@@ -2,20 +2,29 @@ package cfg
 
 import "slices"
 
-// findPath returns, for each block of an irreducible graph, the index of the
-// successor that a depth-first search should take first, and nil for a
-// reducible graph, in which the choice makes no difference.
+// findPaths returns ways to search an irreducible graph: for each block, the
+// index of the successor to take first. In a reducible one all are alike.
 //
 // A branch that skips into the middle of a mark gives its loops a second
 // entry. A search that takes that shortcut meets the skipped nodes from below,
 // and mistakes back edges for the path. The true path is the one that passes
 // every branch, and that can be deduced: each branch has one branch before it
 // and one after, and the path does not close on itself.
-func findPath(o *order, d *dominators) []int32 {
-	if isReducible(o, d) {
-		return nil
+// Now and then two paths pass every branch, and only the codec can tell which
+// is the mark, so a few are returned.
+func findPaths(o *order, d *dominators) (all [][]int32) {
+	for flips := range 4 {
+		p := newPathFinder(o, d)
+		p.flips = flips
+		all = append(all, p.solve(o))
+		if flips+1 == 1<<min(p.ties, 2) {
+			break
+		}
 	}
-	p := newPathFinder(o, d)
+	return all
+}
+
+func (p *pathFinder) solve(o *order) []int32 {
 	p.deduce()
 	for _, b := range o.block {
 		if p.after[b] == none {
@@ -54,6 +63,7 @@ type pathFinder struct {
 	entered, left    []int32   // forks whose choices have narrowed
 	links            []link    // those made, in order
 	deadEnds         int       // how often a fork was left with no choice
+	ties, flips      int       // the ties so far, and which of each two go against the reader's order
 	trials           int       // links that may yet be made on trial
 }
 
@@ -133,7 +143,12 @@ func (p *pathFinder) choose(b int32) {
 			continue
 		}
 		deadEnds := p.try(b, s)
-		if best == none || deadEnds < fewest || deadEnds == fewest && uint32(s-b) < uint32(best-b) {
+		better := best == none || deadEnds < fewest
+		if best != none && deadEnds == fewest {
+			better = uint32(s-b) < uint32(best-b) != (p.flips>>(p.ties%2)&1 == 1)
+			p.ties++
+		}
+		if better {
 			best, fewest = s, deadEnds
 		}
 	}

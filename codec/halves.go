@@ -30,8 +30,10 @@ func (g RPG) chain() chain {
 // half, or its lower half, is whole.
 func (c chain) guesses(n int) iter.Seq[bits] {
 	return func(yield func(bits) bool) {
+		// With a leading zero, one deletion can take a node from each half.
+		leadingZero := func(b bits) bool { return yield(slices.Concat(bits{false}, b)) }
 		if n >= 1 && len(c) > n {
-			_ = c.fromUpper(n, yield) && c.fromLower(n, yield)
+			_ = c.fromUpper(n, yield) && c.fromLower(n, yield) && c.fromUpper(n-1, leadingZero)
 		}
 	}
 }
@@ -54,14 +56,10 @@ func (c chain) fromUpper(n int, yield func(bits) bool) bool {
 	if !yield(b) {
 		return false
 	}
-	// A lone zero is pointed at only from the lower half.
-	for i := 1; last == 0 && i <= n; i++ {
-		if slices.Contains(c[n+1:], i) {
-			lone := slices.Clone(b)
-			lone[n-i] = false
-			if !yield(lone) {
-				return false
-			}
+	// Nothing in this half points at a lone zero.
+	for i := 0; last == 0 && i < n; i++ {
+		if !yield(slices.Concat(b[:i], bits{false}, b[i+1:])) {
+			return false
 		}
 	}
 	return true
@@ -69,7 +67,8 @@ func (c chain) fromUpper(n int, yield func(bits) bool) bool {
 
 func (c chain) fromLower(n int, yield func(bits) bool) bool {
 	lower := make(RPG, n)
-	for i := range lower {
+	lower[n-1] = n + 1 // any node above the half will do
+	for i := range n - 1 {
 		if lower[i] = min(len(c)-c[len(c)-1-i], n+1); lower[i] <= i+1 {
 			return true
 		}
