@@ -62,13 +62,13 @@ type locator struct {
 	skip []int32 // the next back branch after each that is not an idle loop
 }
 
-// worthALook reports whether some cycle has enough branches for a mark. It
-// counts all of them, because an order that took a shortcut through a mark
-// sees too few go back.
+// worthALook reports whether the graph may hold a chain. An order that took a
+// shortcut through a mark sees too few branches go back, so a cycle with enough
+// forks of any kind counts as well.
 func (l *locator) worthALook() bool {
 	o := &l.order
-	if l.count < 2 {
-		return false
+	if l.count < 2 || l.count >= MinBranches-2 {
+		return l.count >= 2
 	}
 	// Walking backwards, a block is within a cycle's ranks while some edge
 	// seen so far goes back to it or beyond.
@@ -90,7 +90,7 @@ func (l *locator) worthALook() bool {
 		if l.to[r] != none {
 			targets++
 		}
-		if forks >= MinBranches && targets >= 2 || l.depth[r] >= MinBranches {
+		if forks >= MinBranches && targets >= 2 {
 			return true
 		}
 	}
