@@ -29,7 +29,7 @@ func (p *Program) Graphs(ctx context.Context, visit func(g *cfg.Graph, unflatten
 
 // ReferenceGraphs is [Program.Graphs] without its shortcuts, for tests to
 // compare with: it decodes with golang.org/x/arch, visits every function, and
-// looks for a dispatcher in each that has a loop. It is many times slower.
+// resolves each as if it had a dispatcher. It is many times slower.
 func (p *Program) ReferenceGraphs(ctx context.Context, visit func(g *cfg.Graph, unflattened bool)) error {
 	return p.scan(ctx, visit, true)
 }
@@ -42,18 +42,18 @@ func (p *Program) scan(ctx context.Context, visit func(*cfg.Graph, bool), refere
 		return fmt.Errorf("unknown architecture (%s); scan a build for 386, amd64, arm, arm64 or riscv64", p.Arch)
 	}
 	chunks := &chunker{file: p.file, arch: p.arch, ranges: p.file.Code}
-	scanners := make([]scanner, min(runtime.GOMAXPROCS(0), maxWorkers))
+	scanners := make([]*scanner, min(runtime.GOMAXPROCS(0), maxWorkers))
 	var (
 		wg sync.WaitGroup
 
 		// A large chunk can need 50 times its size, so they take turns with
 		// one scanner's memory.
 		largeMu sync.Mutex
-		large   = scanner{program: p, visit: visit, reference: reference}
+		large   = newScanner(p, visit, reference)
 	)
 	for i := range scanners {
-		s := &scanners[i]
-		*s = scanner{program: p, visit: visit, reference: reference}
+		s := newScanner(p, visit, reference)
+		scanners[i] = s
 		wg.Go(func() {
 			var c chunk
 			for ctx.Err() == nil && chunks.next(&c) {

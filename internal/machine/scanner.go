@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/gowm/gowm/cfg"
+	"github.com/gowm/gowm/internal/machine/lift"
 	"github.com/gowm/gowm/internal/machine/region"
 )
 
@@ -14,9 +15,14 @@ type scanner struct {
 	visit     func(g *cfg.Graph, unflattened bool)
 	reference bool
 
+	lifter *lift.Lifter // nil if the architecture has none
 	region region.Region
 	graph  cfg.Graph
 	fault  fault
+}
+
+func newScanner(p *Program, visit func(*cfg.Graph, bool), reference bool) *scanner {
+	return &scanner{program: p, visit: visit, reference: reference, lifter: lift.New(p.Arch)}
 }
 
 // scan cuts a chunk into regions at Go's stack checks. No function has one
@@ -39,11 +45,13 @@ func (s *scanner) scan(ctx context.Context, c chunk) {
 
 func (s *scanner) scanRegion(ctx context.Context, torn bool) {
 	r := &s.region
-	branches, _ := r.Loops()
-	if !branches && !torn && !s.reference {
+	if s.lifter != nil {
+		r.Tables = s.lifter.Tables(r, s.program.file)
+	}
+	if !r.Loops() && !torn && !s.reference {
 		return
 	}
-	r.Split(nil)
+	r.Split()
 	for f := range r.Functions() {
 		entry := r.Addr + uint64(f.Block(0).Start)
 		switch {
@@ -53,14 +61,31 @@ func (s *scanner) scanRegion(ctx context.Context, torn bool) {
 		case torn && f.Size() > maxChunk/2 && int(f.Block(len(f.Blocks)-1).End) > len(r.Code)-cutWindow:
 			s.fail(entry, fmt.Errorf("the function at %#x is longer than the limit of %d MiB; inspect it by hand", entry, (maxChunk-cutWindow)>>20))
 		}
+		if ctx.Err() != nil {
+			return
+		}
 		if f.Branches >= cfg.MinBranches || s.reference {
-			if ctx.Err() != nil {
-				return
-			}
 			f.Graph(&s.graph)
 			s.visit(&s.graph, false)
 		}
+		if s.lifter != nil && len(f.Blocks) >= cfg.MinBranches && (s.reference || s.lifter.Suspect(f)) {
+			s.unflatten(f, entry)
+		}
 	}
+}
+
+func (s *scanner) unflatten(f region.Function, entry uint64) {
+	flow := s.lifter.Flow(f)
+	if flow == nil {
+		s.fail(entry, fmt.Errorf("the function at %#x is too large to search for a dispatcher; inspect it by hand", entry))
+		return
+	}
+	g, err := flow.Resolve()
+	if err != nil {
+		s.fail(entry, fmt.Errorf("%w; inspect the function at %#x by hand", err, entry))
+		return
+	}
+	s.visit(g, true)
 }
 
 func (s *scanner) fail(addr uint64, err error) { s.fault = s.fault.first(fault{addr, err}) }

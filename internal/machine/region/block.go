@@ -19,13 +19,12 @@ type Block struct {
 }
 
 // Tables gives the targets of computed jumps. Keys and values are offsets into
-// the code; a value may be Outside.
+// the code.
 type Tables map[int32][]int32
 
 // Split cuts the swept code into blocks, at the targets of its own jumps and
-// at those of the tables.
-func (r *Region) Split(tables Tables) {
-	r.tables = tables
+// at those of its tables.
+func (r *Region) Split() {
 	size := len(r.Code)
 	r.leaders.reset(size)
 	r.leaders.add(0)
@@ -35,7 +34,7 @@ func (r *Region) Split(tables Tables) {
 		}
 		r.addLeader(t.target)
 	}
-	for _, targets := range tables {
+	for _, targets := range r.Tables {
 		for _, target := range targets {
 			r.addLeader(target)
 		}

@@ -8,7 +8,7 @@ import "github.com/gowm/gowm/internal/machine/isa"
 // offset alike. If no instruction there ends a function, ok is false.
 func (r *Region) Cut(low, high int) (offset int, ok bool) {
 	const short, weight = 64 << 10, 16
-	r.Split(nil)
+	r.Split()
 	crossing := make([]int32, len(r.Blocks)+1) // as differences from the block before
 	for i, b := range r.Blocks {
 		if b.Target == Outside {

@@ -81,7 +81,7 @@ func (r *Region) function(entry int32) Function {
 		case isa.Jump:
 			reach(block.Target)
 		case isa.Indirect:
-			for _, target := range r.tables[block.Last] {
+			for _, target := range r.Tables[block.Last] {
 				reach(r.BlockAt(target))
 			}
 		case isa.Call:
@@ -115,7 +115,7 @@ func (f Function) Succs(i int) []int32 {
 	case block.Kind == isa.Plain, w.returns[b]:
 		succs = append(succs, b+1)
 	case block.Kind == isa.Indirect:
-		for _, target := range r.tables[block.Last] {
+		for _, target := range r.Tables[block.Last] {
 			succs = append(succs, r.BlockAt(target))
 		}
 	}

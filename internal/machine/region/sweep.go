@@ -8,7 +8,8 @@
 package region
 
 import (
-	"github.com/gowm/gowm/cfg"
+	"iter"
+
 	"github.com/gowm/gowm/internal/machine/isa"
 )
 
@@ -20,6 +21,7 @@ const Outside = -1
 type Region struct {
 	Code   []byte
 	Addr   uint64
+	Tables Tables  // none after a sweep; the caller may supply them
 	Blocks []Block // in address order, after Split
 
 	starts    bitset // of instructions
@@ -28,7 +30,6 @@ type Region struct {
 	ranks     []int32
 	transfers []transfer
 	loops     []interval
-	tables    Tables
 	walk      walk
 }
 
@@ -45,7 +46,7 @@ type transfer struct {
 // the region: that is how Go tries the function again on a larger stack, and
 // it would otherwise make a loop of every function.
 func (r *Region) Sweep(code []byte, addr uint64, decode isa.Decoder, stackCheck bool) {
-	r.Code, r.Addr = code, addr
+	r.Code, r.Addr, r.Tables = code, addr, nil
 	r.starts.reset(len(code))
 	r.data.reset(len(code))
 	first := 0
@@ -97,40 +98,30 @@ func (r *Region) addLiteral(at int, kind isa.Kind) int {
 	return at + 4
 }
 
-// An interval is the code from a backward jump's target to that jump.
-type interval struct{ from, to int32 }
+// Offset returns the offset of the instruction at addr, or Outside.
+func (r *Region) Offset(addr uint64) int32 {
+	if at := addr - r.Addr; at < uint64(len(r.Code)) && r.starts.has(int(at)) {
+		return int32(at)
+	}
+	return Outside
+}
 
-// Loops reports whether the swept code may hold [cfg.MinBranches] branches in
-// cycles, and whether it may hold a computed jump in one.
-//
-// A cycle passes each address between its lowest and its highest on the way
-// down, so it lies within the intervals of the backward jumps.
-func (r *Region) Loops() (branches, computed bool) {
-	loops := r.loops[:0]
-	for _, t := range r.transfers {
-		if t.target == Outside || t.target > t.at {
-			continue
-		}
-		loop := interval{t.target, t.at}
-		for len(loops) > 0 && loops[len(loops)-1].to >= loop.from {
-			loop.from = min(loop.from, loops[len(loops)-1].from)
-			loops = loops[:len(loops)-1]
-		}
-		loops = append(loops, loop)
+// Back returns the offset n instructions before the one at the given offset,
+// or 0 if there are fewer.
+func (r *Region) Back(at int32, n int) int32 {
+	for ; n > 0 && at > 0; n-- {
+		at = int32(r.starts.before(int(at)))
 	}
-	r.loops = loops
-	count := 0
-	for _, t := range r.transfers {
-		for len(loops) > 0 && loops[0].to < t.at {
-			loops = loops[1:]
+	return at
+}
+
+// ComputedJumps yields the offsets at which each computed jump starts and ends.
+func (r *Region) ComputedJumps() iter.Seq2[int32, int32] {
+	return func(yield func(at, end int32) bool) {
+		for _, t := range r.transfers {
+			if t.kind == isa.Indirect && !yield(t.at, t.end) {
+				return
+			}
 		}
-		if len(loops) == 0 {
-			break
-		}
-		if t.at >= loops[0].from && t.kind == isa.Branch {
-			count++
-		}
-		computed = computed || t.kind == isa.Indirect
 	}
-	return count >= cfg.MinBranches, computed
 }

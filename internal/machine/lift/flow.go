@@ -1,0 +1,151 @@
+package lift
+
+import (
+	"slices"
+
+	"github.com/gowm/gowm/cfg"
+	"github.com/gowm/gowm/internal/machine/isa"
+	"github.com/gowm/gowm/internal/machine/region"
+)
+
+// maxChoices is how many of a block's conditional moves become branches. Each
+// doubles the rest of the block, and the ones that pick a state come last.
+const maxChoices = 2
+
+// These keep one flow within about 400 MB.
+const maxNodes, maxMoves = 512 << 10, 4 << 20
+
+// A node is a block of the flow. The function's own blocks come first, then
+// the outside, then those that conditional moves add.
+type node struct {
+	pos      uint64
+	from, to int // its moves
+	cond     condition
+	succs    []int32
+}
+
+type builder struct {
+	*Lifter
+	f      region.Function
+	nodes  []node
+	narrow []bool // whether a block starts with the flags of a 32-bit comparison
+
+	// Of the block in hand:
+	block   int
+	choices int32 // the offset from which conditional moves become branches
+	closing int32 // the node that its copies share for its closing branch, or 0
+}
+
+// Flow lifts f, or returns nil if f is too large.
+func (l *Lifter) Flow(f region.Function) *cfg.Flow {
+	n := len(f.Blocks)
+	if n > maxNodes {
+		return nil
+	}
+	b := builder{Lifter: l, f: f, nodes: make([]node, n+1), narrow: make([]bool, n+1)}
+	b.nodes[n].pos = f.Pos(n - 1)
+	in := l.entryConstants(f)
+	l.t.moves = l.t.moves[:0]
+	for b.block = range n {
+		l.t.begin(&in[b.block], b.narrow[b.block])
+		b.choices, b.closing = b.lastChoices(), 0
+		if !b.lift(int32(b.block), f.Block(b.block).Start, 0) {
+			return nil
+		}
+	}
+	return b.flow()
+}
+
+// lastChoices returns the offset of the first conditional move in the block
+// that is to become a branch. Moves on the same flags count as one.
+func (b *builder) lastChoices() int32 {
+	block := b.f.Block(b.block)
+	t := b.t
+	offsets, last := [maxChoices]int32{}, choice{}
+	count := 0
+	for at := block.Start; at < block.End; {
+		t.moves, t.open.made = t.moves[:len(b.t.moves)], false
+		next := b.stepAt(&t, b.f.Region, at)
+		if t.open.made && t.open != last {
+			offsets[count%maxChoices], last = at, t.open
+			count++
+		}
+		at = next
+	}
+	b.t.moves = t.moves[:len(b.t.moves)]
+	switch {
+	case count == 0:
+		return block.End
+	case count < maxChoices:
+		return offsets[0]
+	}
+	return offsets[count%maxChoices]
+}
+
+// lift fills a node with the block's code from an offset on. A conditional
+// move ends the node with a branch to two copies of the rest, so that what is
+// computed from its result is folded for each outcome.
+func (b *builder) lift(id, at int32, depth int) bool {
+	t, from := &b.t, len(b.t.moves)
+	for end := b.f.Block(b.block).End; at < end; {
+		if len(b.nodes) > maxNodes || len(t.moves) > maxMoves {
+			return false
+		}
+		if at < b.choices || depth == maxChoices {
+			at = b.stepAt(t, b.f.Region, at)
+			continue
+		}
+		t.open.made = false
+		before := *t
+		next := b.stepAt(t, b.f.Region, at)
+		if !t.open.made {
+			at = next
+			continue
+		}
+		open, arms := t.open, []int32{b.newNode(), b.newNode()}
+		t.moves = t.moves[:len(before.moves)]
+		b.nodes[id] = node{b.f.Region.Addr + uint64(at), from, len(t.moves), open.cond, arms}
+		for i, arm := range arms {
+			before.moves, before.assumed = t.moves, open
+			before.assumed.holds = i == 0
+			if *t = before; !b.lift(arm, at, depth+1) {
+				return false
+			}
+		}
+		return true
+	}
+	b.close(id, from, depth > 0)
+	return true
+}
+
+// close ends a node as the block ends. Copies share the closing branch, or one
+// branch of the program would become several in the graph.
+func (b *builder) close(id int32, from int, copied bool) {
+	t, pos := &b.t, b.f.Pos(b.block)
+	n := node{pos: pos, succs: slices.Clone(b.f.Succs(b.block))}
+	for _, s := range n.succs {
+		b.narrow[s] = t.narrow
+	}
+	switch b.f.Block(b.block).Kind {
+	case isa.Branch:
+		n.cond = t.branch
+	case isa.Indirect:
+		if t.table != 0 {
+			n.cond = condition{rel: cfg.Index, x: held(tableIndex)}
+		}
+	}
+	if copied && len(n.succs) != 1 {
+		if b.closing == 0 {
+			b.closing = b.newNode()
+			b.nodes[b.closing] = n
+		}
+		n = node{pos: pos, succs: []int32{b.closing}}
+	}
+	n.from, n.to = from, len(t.moves)
+	b.nodes[id] = n
+}
+
+func (b *builder) newNode() int32 {
+	b.nodes = append(b.nodes, node{})
+	return int32(len(b.nodes) - 1)
+}

@@ -1,0 +1,171 @@
+package lift
+
+import "github.com/gowm/gowm/cfg"
+
+// x86Tests is indexed by a condition code without its low bit, which negates.
+var x86Tests = [8]flagTest{
+	1: {rel: cfg.LessUnsigned},
+	2: {rel: cfg.Equal},
+	3: {rel: cfg.LessUnsigned, swapped: true, negated: true},
+	6: {rel: cfg.Less},
+	7: {rel: cfg.Less, swapped: true, negated: true},
+}
+
+func (x *x86Inst) condition(t *tracker) condition {
+	c := t.flags(x86Tests[x.op>>1&7])
+	c.negated = c.negated != (x.op&1 != 0)
+	return c
+}
+
+func stepX86(t *tracker, inst []byte, addr uint64, long bool) {
+	var x x86Inst
+	x.parse(inst, addr, long)
+	if !x.moves(t) && !x.computes(t) {
+		x.spoils(t)
+	}
+}
+
+// moves applies the instructions that leave the flags alone.
+func (x *x86Inst) moves(t *tracker) bool {
+	switch op := x.op; {
+	case op == 0x88, op == 0x89:
+		t.set(x.rm(), t.get(x.reg()))
+	case op == 0x8a, op == 0x8b, op == 0x63, op&^9 == 0x0fb6: // MOV, with or without extension
+		t.set(x.reg(), t.get(x.rm()))
+	case op == 0x8d:
+		t.set(x.reg(), x.effective(t).low32(x.narrow()))
+	case op == 0xc6, op == 0xc7:
+		t.set(x.rm(), x.imm().low32(x.narrow()))
+	case op&^15 == 0xb0:
+		t.set(x.opReg(), x.immAt(0).low32(x.narrow()))
+	case op&^15 == 0x70, op&^15 == 0x0f80:
+		t.branch = x.condition(t)
+	case op&^15 == 0x0f40:
+		t.choose(x.reg(), x.condition(t), t.get(x.rm()), t.get(x.reg()))
+	case op&^15 == 0x0f90:
+		t.choose(x.rm(), x.condition(t), constant(1), constant(0))
+	case op == 0xff && x.group() == 4 && x.rest[0] < 0xc0: // JMP through memory
+		if a, _ := x.address(); a.scale == 3 && x.long {
+			base := constant(a.offset)
+			if a.base != nowhere {
+				base = apply(opAdd, t.get(a.base), base)
+			}
+			t.loadEntry(base, t.get(a.index))
+		}
+	case op == 0x0f11, op == 0x0f29, op == 0x0f7f, op == 0x0fd6: // stores of vector registers
+		if p := x.rm(); p >= firstSlot {
+			v := unknown
+			if x.reg() == 15 { // which Go keeps zero
+				v = constant(0)
+			}
+			if t.set(p, v); op != 0x0fd6 {
+				t.set(p+8, v)
+			}
+		}
+	case op == 0xe9, op == 0xeb, op == 0x0f10, op == 0x0f28:
+	default:
+		return false
+	}
+	return true
+}
+
+// computes applies the arithmetic that can be folded, and comparisons.
+func (x *x86Inst) computes(t *tracker) bool {
+	switch op := x.op; {
+	case op < 0x40 && op&7 < 2:
+		x.arithmetic(t, byte(op>>3), x.rm(), t.get(x.reg()), x.rm() == x.reg())
+	case op < 0x40 && op&7 < 4:
+		x.arithmetic(t, byte(op>>3), x.reg(), t.get(x.rm()), x.rm() == x.reg())
+	case op < 0x40 && op&7 < 6:
+		x.arithmetic(t, byte(op>>3), ax, x.immAt(0), false)
+	case op&^3 == 0x80:
+		x.arithmetic(t, x.group(), x.rm(), x.imm(), false)
+	case op&^1 == 0x84 && x.rm() == x.reg(): // TEST
+		t.compare(t.get(x.reg()), constant(0), x.narrow())
+	case op == 0xc1 && x.group() == 4:
+		x.update(t, x.rm(), opShiftLeft, x.imm())
+	case op == 0xd1 && x.group() == 4:
+		x.update(t, x.rm(), opShiftLeft, constant(1))
+	case op == 0xff && x.group() < 2: // INC, DEC
+		x.update(t, x.rm(), opAdd, constant(1-2*int64(x.group())))
+	case op == 0xf7 && x.group() == 3: // NEG
+		t.set(x.rm(), apply(opSub, constant(0), t.get(x.rm())).low32(x.narrow()))
+		t.spoilFlags()
+	default:
+		return false
+	}
+	return true
+}
+
+// arithmetic applies one of the eight operations that share their encodings.
+func (x *x86Inst) arithmetic(t *tracker, number byte, dst place, src value, same bool) {
+	op := [8]operator{0: opAdd, 1: opOr, 4: opAnd, 5: opSub, 6: opXor}[number]
+	switch {
+	case number == 7:
+		t.compare(t.get(dst), src, x.narrow())
+	case same && (op == opXor || op == opSub):
+		t.set(dst, constant(0))
+		t.spoilFlags()
+	default:
+		x.update(t, dst, op, src)
+	}
+}
+
+func (x *x86Inst) update(t *tracker, dst place, op operator, src value) {
+	t.set(dst, apply(op, t.get(dst), src).low32(x.narrow()))
+	t.spoilFlags()
+}
+
+// spoils forgets what any other instruction may write.
+func (x *x86Inst) spoils(t *tracker) {
+	t.spoilFlags()
+	switch x.op {
+	case 0x69, 0x6b, 0x0f2c, 0x0f2d, 0x0f50, 0x0faf, 0x0fb8, 0x0fbc, 0x0fbd, 0x0fc5, 0x0fd7:
+		t.forget(x.reg())
+	case 0x8f, 0xc0, 0xc1, 0xd0, 0xd1, 0xd2, 0xd3, 0xfe, 0x0fa4, 0x0fa5, 0x0fab, 0x0fac, 0x0fad, 0x0fb3, 0x0fbb:
+		t.forget(x.rm())
+	case 0x0fba, 0x0f7e:
+		if x.op == 0x0fba && x.group() > 4 || x.short { // not BT, nor a move between vector registers
+			t.forget(x.rm())
+		}
+	case 0x86, 0x87, 0x0fc0, 0x0fc1:
+		t.forget(x.reg(), x.rm())
+	case 0x0fb0, 0x0fb1:
+		t.forget(ax, x.rm())
+	case 0xf6, 0xf7:
+		if g := x.group(); g >= 4 {
+			t.forget(ax, dx)
+		} else if g >= 2 {
+			t.forget(x.rm())
+		}
+	case 0x98, 0xa0, 0xa1:
+		t.forget(ax)
+	case 0x99:
+		t.forget(dx)
+	case 0xa4, 0xa5, 0xa6, 0xa7, 0xaa, 0xab, 0xac, 0xad, 0xae, 0xaf:
+		t.forget(ax, cx, si, di)
+	case 0xc4: // with VEX: the bit manipulations of GOAMD64=v3
+		if x.rest[0]&0x1f >= 2 && x.rest[2] >= 0xf0 {
+			t.forget(place(x.rest[3]>>3&7 | ^x.rest[0]>>4&8))
+			if x.rest[2] == 0xf3 || x.rest[2] == 0xf6 {
+				t.forget(place(^x.rest[1] >> 3 & 15))
+			}
+		}
+	case 0x0f38: // MOVBE, CRC32
+		if x.rest[0] >= 0xf0 {
+			t.forget(place(x.rest[1]>>3&7 | x.rex&4<<1))
+		}
+	case 0x0f3a: // PEXTR, PCMPESTRI
+		if x.rest[0]&^3 == 0x14 || x.rest[0]&^3 == 0x60 {
+			t.forget(cx, place(x.rest[1]&7|x.rex&1<<3))
+		}
+	case 0x0f01, 0x0f05, 0x0f31, 0x0fa2, 0x0fc7, 0xcd:
+		t.call()
+	default:
+		if row := x.op &^ 7; row == 0x90 {
+			t.forget(ax, x.opReg())
+		} else if row == 0x40 || row == 0x48 || row == 0x58 || row == 0x0fc8 {
+			t.forget(x.opReg())
+		}
+	}
+}
