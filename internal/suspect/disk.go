@@ -45,7 +45,7 @@ func (w *walk) folder(root, dir string) {
 // join differs from filepath.Join in keeping "link/..", which is not ".".
 func join(dir, name string) string {
 	if slices.Contains(strings.Split(filepath.ToSlash(dir), "/"), "..") {
-		return strings.TrimRight(dir, "/"+string(filepath.Separator)) + string(filepath.Separator) + name
+		return strings.TrimSuffix(dir, string(filepath.Separator)) + string(filepath.Separator) + name
 	}
 	return filepath.Join(dir, name)
 }

@@ -28,7 +28,8 @@ import (
 )
 
 // A File is a file that is not an archive, wherever it was found. If its
-// archive was cut short, it is the part that was there.
+// archive was cut short, it is the part that was there, less the last block of
+// any xz, zstd or bzip2 around it.
 type File struct {
 	Path  string // the way in, unescaped, with "!" after each archive; "-" is standard input
 	Name  string // what Want was told: "a.go" for both dir/a.go and dir/a.go.gz
@@ -106,12 +107,7 @@ func (w *Walker) Walk(ctx context.Context, paths []string) ([]Root, error) {
 		}
 	}
 
-	run := &walk{
-		Walker: *w,
-		ctx:    ctx,
-		seen:   make(map[fileID]bool),
-		slots:  make(chan struct{}, runtime.GOMAXPROCS(0)),
-	}
+	run := w.start(ctx)
 	first := make(map[string]Root)
 	for i, root := range roots {
 		if _, ok := first[root.Path]; !ok && ctx.Err() == nil {
@@ -124,6 +120,10 @@ func (w *Walker) Walk(ctx context.Context, paths []string) ([]Root, error) {
 		return nil, err
 	}
 	return roots, nil
+}
+
+func (w *Walker) start(ctx context.Context) *walk {
+	return &walk{Walker: *w, ctx: ctx, seen: make(map[fileID]bool), slots: make(chan struct{}, runtime.GOMAXPROCS(0))}
 }
 
 func trimPattern(path string) string {
