@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"sync"
 	"testing"
@@ -29,6 +30,12 @@ type target struct {
 func needLong(t testing.TB) {
 	if os.Getenv("GOWM_LONG") == "" {
 		t.Skip("set GOWM_LONG=1 to run this")
+	}
+}
+
+func needHost(t testing.TB, platform string) {
+	if runtime.GOOS+"/"+runtime.GOARCH != platform {
+		t.Skip("this needs a C compiler for", platform)
 	}
 }
 

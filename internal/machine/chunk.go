@@ -67,7 +67,7 @@ func (k *chunker) read(c *chunk, r exe.Range) error {
 		if uint64(size) == left {
 			return nil
 		}
-		if end := nextPrologue(k.arch, c.code, c.addr, from); end < size {
+		if end := k.arch.NextPrologue(c.code, c.addr, from); end < size {
 			c.code = c.code[:end]
 			return nil
 		}
@@ -80,16 +80,4 @@ func (k *chunker) read(c *chunk, r exe.Range) error {
 		}
 		from = size - isa.PrologueSize
 	}
-}
-
-// nextPrologue returns the first offset, from the given one on, at which a Go
-// function starts with a stack check, or len(code).
-func nextPrologue(arch *isa.Arch, code []byte, addr uint64, from int) int {
-	from += int(-(addr + uint64(from)) & uint64(arch.FuncAlign-1))
-	for at := from; at < len(code); at += arch.FuncAlign {
-		if arch.Prologue(code[at:]) {
-			return at
-		}
-	}
-	return len(code)
 }

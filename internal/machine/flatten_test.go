@@ -115,8 +115,11 @@ func TestFlattened(t *testing.T) {
 		{name: "pe", platform: "windows/amd64", flags: stripped},
 		{name: "macho", platform: "darwin/arm64", flags: stripped},
 		{name: "macho-N", platform: "darwin/arm64", flags: unoptimized},
+		{name: "go1.27", flags: stripped, env: []string{"GOTOOLCHAIN=go1.27.3"}, long: true},
+		{name: "go1.27-arm64", platform: "linux/arm64", flags: stripped, env: []string{"GOTOOLCHAIN=go1.27.3"}, long: true},
 		{name: "v3", flags: stripped, env: []string{"GOAMD64=v3"}, long: true},
 		{name: "arm64-pie", platform: "linux/arm64", flags: []string{"-buildmode=pie"}, long: true},
+		{name: "arm", platform: "linux/arm", flags: stripped, long: true},
 		{name: "386", platform: "linux/386", flags: stripped, long: true},
 	} {
 		t.Run(tg.name, func(t *testing.T) { wantMarks(t, open(t, tg.build(t, s.text())).Graphs, s) })

@@ -29,7 +29,7 @@ func (p *Program) Graphs(ctx context.Context, visit func(g *cfg.Graph, unflatten
 
 // ReferenceGraphs is [Program.Graphs] without its shortcuts, for tests to
 // compare with: it decodes with golang.org/x/arch, visits every function, and
-// resolves each as if it had a dispatcher. It is many times slower.
+// resolves each that has a loop as if it had a dispatcher. It is many times slower.
 func (p *Program) ReferenceGraphs(ctx context.Context, visit func(g *cfg.Graph, unflattened bool)) error {
 	return p.scan(ctx, visit, true)
 }

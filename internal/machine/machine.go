@@ -15,9 +15,11 @@ package machine
 
 import (
 	"io"
+	"sync"
 
 	"github.com/gowm/gowm/internal/machine/exe"
 	"github.com/gowm/gowm/internal/machine/isa"
+	"github.com/gowm/gowm/internal/machine/pcln"
 )
 
 // ErrFormat is what [Open] returns for a file that is no native program at
@@ -30,8 +32,9 @@ type Program struct {
 	Format string // "ELF", "PE" or "Mach-O"
 	Arch   string // as GOARCH spells it
 
-	file *exe.File
-	arch *isa.Arch // nil if unknown
+	file  *exe.File
+	arch  *isa.Arch // nil if unknown
+	lines func() *pcln.Table
 }
 
 // Sniff reports whether head, the first 512 or more bytes of a file, starts an
@@ -49,6 +52,7 @@ func Open(r io.ReaderAt, size int64) ([]*Program, error) {
 	programs := make([]*Program, len(files))
 	for i, f := range files {
 		programs[i] = &Program{Format: f.Format, Arch: f.Arch, file: f, arch: isa.For(f.Arch)}
+		programs[i].lines = sync.OnceValue(programs[i].findLines)
 	}
 	return programs, nil
 }
@@ -56,5 +60,18 @@ func Open(r io.ReaderAt, size int64) ([]*Program, error) {
 // Place returns the function, source file and line of the code at addr, or
 // zero values for those that the program does not tell.
 func (p *Program) Place(addr uint64) (function, file string, line int) {
-	return p.file.Symbol(addr), "", 0
+	if table := p.lines(); table != nil {
+		function, file, line = table.Lookup(addr)
+	}
+	if function == "" {
+		function = p.file.Symbol(addr)
+	}
+	return function, file, line
+}
+
+func (p *Program) findLines() *pcln.Table {
+	if p.arch == nil {
+		return nil
+	}
+	return pcln.Find(p.file, p.arch)
 }

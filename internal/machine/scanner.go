@@ -17,6 +17,7 @@ type scanner struct {
 
 	lifter *lift.Lifter // nil if the architecture has none
 	region region.Region
+	cycles region.Cycles
 	graph  cfg.Graph
 	fault  fault
 }
@@ -36,7 +37,7 @@ func (s *scanner) scan(ctx context.Context, c chunk) {
 		decode = arch.Reference
 	}
 	for start := 0; start < len(c.code) && ctx.Err() == nil; {
-		end := nextPrologue(arch, c.code, c.addr, start+1)
+		end := arch.NextPrologue(c.code, c.addr, start+1)
 		s.region.Sweep(c.code[start:end], c.addr+uint64(start), decode, arch.Prologue(c.code[start:]))
 		s.scanRegion(ctx, c.torn && end == len(c.code))
 		start = end
@@ -64,14 +65,25 @@ func (s *scanner) scanRegion(ctx context.Context, torn bool) {
 		if ctx.Err() != nil {
 			return
 		}
-		if f.Branches >= cfg.MinBranches || s.reference {
+		if len(f.Blocks) < cfg.MinBranches && !s.reference {
+			continue
+		}
+		s.cycles.Find(f)
+		if s.cycles.Branches >= cfg.MinBranches || s.reference {
 			f.Graph(&s.graph)
 			s.visit(&s.graph, false)
 		}
-		if s.lifter != nil && len(f.Blocks) >= cfg.MinBranches && (s.reference || s.lifter.Suspect(f)) {
+		if s.lifter != nil && s.mayBeFlattened(f) {
 			s.unflatten(f, entry)
 		}
 	}
+}
+
+func (s *scanner) mayBeFlattened(f region.Function) bool {
+	if s.reference {
+		return s.cycles.Branches > 0
+	}
+	return len(s.cycles.Large) > 0 && s.lifter.Suspect(f, s.cycles.Large)
 }
 
 func (s *scanner) unflatten(f region.Function, entry uint64) {

@@ -47,6 +47,18 @@ type Arch struct {
 // PrologueSize is the most bytes that [Arch.Prologue] needs.
 const PrologueSize = 32
 
+// NextPrologue returns the first offset, from the given one on, at which a Go
+// function starts with a stack check, or len(code).
+func (arch *Arch) NextPrologue(code []byte, addr uint64, from int) int {
+	from += int(-(addr + uint64(from)) & uint64(arch.FuncAlign-1))
+	for at := from; at < len(code); at += arch.FuncAlign {
+		if arch.Prologue(code[at:]) {
+			return at
+		}
+	}
+	return len(code)
+}
+
 var archs = map[string]*Arch{
 	"386":     &i386,
 	"amd64":   &amd64,

@@ -167,11 +167,8 @@ func (w arm64Inst) add(t *tracker, x, y value) {
 		w.write(t, apply(opSub, x, y))
 		return
 	}
-	if x.kind == isConstant {
-		x, y = y, x
-	}
 	if w.bit(29) {
-		t.compare(x, apply(opSub, constant(0), y), w.narrow())
+		t.compareSum(x, y, w.narrow())
 	}
 	w.write(t, apply(opAdd, x, y))
 }

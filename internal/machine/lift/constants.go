@@ -32,7 +32,8 @@ func (c *constants) meet(other *constants) bool {
 func (l *Lifter) entryConstants(f region.Function) []constants {
 	const unreached, waiting, done = 0, 1, 2
 	n := int32(len(f.Blocks))
-	in, status := make([]constants, n), make([]uint8, n)
+	l.entries = append(l.entries[:0], make([]constants, n)...)
+	in, status := l.entries, make([]uint8, n)
 	status[0] = waiting
 	for queue := []int32{0}; len(queue) > 0; queue = queue[1:] {
 		i := queue[0]

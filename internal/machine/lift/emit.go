@@ -2,7 +2,6 @@ package lift
 
 import (
 	"math/bits"
-	"slices"
 
 	"github.com/gowm/gowm/cfg"
 )
@@ -55,10 +54,11 @@ func (b *builder) flow() *cfg.Flow {
 			}
 		}
 		c := n.cond
+		succs := n.succs
 		if c.negated {
-			slices.Reverse(n.succs)
+			succs = []int32{succs[1], succs[0]}
 		}
-		flow.Add(n.pos, cfg.Test{Rel: c.rel, X: operand(c.x), Y: operand(c.y), Narrow: c.narrow}, n.succs...)
+		flow.Add(n.pos, cfg.Test{Rel: c.rel, X: operand(c.x), Y: operand(c.y), Narrow: c.narrow}, succs...)
 	}
 	return flow
 }

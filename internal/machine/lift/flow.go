@@ -1,8 +1,6 @@
 package lift
 
 import (
-	"slices"
-
 	"github.com/gowm/gowm/cfg"
 	"github.com/gowm/gowm/internal/machine/isa"
 	"github.com/gowm/gowm/internal/machine/region"
@@ -27,7 +25,6 @@ type node struct {
 type builder struct {
 	*Lifter
 	f      region.Function
-	nodes  []node
 	narrow []bool // whether a block starts with the flags of a 32-bit comparison
 
 	// Of the block in hand:
@@ -42,7 +39,8 @@ func (l *Lifter) Flow(f region.Function) *cfg.Flow {
 	if n > maxNodes {
 		return nil
 	}
-	b := builder{Lifter: l, f: f, nodes: make([]node, n+1), narrow: make([]bool, n+1)}
+	b := builder{Lifter: l, f: f, narrow: make([]bool, n+1)}
+	l.nodes = append(l.nodes[:0], make([]node, n+1)...)
 	b.nodes[n].pos = f.Pos(n - 1)
 	in := l.entryConstants(f)
 	l.t.moves = l.t.moves[:0]
@@ -122,7 +120,7 @@ func (b *builder) lift(id, at int32, depth int) bool {
 // branch of the program would become several in the graph.
 func (b *builder) close(id int32, from int, copied bool) {
 	t, pos := &b.t, b.f.Pos(b.block)
-	n := node{pos: pos, succs: slices.Clone(b.f.Succs(b.block))}
+	n := node{pos: pos, succs: b.f.Succs(b.block)}
 	for _, s := range n.succs {
 		b.narrow[s] = t.narrow
 	}

@@ -21,6 +21,7 @@ var le = binary.LittleEndian
 var steppers = map[string]stepper{
 	"386":   func(t *tracker, inst []byte, addr uint64) { stepX86(t, inst, addr, false) },
 	"amd64": func(t *tracker, inst []byte, addr uint64) { stepX86(t, inst, addr, true) },
+	"arm":   stepARM,
 	"arm64": stepARM64,
 }
 
@@ -30,6 +31,8 @@ type Lifter struct {
 	step   stepper
 	t      tracker
 
+	entries  []constants
+	nodes    []node
 	surveyed []surveyed
 	needs    []placeSet
 }
@@ -44,6 +47,9 @@ func New(arch string) *Lifter {
 
 // stepAt applies the instruction at an offset, and returns the next offset.
 func (l *Lifter) stepAt(t *tracker, r *region.Region, at int32) int32 {
+	if t.region != r {
+		t.region = r
+	}
 	size, kind, _ := l.decode(r.Code[at:])
 	end := at + int32(size)
 	switch {

@@ -36,12 +36,13 @@ type surveyed struct {
 	tests           placeSet
 }
 
-// Suspect reports whether f may have a dispatcher: whether its loops load
+// Suspect reports whether f may have a dispatcher: whether the blocks that
+// are marked in loops load
 // [cfg.MinBranches] different constants that reach a test, by way of nothing
 // but copies and conditional moves. Each branch that [cfg.Locate] needs is in
 // a state of its own, whereas ordinary loops test little but a 0, 1 or -1.
-func (l *Lifter) Suspect(f region.Function) bool {
-	l.survey(f)
+func (l *Lifter) Suspect(f region.Function, loops []bool) bool {
+	l.survey(f, loops)
 	// What a block needs is the places whose value on entry may reach a test.
 	needs := append(l.needs[:0], make([]placeSet, len(f.Blocks)+1)...)
 	l.needs = needs
@@ -67,12 +68,12 @@ func (l *Lifter) Suspect(f region.Function) bool {
 	return true
 }
 
-func (l *Lifter) survey(f region.Function) {
+func (l *Lifter) survey(f region.Function, loops []bool) {
 	t := &l.t
 	t.moves, l.surveyed = t.moves[:0], l.surveyed[:0]
-	for i := range f.Blocks {
+	for i, looping := range loops {
 		b := f.Block(i)
-		if !f.Region.InLoop(b) || len(t.moves) > maxMoves {
+		if !looping || len(t.moves) > maxMoves {
 			continue
 		}
 		s := surveyed{block: int32(i), from: int32(len(t.moves))}

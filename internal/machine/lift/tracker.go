@@ -1,15 +1,19 @@
 package lift
 
+import "github.com/gowm/gowm/internal/machine/region"
+
 // A tracker follows the instructions of one block and lists their moves. It
 // folds the constants that the block itself loads, since a [cfg.Flow] can only
 // copy and add, and a compiler may build one constant in four steps.
 type tracker struct {
-	moves []move
+	region *region.Region
+	moves  []move
 
 	constants
 	computed uint32 // the registers that hold no constant, whatever led here
 
 	narrow  bool      // the flags come from a 32-bit comparison
+	spoiled bool      // the flags come from no comparison at all
 	epoch   int       // how often the flags have changed
 	branch  condition // under which the block's closing branch is taken
 	table   uint64    // the address of the table that tableIndex is for
@@ -38,7 +42,7 @@ type stepper func(t *tracker, inst []byte, addr uint64)
 
 // begin forgets all but the moves, for a new block. In may be nil.
 func (t *tracker) begin(in *constants, narrow bool) {
-	t.known, t.computed, t.narrow, t.table, t.blend = 0, 0, narrow, 0, false
+	t.known, t.computed, t.narrow, t.table, t.blend, t.spoiled = 0, 0, narrow, 0, false, false
 	t.branch, t.assumed.made, t.open.made = condition{}, false, false
 	if in != nil {
 		t.constants = *in
@@ -92,14 +96,25 @@ func (t *tracker) call() {
 
 func (t *tracker) compare(x, y value, narrow bool) {
 	t.epoch++
-	t.narrow = narrow
+	t.narrow, t.spoiled = narrow, false
 	t.set(flagsX, x)
 	t.set(flagsY, y)
 }
 
+// compareSum sets the flags from x+y, as a comparison with a negative constant does.
+func (t *tracker) compareSum(x, y value, narrow bool) {
+	if x.kind == isConstant {
+		x, y = y, x
+	}
+	t.compare(x, apply(opSub, constant(0), y), narrow)
+}
+
 func (t *tracker) spoilFlags() {
 	t.epoch++
-	t.set(flagsX, unknown)
+	if !t.spoiled {
+		t.spoiled = true
+		t.set(flagsX, unknown)
+	}
 }
 
 func (t *tracker) flags(test flagTest) condition {
@@ -134,6 +149,15 @@ func (t *tracker) choose(dst place, c condition, a, b value) {
 		t.open = choice{made: true, epoch: t.epoch, cond: c}
 	}
 	t.set(dst, unknown)
+}
+
+// literal returns the 32-bit word at addr, if that is in the code.
+func (t *tracker) literal(addr uint64) value {
+	code, at := t.region.Code, addr-t.region.Addr
+	if at > uint64(len(code)) || len(code[at:]) < 4 {
+		return unknown
+	}
+	return constant(int64(le.Uint32(code[at:])))
 }
 
 // loadEntry notes a load of word number index from the table at base.

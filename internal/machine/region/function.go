@@ -4,7 +4,6 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/gowm/gowm/cfg"
 	"github.com/gowm/gowm/internal/machine/isa"
 )
 
@@ -14,9 +13,8 @@ import (
 // Padding, dead code and data thus become functions of their own, and their
 // edges into a real one count as exits instead of as further ways in.
 type Function struct {
-	Region   *Region
-	Blocks   []int32 // indexes into Region.Blocks, in order
-	Branches int     // how many of them end in a two-way branch
+	Region *Region
+	Blocks []int32 // indexes into Region.Blocks, in order
 }
 
 // A walk is the state of [Region.Functions].
@@ -27,7 +25,9 @@ type walk struct {
 	blocks  []int32
 	ready   minHeap // blocks that are reached and not yet followed
 	doubted minHeap // blocks of kind Call whose next block was not yet followed
-	succs   []int32
+
+	// The successors of the function's block i are succs[first[i]:first[i+1]].
+	first, succs []int32
 }
 
 // Functions yields the functions of the split code, in address order. Each is
@@ -73,7 +73,6 @@ func (r *Region) function(entry int32) Function {
 		w.number[b] = 1 // followed; the true number comes after sorting
 		switch block := &r.Blocks[b]; block.Kind {
 		case isa.Branch:
-			f.Branches++
 			reach(block.Target)
 			reach(b + 1)
 		case isa.Plain:
@@ -98,58 +97,6 @@ func (r *Region) function(entry int32) Function {
 		w.number[b] = int32(i)
 	}
 	w.blocks = f.Blocks
+	f.link()
 	return f
-}
-
-// Succs returns the successors of the function's block i, as indexes into
-// f.Blocks. A branch's target comes first. An edge that leaves the function
-// goes to len(f.Blocks). The result is valid until the next call.
-func (f Function) Succs(i int) []int32 {
-	r, w, b := f.Region, &f.Region.walk, f.Blocks[i]
-	succs := w.succs[:0]
-	switch block := &r.Blocks[b]; {
-	case block.Kind == isa.Branch:
-		succs = append(succs, block.Target, b+1)
-	case block.Kind == isa.Jump:
-		succs = append(succs, block.Target)
-	case block.Kind == isa.Plain, w.returns[b]:
-		succs = append(succs, b+1)
-	case block.Kind == isa.Indirect:
-		for _, target := range r.Tables[block.Last] {
-			succs = append(succs, r.BlockAt(target))
-		}
-	}
-	for j, s := range succs {
-		if s != Outside && int(s) < len(r.Blocks) && w.owner[s] == w.owner[b] {
-			succs[j] = w.number[s]
-		} else {
-			succs[j] = int32(len(f.Blocks))
-		}
-	}
-	w.succs = succs
-	return succs
-}
-
-// Block returns the function's block i.
-func (f Function) Block(i int) *Block { return &f.Region.Blocks[f.Blocks[i]] }
-
-// Pos returns the address of the last instruction of the function's block i.
-func (f Function) Pos(i int) uint64 { return f.Region.Addr + uint64(f.Block(i).Last) }
-
-// Graph makes g the function's graph, with one more block for the outside.
-func (f Function) Graph(g *cfg.Graph) {
-	g.Reset()
-	for i := range f.Blocks {
-		g.Add(f.Pos(i), f.Succs(i)...)
-	}
-	g.Add(f.Pos(len(f.Blocks) - 1))
-}
-
-// Size returns how many bytes of code the function has.
-func (f Function) Size() int {
-	size := 0
-	for i := range f.Blocks {
-		size += int(f.Block(i).End - f.Block(i).Start)
-	}
-	return size
 }

@@ -2,7 +2,6 @@ package region
 
 import (
 	"slices"
-	"sort"
 
 	"github.com/gowm/gowm/cfg"
 	"github.com/gowm/gowm/internal/machine/isa"
@@ -52,10 +51,4 @@ func (r *Region) Loops() bool {
 		}
 	}
 	return false
-}
-
-// InLoop reports whether b may be in a cycle. It needs [Region.Loops] to have run.
-func (r *Region) InLoop(b *Block) bool {
-	i := sort.Search(len(r.loops), func(i int) bool { return r.loops[i].to >= b.Start })
-	return i < len(r.loops) && r.loops[i].from <= b.Start
 }

@@ -1,0 +1,55 @@
+package machine_test
+
+import (
+	"debug/elf"
+	"slices"
+	"testing"
+
+	"github.com/gowm/gowm/cfg"
+)
+
+// FuzzFile covers the headers, symbols and relocations of every format, and
+// the table of lines.
+func FuzzFile(f *testing.F) {
+	for _, file := range craftedFiles() {
+		f.Add(file.binary)
+	}
+	f.Add(craftLines(1))
+	f.Add(craftRelocatedTable())
+	f.Fuzz(func(t *testing.T, binary []byte) { read(binary) })
+}
+
+// FuzzCode covers the decoders, the regions and the lifters.
+func FuzzCode(f *testing.F) {
+	machines := []elf.Machine{elf.EM_X86_64, elf.EM_AARCH64, elf.EM_ARM, elf.EM_RISCV, elf.EM_386}
+	for i, a := range []assembler{amd64, arm64, arm, riscv64, amd64} {
+		f.Add(uint8(i), a.mark(43, words(0xc0ff0113)))
+	}
+	f.Add(uint8(0), tableDispatcher(false))
+	// MOVZ, MOVK, CMP, CSEL, STR, LDR; then MOV, CMP, MOVEQ, STR, LDR.
+	f.Add(uint8(1), arm64.mark(9, words(0xd2800121, 0xf2a00241, 0xf100043f, 0x9a820023, 0xf90007e3, 0xf94007e1)))
+	f.Add(uint8(2), arm.mark(9, words(0xe3a01005, 0xe3500001, 0x03a01007, 0xe58d1004, 0xe59d0004)))
+	f.Fuzz(func(t *testing.T, arch uint8, code []byte) {
+		p := open(t, craftELF(machines[int(arch)%len(machines)], code))
+		locate := func(g *cfg.Graph, _ bool) { cfg.Locate(g) } // it panics on an edge to no block
+		p.Graphs(t.Context(), locate)
+		p.ReferenceGraphs(t.Context(), locate)
+		p.Disassemble([]uint64{codeAddr, codeAddr + uint64(len(code))/2, codeAddr + uint64(len(code)) - 1})
+	})
+}
+
+// craftLines returns a program of two functions, with a table that names them
+// and claims to have count.
+func craftLines(count uint64) []byte {
+	code := slices.Concat(function(amd64.ret), function(amd64.ret))
+	const names, units, files, values, funcs = 72, 80, 84, 92, 100
+	table := []byte{1, 2, 3, 4, 0, 0, 1, 8}
+	for _, word := range []uint64{count + 1, 1, 0, names, units, files, values, funcs} {
+		table = le.AppendUint64(table, word)
+	}
+	table = slices.Concat(table, []byte("f\x00g\x00\x00\x00\x00\x00"), words(0), []byte("main.go\x00"),
+		[]byte{0, 2, 16, 0, 16, 16, 0, 0}, // file 0 and line 7, for 16 bytes each
+		words(0, 20, 16, 56, 32),
+		words(0, 0, 0, 0, 0, 1, 4, 0, 0), words(16, 2, 0, 0, 0, 1, 4, 0, 0))
+	return craftELF(elf.EM_X86_64, slices.Concat(code, table))
+}
