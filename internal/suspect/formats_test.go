@@ -96,6 +96,7 @@ func flip(data string, i int) string { return data[:i] + string([]byte{data[i] ^
 func TestDamage(t *testing.T) {
 	gz, x, three := gzipOf(tarOf(fileA, fileB)), xzOf("hello"), tarOf(fileA, entry{"x", "x"}, fileB)
 	stored := zipWith(zip.Store, fileA, entry{"inner", zipOf(fileB)})
+	zip64 := rawZip(zip.FileHeader{Name: "a.go", Extra: []byte(zip64Sizes + "\x01" + zeros(7) + "\x01" + zeros(7))}, "a")
 	deflated := gzipOf("x")[10:]
 	runCases(t, nil, []archiveCase{
 		{"gzip checksum", flip(gz, len(gz)-6), readAB, byPath{"-": "damaged"}},
@@ -106,6 +107,7 @@ func TestDamage(t *testing.T) {
 		{"member of a tar", gzipOf(tarOf(fileA, entry{"x", gz[:10]}, fileB)), readAB, byPath{"-!x": "cut short"}},
 		{"member of a zip", rawZip(zip.FileHeader{Name: "x", Method: zip.Deflate}, "\xff\xff\xff\xff\xff\xff"), readB, byPath{"-!x": "damaged"}},
 		{"zip checksum", rawZip(zip.FileHeader{Name: "x", Method: zip.Deflate, CRC32: 1}, deflated), byPath{"-!x": "x", "-!b.go": "b"}, byPath{"-!x": "damaged"}},
+		{"zip64 cut", zip64[:18] + strings.Repeat("\xff", 8) + zip64[26:len(zip64)-30], readAB, byPath{"-": "cut short"}},
 		{"zip cut after an inner zip", stored[:strings.LastIndex(stored, zipDescriptorMagic)], byPath{"-!a.go": "a", "-!inner!b.go": "b"}, byPath{"-": "cut short"}},
 	})
 }

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"io"
+	"math"
 	"strings"
 )
 
@@ -20,8 +21,8 @@ func (in *input) salvageZip(c content) error {
 			return err
 		}
 		data := content{size: c.size}.within(c, h.offset)
-		size := int64(h.CompressedSize64)
-		if h.Flags&zipHasDescriptor != 0 || size == 1<<32-1 {
+		size := int64(min(h.CompressedSize64, math.MaxInt64))
+		if h.Flags&zipHasDescriptor != 0 {
 			size = in.packedSize(data)
 		}
 		cut := size >= data.size
@@ -38,6 +39,9 @@ func (in *input) salvageZip(c content) error {
 	}
 }
 
+// zip64Sizes starts the extra field that has a member's two sizes in 64 bits.
+const zip64Sizes = "\x01\x00\x10\x00"
+
 // A localHeader is what a zip says of a member just before its data.
 type localHeader struct {
 	zip.FileHeader
@@ -53,14 +57,21 @@ func readLocalHeader(c content, offset int64) (h localHeader, err error) {
 		return h, errDamaged
 	}
 	le := binary.LittleEndian
-	name := make([]byte, le.Uint16(b[26:]))
-	if n, _ := c.section().ReadAt(name, offset+int64(len(b))); n < len(name) {
+	nameSize := int(le.Uint16(b[26:]))
+	rest := make([]byte, nameSize+int(le.Uint16(b[28:])))
+	if n, _ := c.section().ReadAt(rest, offset+int64(len(b))); n < len(rest) {
 		return h, errCut
 	}
-	h.Name = string(name)
+	h.Name = string(rest[:nameSize])
 	h.Flags, h.Method = le.Uint16(b[6:]), le.Uint16(b[8:])
 	h.CompressedSize64 = uint64(le.Uint32(b[18:]))
-	h.offset = offset + int64(len(b)+len(name)) + int64(le.Uint16(b[28:]))
+	h.offset = offset + int64(len(b)+len(rest))
+	for extra := rest[nameSize:]; len(extra) >= 20; {
+		if matches(extra, zip64Sizes) {
+			h.CompressedSize64 = le.Uint64(extra[12:])
+		}
+		extra = extra[min(4+int(le.Uint16(extra[2:])), len(extra)):]
+	}
 	return h, nil
 }
 

@@ -1,7 +1,5 @@
 package wasm
 
-import "github.com/gowm/gowm/cfg"
-
 // A function is a body cut into basic blocks. Its memory serves one body after
 // another.
 type function struct {
@@ -54,8 +52,8 @@ func (f *function) read(r *reader) error {
 		if !f.step(&in) {
 			r.fail(errMalformed)
 		}
-		if max(len(f.blocks), len(f.frames), len(f.targets)/2) >= cfg.MaxBlocks {
-			r.fail(overLimit(cfg.MaxBlocks, "blocks in a function"))
+		if max(len(f.blocks), len(f.frames), len(f.targets)/2, len(f.moves)) >= MaxBlocks {
+			r.fail(overLimit(MaxBlocks, "blocks or assignments in a function"))
 		}
 	}
 	if len(f.frames) > 0 || r.more() {

@@ -38,7 +38,7 @@ func (p *Program) moduleGraphs(ctx context.Context, m module, visit func(*cfg.Gr
 		}
 		r.reset(body)
 		err = cmp.Or(err, f.read(r))
-		if f.forks >= cfg.MinBranches && len(f.blocks) <= cfg.MaxBlocks {
+		if f.forks >= cfg.MinBranches && len(f.blocks) <= MaxBlocks {
 			err = cmp.Or(err, f.visit(visit))
 		}
 	}

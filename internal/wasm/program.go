@@ -21,15 +21,21 @@ import (
 	"fmt"
 	"io"
 	"sync"
+
+	"github.com/gowm/gowm/cfg"
 )
 
-// The limits keep a hostile file's memory small. Each is several times what
-// WebAssembly engines accept, so no module that runs comes near them.
+// The limits keep a hostile file's memory small, and are far above real use.
 const (
 	MaxFunctionSize = 16 << 20 // bytes of one body; engines stop at 7.7 MB
 	MaxFunctions    = 4 << 20  // engines stop at a million
 	MaxSections     = 1 << 20
 	MaxNesting      = 64 // of components
+
+	// MaxBlocks bounds a function's blocks and, apart, its assignments. It is
+	// below cfg.MaxBlocks because resolving a block takes some 500 bytes. Go
+	// stops at 65,536 blocks of its own, which come to about four times as many.
+	MaxBlocks = cfg.MaxBlocks / 4
 )
 
 const (

@@ -75,7 +75,7 @@ func TestBadFunctionSparesTheRest(t *testing.T) {
 		"huge try_table":  code("1f 40 ffffffff0f"),
 		"endless number":  code("41 8080808080808080808080"),
 		"too many bytes":  bytes.Repeat(code("01"), MaxFunctionSize),
-		"too many blocks": bytes.Repeat(code("02 40"), cfg.MaxBlocks),
+		"too many blocks": bytes.Repeat(code("02 40"), MaxBlocks),
 	} {
 		found, err := find(t, open(t, coreModule(functions(body, structuredMark(12, nil)))), 12)
 		if len(found) != 1 || err == nil || strings.HasPrefix(name, "too many") != strings.Contains(err.Error(), "limit") {
