@@ -5,6 +5,11 @@ import "slices"
 // nearby returns the numbers whose graphs are at most one edit from b, taking
 // the header and node N as one.
 func (b body) nearby() []Reading {
+	if !slices.Contains(b.header, false) {
+		// Jumps that all go to one place are a loop with many continues. One
+		// edit never does that to a graph, but taking two nodes as one would.
+		return nil
+	}
 	var sure, doubtful []Reading
 	for n := len(b.back)/2 - 1; n <= len(b.back)/2+1; n++ {
 		if d := 2*n + 1 - len(b.back); d < -1 || d > 2 || d == 2 && len(b.loops) == 0 {

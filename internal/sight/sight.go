@@ -3,9 +3,6 @@
 package sight
 
 import (
-	"cmp"
-	"slices"
-
 	"github.com/gowm/gowm/cfg"
 	"github.com/gowm/gowm/codec"
 	"github.com/gowm/gowm/mark"
@@ -27,6 +24,29 @@ type Sighting struct {
 	// Half is set for a piece that is more than one edit from its graph, and
 	// was read from the half that is whole. Its reading has no edits or nodes.
 	Half bool
+
+	// What the reader knows of the graph; see [InView].
+	Function    string
+	Unflattened bool
+}
+
+// InView notes in each sighting which function, and which view of it, it is from.
+func InView(all []Sighting, function string, unflattened bool) []Sighting {
+	for i := range all {
+		all[i].Function, all[i].Unflattened = function, unflattened
+	}
+	return all
+}
+
+// Nodes returns the label of the branch at each position, by the first reading.
+func (s Sighting) Nodes() map[uint64]int {
+	labels := map[uint64]int{}
+	for label, i := range s.Readings[0].Nodes {
+		if i >= 0 {
+			labels[s.Chain.Branches[i].Pos] = label
+		}
+	}
+	return labels
 }
 
 // Pos returns the position of the first branch.
@@ -80,50 +100,4 @@ func readPiece(c cfg.Chain, jumps []codec.Jump, readings []codec.Reading, key *m
 		}
 	}
 	return s, checks
-}
-
-// Strongest keeps, of sightings that share a branch, the one with the most
-// evidence. Views of one function, and chains of one view, may overlap.
-func Strongest(all []Sighting) []Sighting {
-	if len(all) < 2 {
-		return all
-	}
-	slices.SortStableFunc(all, func(a, b Sighting) int { return b.evidence() - a.evidence() })
-	var kept []Sighting
-	owner := map[uint64]int{}
-	for _, s := range all {
-		i := slices.IndexFunc(s.Chain.Branches, func(b cfg.Branch) bool { _, ok := owner[b.Pos]; return ok })
-		if i < 0 {
-			// A chain may end in a one-block loop that begins the next.
-			for _, b := range s.Chain.Branches[:len(s.Chain.Branches)-1] {
-				owner[b.Pos] = len(kept)
-			}
-			kept = append(kept, s)
-			continue
-		}
-		rival := &kept[owner[s.Chain.Branches[i].Pos]]
-		if !s.Keyed && rival.evidence() == s.evidence() && rival.Readings[0].Value.Cmp(s.Readings[0].Value) != 0 {
-			rival.Doubt, s.Doubt = doubtAmbiguous, doubtAmbiguous
-			kept = append(kept, s)
-		}
-	}
-	slices.SortStableFunc(kept, func(a, b Sighting) int { return cmp.Compare(a.Pos(), b.Pos()) })
-	return kept
-}
-
-// evidence ranks sightings: pieces, which have passed a check, and then by the
-// nodes that agree, less a few for an edit or for being a part.
-func (s Sighting) evidence() int {
-	r := s.Readings[0]
-	n := 2*r.Width - 5*len(r.Edits)
-	if s.Keyed {
-		n += 1000
-	}
-	if s.Half {
-		n -= r.Width
-	}
-	if !s.Chain.Whole {
-		n -= 6
-	}
-	return n
 }

@@ -1,0 +1,144 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"os/signal"
+	"slices"
+	"syscall"
+
+	"github.com/gowm/gowm/embed"
+	"github.com/gowm/gowm/mark"
+)
+
+var embedCommand = command{
+	name: "embed", usage: "(-w N | -text S) [flags] [packages]", summary: "put a mark in source code",
+	details: `Embed adds a mark to the source of the packages; the default is ".". The mark is
+a run of branches at the top of a function, behind a test that is never true.
+
+Each package gets one copy of a plain mark. With a key, the mark is cut into
+pieces that are spread over the packages. A second run changes nothing.`,
+	example: "gowm embed -w 12 ./pkg",
+	define: func(flags *flag.FlagSet) func(arguments) error {
+		var c embedFlags
+		c.define(flags)
+		flags.BoolVar(&c.diff, "diff", false, "show the change, and write nothing")
+		flags.StringVar(&c.overlay, "overlay", "", "write an overlay for go build to `FILE`, and leave the source alone")
+		flags.StringVar(&c.tags, "tags", "", "build tags `T`, as for go build")
+		return c.run
+	},
+}
+
+// hostFlags are those that embed and build share.
+type hostFlags struct {
+	markFlags
+	opts embed.Options
+	json bool
+}
+
+func (c *hostFlags) define(flags *flag.FlagSet) {
+	c.markFlags.define(flags, "embed")
+	flags.StringVar(&c.opts.Func, "func", "", "put the mark in the function `NAME`, given as F or T.M")
+	flags.BoolVar(&c.opts.Replace, "replace", false, "take the place of another value's mark")
+	flags.BoolVar(&c.json, "json", false, "print the result as JSON")
+}
+
+type embedFlags struct {
+	hostFlags
+	diff          bool
+	overlay, tags string
+}
+
+// interruptible returns a context that Ctrl-C ends, so that work can be undone.
+func interruptible() (context.Context, context.CancelFunc) {
+	return signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+}
+
+func (c *embedFlags) run(args arguments) error {
+	v, key, err := c.require("embed")
+	if err != nil {
+		return err
+	}
+	if c.diff && c.overlay != "" {
+		return errors.New("-diff writes nothing, so it does not go with -overlay; give one of them")
+	}
+	if c.opts.Key = key; c.tags != "" {
+		c.opts.Flags = []string{"-tags=" + c.tags}
+	}
+	ctx, stop := interruptible()
+	defer stop()
+	plan, err := embed.Prepare(ctx, v, args.paths, c.opts)
+	switch {
+	case err != nil || c.diff:
+	case c.overlay != "":
+		err = plan.WriteOverlay(c.overlay)
+	default:
+		err = plan.Write(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	for _, s := range plan.Skipped {
+		say(fmt.Sprintf("skipped %s: %s", s.Package, s.Reason))
+	}
+	warn(plan.Hosts)
+	return c.print(plan, v)
+}
+
+func (c *embedFlags) print(plan *embed.Plan, v mark.Value) error {
+	diff := ""
+	if c.diff {
+		diff = plan.Diff()
+	}
+	if c.json {
+		return printJSON(struct {
+			jsonValue
+			Hosts   []embed.Host `json:"hosts"`
+			Removed []embed.Host `json:"removed"`
+			Skipped []embed.Skip `json:"skipped"`
+			Diff    string       `json:"diff,omitempty"`
+		}{newJSONValue(v, c.opts.Key), plan.Hosts, orEmpty(plan.Removed), orEmpty(plan.Skipped), diff})
+	}
+	var lines []string
+	for _, h := range plan.Removed {
+		lines = append(lines, fmt.Sprintf("%s:%d: %s loses the mark that it had", h.Path, h.Line, h.Function))
+	}
+	for _, h := range plan.Hosts {
+		lines = append(lines, describeHost(h, v))
+	}
+	if !c.diff {
+		return printLines(lines)
+	}
+	for _, line := range lines {
+		say(line)
+	}
+	_, err := fmt.Print(diff)
+	return err
+}
+
+func describeHost(h embed.Host, v mark.Value) string {
+	what := "the mark " + v.String()
+	if h.Piece > 0 {
+		what = fmt.Sprintf("piece %d of %s", h.Piece, v)
+	}
+	if h.Existing {
+		return fmt.Sprintf("%s:%d: %s already holds %s", h.Path, h.Line, h.Function, what)
+	}
+	return fmt.Sprintf("%s:%d: %s gets %s: %d branches that never run; cost: %s", h.Path, h.Line, h.Function, what, h.Branches, h.Cost)
+}
+
+// warn gives each warning about a function once.
+func warn(hosts []embed.Host) {
+	var said []string
+	for _, h := range hosts {
+		for _, w := range h.Warnings {
+			if line := fmt.Sprintf("warning: %s in %s: %s", h.Function, h.Path, w); !slices.Contains(said, line) {
+				said = append(said, line)
+				say(line)
+			}
+		}
+	}
+}

@@ -1,0 +1,76 @@
+package main
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/gowm/gowm/extract"
+)
+
+// describeFindings returns a line for each finding, with its details indented
+// below it.
+func describeFindings(r *extract.Result) (lines []string) {
+	for _, f := range r.Marks {
+		lines = append(lines, describeFinding("mark", f)...)
+	}
+	for _, f := range r.Candidates {
+		lines = append(lines, describeFinding("candidate", f)...)
+	}
+	return lines
+}
+
+func describeFinding(kind string, f extract.Finding) []string {
+	value := f.W
+	if f.Text != "" {
+		value = strconv.Quote(f.Text)
+	} else if value == "" {
+		value = "traces of a keyed mark"
+	}
+	lines := []string{fmt.Sprintf("%s %s: %s (plain; %s)", kind, value, describePlace(f.Place), describeView(f.Place))}
+	if f.Keyed {
+		lines[0] = fmt.Sprintf("%s %s: %s (keyed; found %d of %d pieces, needed %d)", kind, value, f.Path, f.Found, f.Total, f.Needed)
+	}
+	if f.Reason != "" {
+		lines = append(lines, "  not a mark: "+f.Reason)
+	}
+	for _, g := range f.Graphs {
+		if f.Keyed {
+			lines = append(lines, fmt.Sprintf("  piece %d: %s (%s)", g.Piece, describePlace(g.Place), describeView(g.Place)))
+		}
+		if len(g.Repairs) > 0 {
+			lines = append(lines, "    repaired: "+strings.Join(g.Repairs, "; "))
+		}
+	}
+	return lines
+}
+
+func describePlace(p extract.Place) string {
+	s := p.Path
+	if p.Address != "" {
+		s += " at " + p.Address
+	} else {
+		s += ":" + strconv.Itoa(p.Line)
+	}
+	if p.Function != "" {
+		s += " in " + p.Function
+	}
+	if p.File != "" {
+		s += fmt.Sprintf(", %s:%d", p.File, p.Line)
+	}
+	return s
+}
+
+func describeView(p extract.Place) string {
+	s := "from " + p.From
+	if p.Arch != "" && p.Arch != p.From {
+		s = "from " + p.Arch + " " + p.From
+	}
+	if p.Unflattened {
+		s += ", through a dispatcher"
+	}
+	if p.Note != "" {
+		s += " alone, as " + p.Note
+	}
+	return s
+}

@@ -1,0 +1,44 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"time"
+
+	"golang.org/x/term"
+
+	"github.com/gowm/gowm/internal/text"
+)
+
+// A progress keeps one line on a terminal up to date, once a scan is slow.
+type progress struct {
+	width int // of the terminal, or 0 if there is none
+	files int
+	next  time.Time
+	shown bool
+}
+
+func newProgress() *progress {
+	p := &progress{next: time.Now().Add(500 * time.Millisecond)}
+	if fd := int(os.Stderr.Fd()); term.IsTerminal(fd) {
+		if p.width, _, _ = term.GetSize(fd); p.width < 20 {
+			p.width = 80
+		}
+	}
+	return p
+}
+
+func (p *progress) show(path string) {
+	if p.files++; p.width == 0 || time.Now().Before(p.next) {
+		return
+	}
+	line := []rune(fmt.Sprintf("gowm: reading file %d: %s", p.files, text.Escape(path)))
+	fmt.Fprintf(os.Stderr, "\r%-*s", p.width-1, string(line[:min(len(line), p.width-1)]))
+	p.next, p.shown = time.Now().Add(100*time.Millisecond), true
+}
+
+func (p *progress) clear() {
+	if p.shown {
+		fmt.Fprintf(os.Stderr, "\r%*s\r", p.width-1, "")
+	}
+}

@@ -1,0 +1,54 @@
+package embed
+
+import (
+	"context"
+	"errors"
+
+	"github.com/gowm/gowm/codec"
+	"github.com/gowm/gowm/mark"
+)
+
+// A job is one value on its way into some packages.
+type job struct {
+	*goCommand
+	opts  Options
+	value mark.Value
+
+	// oneBuild is set when only the current build configuration matters.
+	oneBuild bool
+
+	graphs []codec.RPG  // the one of a plain mark, or one for each piece
+	pieces []mark.Piece // nil for a plain mark
+
+	patterns []string
+	named    []*pkg // those that may be marked
+	programs []*pkg // the main packages that link some of them
+	skipped  []Skip
+	calls    callGraph
+}
+
+func newJob(ctx context.Context, v mark.Value, opts Options, oneBuild bool) (*job, error) {
+	j := &job{opts: opts, value: v, oneBuild: oneBuild}
+	switch {
+	case opts.Key != nil:
+		j.pieces = opts.Key.Split(v)
+	case v.Int() == nil:
+		return nil, errors.New("a text needs a key; make one with 'gowm keygen FILE', and pass it with -key")
+	default:
+		g, err := codec.Encode(v.Int(), mark.PlainWidth(v.Int()))
+		if err != nil {
+			return nil, err
+		}
+		j.graphs = append(j.graphs, g)
+	}
+	for _, p := range j.pieces {
+		g, err := codec.Encode(p.Int(), mark.PieceWidth)
+		if err != nil {
+			return nil, err
+		}
+		j.graphs = append(j.graphs, g)
+	}
+	var err error
+	j.goCommand, err = newGoCommand(ctx, opts.Dir, opts.Flags)
+	return j, err
+}

@@ -1,0 +1,90 @@
+package extract
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+
+	"github.com/gowm/gowm/cfg"
+	"github.com/gowm/gowm/internal/machine"
+	"github.com/gowm/gowm/internal/sight"
+	"github.com/gowm/gowm/internal/suspect"
+	"github.com/gowm/gowm/internal/wasm"
+)
+
+// A program is compiled code, native or WebAssembly.
+type program interface {
+	Graphs(ctx context.Context, visit func(g *cfg.Graph, unflattened bool)) error
+	Place(addr uint64) (function, file string, line int)
+	Disassemble(addrs []uint64) []string
+}
+
+func (s *scan) readNative(ctx context.Context, f suspect.File) {
+	programs, err := machine.Open(f, f.Size)
+	if errors.Is(err, machine.ErrFormat) {
+		s.readSource(ctx, f)
+		return
+	}
+	if err != nil {
+		s.skip(f.Path, err.Error())
+	}
+	for _, p := range programs {
+		s.readProgram(ctx, p, Place{Path: f.Path, Arch: p.Arch, From: "machine code"})
+	}
+}
+
+func (s *scan) readWasm(ctx context.Context, f suspect.File) {
+	p, err := wasm.Open(f, f.Size)
+	if err != nil {
+		s.skip(f.Path, err.Error())
+		return
+	}
+	s.readProgram(ctx, p, Place{Path: f.Path, Arch: "wasm", From: "wasm"})
+}
+
+func (s *scan) readProgram(ctx context.Context, p program, place Place) {
+	var (
+		mu        sync.Mutex
+		sightings []sight.Sighting
+		u         unit
+	)
+	err := p.Graphs(ctx, func(g *cfg.Graph, unflattened bool) {
+		if found, checks := sight.Read(g, s.Key); len(found)+checks > 0 {
+			mu.Lock()
+			defer mu.Unlock()
+			sightings, u.checks = append(sightings, sight.InView(found, "", unflattened)...), u.checks+checks
+		}
+	})
+	if err != nil {
+		s.skip(place.Path, err.Error())
+	} else {
+		s.locked(func() { s.result.Binaries++ })
+	}
+	for _, seen := range sight.Strongest(sightings) {
+		f := found{Sighting: seen, place: place}
+		f.place.Address, f.place.Unflattened = fmt.Sprintf("%#x", seen.Pos()), seen.Unflattened
+		f.place.Function, f.place.File, f.place.Line = p.Place(seen.Pos())
+		if s.Evidence {
+			f.excerpt = disassembly(p, seen)
+		}
+		u.found = append(u.found, f)
+	}
+	s.conclude(u)
+}
+
+func disassembly(p program, seen sight.Sighting) (lines []Line) {
+	nodes := seen.Nodes()
+	for _, b := range seen.Chain.Branches {
+		instructions := p.Disassemble([]uint64{b.Pos})
+		for _, instruction := range instructions {
+			at, text, _ := strings.Cut(strings.TrimSpace(instruction), " ")
+			lines = append(lines, Line{At: at, Text: strings.TrimSpace(text)})
+		}
+		if len(instructions) > 0 {
+			lines[len(lines)-1].Node = nodes[b.Pos]
+		}
+	}
+	return lines
+}

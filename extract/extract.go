@@ -1,0 +1,132 @@
+// Package extract finds marks in source, binaries and archives.
+//
+// [Scan] reads its paths as one suspect. The pieces of a keyed mark add up over
+// all the source files, and within each binary by itself.
+//
+// A scan trusts nothing that it reads. It runs none of it, downloads nothing
+// for it and writes nothing into it. It needs no Go toolchain: if there is one,
+// it lists the files of those packages whose syntax shows a mark, so that their
+// graphs can be built with go/ssa.
+package extract
+
+import (
+	"context"
+	"io"
+	"math"
+	"sync"
+
+	"golang.org/x/sync/semaphore"
+
+	"github.com/gowm/gowm/internal/machine"
+	"github.com/gowm/gowm/internal/source"
+	"github.com/gowm/gowm/internal/suspect"
+	"github.com/gowm/gowm/internal/wasm"
+	"github.com/gowm/gowm/mark"
+)
+
+// maxBinary is the largest program. Its code is read a part at a time.
+const maxBinary = 4 << 30
+
+// Options change what a scan looks for. The zero Options finds plain marks.
+type Options struct {
+	// Key is needed to find keyed marks. Plain marks are found all the same.
+	Key *mark.Key
+
+	// Only asks for one value alone. With a Key, a plain mark of that value is
+	// only a candidate, since anyone could have made it.
+	Only *mark.Value
+
+	// Evidence asks for the suspects' digests and the graphs' excerpts.
+	Evidence bool
+
+	// Stdin is what the path "-" reads.
+	Stdin io.Reader
+
+	// Progress, if not nil, is called before each file is read, one call at a time.
+	Progress func(path string)
+}
+
+// Scan reads files, folders and archives, by their content and not their names.
+// What it cannot read is listed in the result. It fails only if a path does
+// not exist or ctx ends.
+func Scan(ctx context.Context, paths []string, opts Options) (*Result, error) {
+	s := &scan{
+		Options: opts,
+		parsing: semaphore.NewWeighted(source.MaxSize),
+		result:  Result{Version: 1, Marks: []Finding{}, Candidates: []Finding{}, Skipped: []Skip{}, Passed: map[string]int{}},
+	}
+	walker := suspect.Walker{Stdin: opts.Stdin, Want: want, Visit: s.visit, Skip: s.skip, Pass: s.pass, Digest: opts.Evidence}
+	roots, err := walker.Walk(ctx, paths)
+	if err != nil {
+		return nil, err
+	}
+	s.conclude(s.sourceUnit(ctx))
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if opts.Key != nil {
+		s.result.Key = opts.Key.Fingerprint()
+	}
+	for _, r := range roots {
+		if opts.Evidence {
+			s.result.Suspects = append(s.result.Suspects, Suspect(r))
+		}
+	}
+	s.result.sort()
+	return &s.result, nil
+}
+
+type scan struct {
+	Options
+	parsing *semaphore.Weighted // bytes of source, whose trees are far larger
+
+	mu           sync.Mutex
+	result       Result
+	sources      []*sourceFile // those with sightings
+	sourceChecks int
+}
+
+func want(name string, head []byte) int64 {
+	switch {
+	case machine.Sniff(head) || wasm.Sniff(head):
+		return maxBinary
+	case source.HasGoName(name):
+		return source.MaxSize
+	case source.IsText(head):
+		return math.MaxInt64 // most text is not Go, and its size is no concern
+	}
+	return 0
+}
+
+func (s *scan) visit(ctx context.Context, f suspect.File) {
+	if s.Progress != nil {
+		s.locked(func() { s.Progress(f.Path) })
+	}
+	head := make([]byte, min(f.Size, suspect.HeadSize))
+	if _, err := f.ReadAt(head, 0); err != nil && err != io.EOF {
+		s.skip(f.Path, err.Error())
+		return
+	}
+	switch {
+	case machine.Sniff(head):
+		s.readNative(ctx, f)
+	case wasm.Sniff(head):
+		s.readWasm(ctx, f)
+	default:
+		s.readSource(ctx, f)
+	}
+}
+
+func (s *scan) locked(f func()) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	f()
+}
+
+func (s *scan) skip(path, reason string) {
+	s.locked(func() { s.result.Skipped = append(s.result.Skipped, Skip{path, reason}) })
+}
+
+func (s *scan) pass(_, reason string) {
+	s.locked(func() { s.result.Passed[reason]++ })
+}

@@ -1,0 +1,136 @@
+// Package render writes a graph as a Go statement. For the graph of 12, in a
+// function with a parameter n, it begins like this:
+//
+//	if ko := uint32(n); (ko*ko*5+12)&15 == 3 {
+//	tavi:
+//		ko = ko*37 + 90
+//	mesu:
+//		ko = ko*101 + 7
+//		if ko>>9&15 == 4 {
+//			goto tavi
+//		}
+//		...
+//	}
+//
+// The guard is false for every value, so the body never runs. Each node changes
+// the variable before it tests it, or else the compiler would prove later tests
+// from earlier ones and fold them away.
+//
+// The statement reads one parameter and writes only its own variable. It uses
+// nothing that Go 1.0 lacks. Its labels are inside its own block, which keeps
+// escape analysis from taking the rest of the function for a loop.
+package render
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"go/token"
+	"math/rand/v2"
+
+	"github.com/dave/dst"
+
+	"github.com/gowm/gowm/codec"
+)
+
+// A Site is what a statement must know of the function that it goes into.
+type Site struct {
+	// Salt tells this function from others. With the graph, it decides every
+	// name, constant and family.
+	Salt string
+
+	// Param names an integer parameter or, if Len is set, a string or a slice.
+	// With none, the statement makes a value that the compiler cannot foresee.
+	Param string
+	Len   bool
+
+	// ParamType is Param's type, and Types are those that the statement may
+	// compute in. With none it uses int, without naming it.
+	ParamType string
+	Types     []string
+
+	// Taken holds the names in use, and gains those of the statement.
+	Taken map[string]bool
+
+	// Closure puts the graph in a function literal, for a host that would
+	// otherwise grow so large that the compiler stops inlining into it.
+	Closure bool
+}
+
+// NodeSize is about how many nodes of the compiler's tree one node of a graph takes.
+const NodeSize = 18
+
+// Statement returns g as a statement for site.
+func Statement(g codec.RPG, site Site) dst.Stmt { return newWriter(g, site).statement() }
+
+type writer struct {
+	Site
+	graph             codec.RPG
+	rng               *rand.Rand
+	guard, step, test int // families
+}
+
+func newWriter(g codec.RPG, site Site) *writer {
+	rng := rand.New(rand.NewChaCha8(sha256.Sum256(fmt.Append(nil, site.Salt, g))))
+	return &writer{site, g, rng, rng.IntN(len(guards)), rng.IntN(len(steps)), rng.IntN(len(tests))}
+}
+
+func (w *writer) statement() dst.Stmt {
+	x := w.name()
+	guarded := &dst.IfStmt{Cond: w.falsehood(x)}
+	if w.Closure {
+		y := w.name()
+		literal := &dst.FuncLit{
+			Type: &dst.FuncType{Func: true, Params: &dst.FieldList{}},
+			Body: block(append([]dst.Stmt{assign(y, token.DEFINE, ident(x))}, w.body(y)...)...),
+		}
+		guarded.Body = block(&dst.ExprStmt{X: &dst.CallExpr{Fun: literal}})
+	} else {
+		guarded.Body = block(w.body(x)...)
+	}
+
+	typ := ""
+	if len(w.Types) > 0 {
+		typ = w.Types[w.rng.IntN(len(w.Types))]
+	}
+	if w.Param != "" {
+		seed, seedType := ident(w.Param), w.ParamType
+		if w.Len {
+			seed, seedType = call("len", seed), "int"
+		}
+		guarded.Init = assign(x, token.DEFINE, convert(typ, seed, seedType))
+		return guarded
+	}
+	// The loop runs once, but the compiler does not unroll it to learn that.
+	start, factor := w.between(2, 50), w.odd()
+	return block(
+		assign(x, token.DEFINE, convert(typ, number(start), "int")),
+		&dst.ForStmt{
+			Cond: binary(ident(x), token.LSS, number(start+w.between(1, start))),
+			Body: block(assign(x, token.MUL_ASSIGN, number(factor))),
+		},
+		guarded,
+	)
+}
+
+// body returns the header and the nodes. What follows them is the footer.
+func (w *writer) body(x string) (stmts []dst.Stmt) {
+	header := len(w.graph) + 1
+	labels := make([]string, header+1)
+	for _, target := range w.graph {
+		if labels[target] == "" {
+			labels[target] = w.name()
+		}
+	}
+	for v := header; v >= 1; v-- {
+		step := assign(x, token.ASSIGN, steps[w.step](w, x))
+		if labels[v] != "" {
+			step = &dst.LabeledStmt{Label: dst.NewIdent(labels[v]), Stmt: step}
+		}
+		stmts = append(stmts, step)
+		if v < header {
+			jump := &dst.BranchStmt{Tok: token.GOTO, Label: dst.NewIdent(labels[w.graph[v-1]])}
+			stmts = append(stmts, &dst.IfStmt{Cond: tests[w.test](w, x), Body: block(jump)})
+		}
+	}
+	return stmts
+}
