@@ -37,7 +37,7 @@ func (b *branches) compute(o *order) {
 				if b.depth[back] > depth {
 					next, depth = b.first[back], b.depth[back]
 				}
-				if b.to[back] != none || b.outer[back] == none {
+				if b.to[back] != none || b.outer[back] == none || b.outer[back] > r {
 					goesOn = true
 					continue
 				}

@@ -101,7 +101,8 @@ func (l *locator) chains() (all []Chain) {
 	n := len(l.to)
 	l.last, l.skip = fill(l.last, n, none), resize(l.skip, n)
 	for r := range int32(n) {
-		if l.to[r] != none && !l.isLoop(r) {
+		// In an irreducible graph, a branch can land where no other follows.
+		if l.to[r] != none && !l.isLoop(r) && l.first[l.to[r]] != none {
 			l.last[l.first[l.to[r]]] = r
 		}
 	}

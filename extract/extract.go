@@ -11,8 +11,10 @@ package extract
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"math"
+	"strings"
 	"sync"
 
 	"golang.org/x/sync/semaphore"
@@ -99,6 +101,13 @@ func want(name string, head []byte) int64 {
 }
 
 func (s *scan) visit(ctx context.Context, f suspect.File) {
+	defer func() {
+		// One file that trips a reader must not cost a sweep its other findings.
+		if r := recover(); r != nil {
+			cause, _, _ := strings.Cut(fmt.Sprint(r), "\n")
+			s.skip(f.Path, "gowm failed on this file ("+cause+"); please report it")
+		}
+	}()
 	if s.Progress != nil {
 		s.locked(func() { s.Progress(f.Path) })
 	}
