@@ -98,6 +98,7 @@ func flatSubject(widths ...int) *subject {
 			}
 			add("Calls", 12, "touch(x)\n", false)
 			add("Split", 12, "if x&4 == 0 { sink += table[x&7] }\n", true)
+			add("Halves", 12, "", true)
 			if i == 0 {
 				add("", 4, "", false)
 			}
@@ -136,12 +137,14 @@ func TestFlattenedLarge(t *testing.T) {
 	}
 }
 
+// TestGarbled keeps its hosts to one loop variable, as garble v0.17.0 panics
+// when it splits a block between two.
 func TestGarbled(t *testing.T) {
 	s := newSubject()
 	for i, options := range []string{"block_splits=0 junk_jumps=0", "block_splits=8 junk_jumps=8", "block_splits=max junk_jumps=64"} {
 		for _, width := range []int{5, 16, 64} {
 			s.add(fmt.Sprintf("garbled%dx", i), "//garble:controlflow flatten_passes=1 "+options+"\n", width,
-				func(g codec.RPG) string { return s.mark(g, "") + "for i := range n { n += table[i] }\nreturn n" })
+				func(g codec.RPG) string { return s.mark(g, "") + "return table[n]" })
 		}
 	}
 	for _, arch := range []string{"amd64", "arm64"} {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"runtime/debug"
 	"sync"
 
 	"github.com/gowm/gowm/cfg"
@@ -23,6 +24,7 @@ const maxWorkers = 8
 // instruction.
 //
 // An error means that some of the code was not read; the rest was visited.
+// A panic in visit comes out of Graphs.
 func (p *Program) Graphs(ctx context.Context, visit func(g *cfg.Graph, unflattened bool)) error {
 	return p.scan(ctx, visit, false)
 }
@@ -42,37 +44,55 @@ func (p *Program) scan(ctx context.Context, visit func(*cfg.Graph, bool), refere
 		return fmt.Errorf("unknown architecture (%s); scan a build for 386, amd64, arm, arm64 or riscv64", p.Arch)
 	}
 	chunks := &chunker{file: p.file, arch: p.arch, ranges: p.file.Code}
-	scanners := make([]*scanner, min(runtime.GOMAXPROCS(0), maxWorkers))
-	var (
-		wg sync.WaitGroup
-
-		// A large chunk can need 50 times its size, so they take turns with
-		// one scanner's memory.
-		largeMu sync.Mutex
-		large   = newScanner(p, visit, reference)
-	)
+	scanners := make([]*scanner, 1+min(runtime.GOMAXPROCS(0), maxWorkers))
 	for i := range scanners {
-		s := newScanner(p, visit, reference)
-		scanners[i] = s
-		wg.Go(func() {
-			var c chunk
-			for ctx.Err() == nil && chunks.next(&c) {
-				if len(c.code) <= largeChunk {
-					s.scan(ctx, c)
-					continue
-				}
-				largeMu.Lock()
-				large.scan(ctx, c)
-				largeMu.Unlock()
+		scanners[i] = newScanner(p, visit, reference)
+	}
+
+	// A large chunk can need 50 times its size, so those take turns with the
+	// memory of the first scanner.
+	var turn sync.Mutex
+	scanLarge := func(c chunk) {
+		turn.Lock()
+		defer turn.Unlock()
+		scanners[0].scan(ctx, c)
+	}
+	together(scanners[1:], func(s *scanner) {
+		for c := (chunk{}); ctx.Err() == nil && chunks.next(&c); {
+			if len(c.code) > largeChunk {
+				scanLarge(c)
+			} else {
+				s.scan(ctx, c)
 			}
+		}
+	})
+	var first fault
+	for _, s := range scanners {
+		first = first.or(s.fault)
+	}
+	return cmp.Or(ctx.Err(), p.file.Fault, chunks.err, first.err)
+}
+
+// together runs work for each scanner at once, and waits. A panic is raised
+// again in the caller's goroutine, where it can be recovered from, so that one
+// file need not end a whole scan.
+func together(scanners []*scanner, work func(*scanner)) {
+	panics := make(chan string, len(scanners))
+	var wg sync.WaitGroup
+	for _, s := range scanners {
+		wg.Go(func() {
+			defer func() {
+				if cause := recover(); cause != nil {
+					panics <- fmt.Sprintf("%v\n\n%s", cause, debug.Stack())
+				}
+			}()
+			work(s)
 		})
 	}
 	wg.Wait()
-	fault := large.fault
-	for i := range scanners {
-		fault = fault.first(scanners[i].fault)
+	if len(panics) > 0 {
+		panic(<-panics)
 	}
-	return cmp.Or(ctx.Err(), p.file.Fault, chunks.err, fault.err)
 }
 
 // A fault is an error at an address. Of several, the one at the lowest address
@@ -82,7 +102,7 @@ type fault struct {
 	err  error
 }
 
-func (f fault) first(g fault) fault {
+func (f fault) or(g fault) fault {
 	if f.err == nil || g.err != nil && g.addr < f.addr {
 		return g
 	}

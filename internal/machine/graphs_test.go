@@ -1,8 +1,15 @@
 package machine_test
 
 import (
+	"fmt"
+	"go/build"
 	"maps"
+	"os"
+	"path/filepath"
+	"sync"
 	"testing"
+
+	"github.com/gowm/gowm/cfg"
 )
 
 var (
@@ -38,5 +45,36 @@ func TestGraphs(t *testing.T) {
 				t.Errorf("Graphs gives %v, and ReferenceGraphs %v", fast, slow)
 			}
 		})
+	}
+}
+
+// TestShortcuts checks on ordinary code that the fast path drops no function
+// in which there is a chain.
+func TestShortcuts(t *testing.T) {
+	binary, err := os.ReadFile(filepath.Join(build.ToolDir, "link"))
+	if err != nil {
+		t.Skip(err)
+	}
+	chains := func(graphs graphsFunc) map[string]bool {
+		var mu sync.Mutex
+		found := map[string]bool{}
+		err := graphs(t.Context(), func(g *cfg.Graph, unflattened bool) {
+			if unflattened {
+				return
+			}
+			for _, chain := range cfg.Locate(g) {
+				mu.Lock()
+				found[fmt.Sprintf("%x", chain.Branches)] = true
+				mu.Unlock()
+			}
+		})
+		if err != nil {
+			t.Error(err)
+		}
+		return found
+	}
+	p := open(t, binary)
+	if fast, slow := chains(p.Graphs), chains(p.ReferenceGraphs); !maps.Equal(fast, slow) {
+		t.Errorf("Graphs gives %d chains, and ReferenceGraphs %d", len(fast), len(slow))
 	}
 }

@@ -49,8 +49,12 @@ func TestPlaceWithoutClues(t *testing.T) {
 	s := plainSubject()
 	binary := target{flags: stripped}.build(t, s.text())
 	binary = patch(binary, lineTable(t, binary), 'g', 'a', 'r', 'b')
-	binary = patch(patch(binary, 40, make([]byte, 8)...), 60, 0, 0, 0, 0) // no section headers
-	wantPlaces(t, open(t, binary), s, s.text(), true)
+	for name, binary := range map[string][]byte{
+		"no sections":    patch(patch(binary, 40, make([]byte, 8)...), 60, 0, 0, 0, 0),
+		"false sections": patch(binary, 40, words(0x2000, 0)...),
+	} {
+		t.Run(name, func(t *testing.T) { wantPlaces(t, open(t, binary), s, s.text(), true) })
+	}
 }
 
 func TestPlaceBySymbols(t *testing.T) {

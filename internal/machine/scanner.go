@@ -100,4 +100,4 @@ func (s *scanner) unflatten(f region.Function, entry uint64) {
 	s.visit(g, true)
 }
 
-func (s *scanner) fail(addr uint64, err error) { s.fault = s.fault.first(fault{addr, err}) }
+func (s *scanner) fail(addr uint64, err error) { s.fault = s.fault.or(fault{addr, err}) }

@@ -100,6 +100,7 @@ func plainSubject() *subject {
 		add("panics", width, "", panics)
 	}
 	add("cases", 24, "", cases)
+	add("frame", 24, "", "var big [9000]uint32\nbig[n] = n\ntouch(n)\nreturn big[sink]")
 	add("calls", 20, "touch(x)\n", panics)
 	add("checks", 20, "x += table[x&15]\n", panics)
 	add("forward", 20, "if x&64 == 0 { touch(x) }\n", panics)

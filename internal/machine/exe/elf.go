@@ -20,12 +20,14 @@ func openELF(src source, head []byte) (*File, error) {
 	relocatable := elf.Type(c.Uint16(head[16:])) == elf.ET_REL
 
 	// Sections tell code from the data that shares its segment, but a program
-	// runs without them, so their word is taken only where they name code.
+	// runs without them, and they may have been overwritten.
 	sections, err := c.sections(src, head)
 	if err == ErrCutShort || relocatable {
 		f.fail(err)
 	}
-	if !f.addSections(c, sections, relocatable) && !relocatable {
+	if relocatable || credible(sections, c.word(head, 24, 24)) {
+		f.addSections(c, sections, relocatable)
+	} else {
 		f.addSegments(c, head)
 	}
 	f.settle()
@@ -45,7 +47,6 @@ func (f *File) addSegments(c class, head []byte) {
 	if !f.src.has(offset, count*size) {
 		f.fail(ErrCutShort)
 	}
-	f.Loaded = nil
 	for h := range f.src.records(offset, count, size) {
 		r := Range{Addr: c.word(h, 8, 16), Offset: c.word(h, 4, 8), Size: c.word(h, 16, 32)}
 		switch elf.ProgType(c.Uint32(h)) {

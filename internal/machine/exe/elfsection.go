@@ -1,6 +1,9 @@
 package exe
 
-import "debug/elf"
+import (
+	"debug/elf"
+	"slices"
+)
 
 type elfSection struct {
 	Range
@@ -48,9 +51,17 @@ func (c class) sections(src source, head []byte) ([]elfSection, error) {
 	return sections, nil
 }
 
-// addSections takes the file's ranges from its sections, and reports whether
-// any is meant for code. In a debug-info file such sections have no bytes.
-func (f *File) addSections(c class, sections []elfSection, relocatable bool) (namesCode bool) {
+// credible reports whether sections start with the null one and name the code
+// at the entry point, or any code if there is none. In a debug-info file they
+// name code too, but give it no bytes.
+func credible(sections []elfSection, entry uint64) bool {
+	return len(sections) > 0 && sections[0].kind == elf.SHT_NULL && slices.ContainsFunc(sections, func(s elfSection) bool {
+		return s.flags&elf.SHF_EXECINSTR != 0 && (entry == 0 || s.Contains(entry))
+	})
+}
+
+// addSections takes the file's ranges from its sections.
+func (f *File) addSections(c class, sections []elfSection, relocatable bool) {
 	if relocatable {
 		for i := range sections {
 			sections[i].Addr = sections[i].Offset
@@ -58,7 +69,6 @@ func (f *File) addSections(c class, sections []elfSection, relocatable bool) (na
 	}
 	for _, s := range sections {
 		code := s.flags&elf.SHF_EXECINSTR != 0
-		namesCode = namesCode || code
 		switch s.kind {
 		case elf.SHT_NULL, elf.SHT_NOBITS:
 			continue
@@ -79,7 +89,6 @@ func (f *File) addSections(c class, sections []elfSection, relocatable bool) (na
 			f.Loaded = append(f.Loaded, s.Range)
 		}
 	}
-	return namesCode
 }
 
 func (c class) symbolTable(arch string, s elfSection, sections []elfSection, relocatable bool) symbolTable {

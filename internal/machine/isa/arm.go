@@ -54,11 +54,13 @@ func decodeARM(code []byte) (int, Kind, int) {
 	case cond != armAlways: // a conditional call or return may also go on
 	case w&0x0f000000 == 0x0b000000, w&0x0ffffff0 == 0x012fff30: // BL, BLX
 		return 4, Call, 0
+	case w&0x0d200000 == 0x04200000, w&0x0e000010 == 0x06000010: // LDRT and media, among the loads
+	case w&0x0e000090 == 0x00000090: // multiplications, among the additions
 	case w&0x0ffffff0 == 0x012fff10, // BX
-		w&0x0e108000 == 0x08108000, // LDM with the PC
-		w&0x0c50f000 == 0x0410f000, // LDR to the PC
-		w&0x0de0f000 == 0x0080f000, // ADD to the PC
-		w&0x0deff000 == 0x01a0f000: // MOV to the PC
+		w&0x0e508000 == 0x08108000,                             // LDM with the PC
+		w&0x0c50f000 == 0x0410f000,                             // LDR to the PC
+		w&0x0df0f000 == 0x0080f000,                             // ADD to the PC
+		w&0x0ffffff0 == 0x01a0f000, w&0x0ffff000 == 0x03a0f000: // MOV to the PC
 		return 4, Return, 0
 	case w == 0xe1a00000, w == 0xe320f000:
 		return 4, Nop, 0

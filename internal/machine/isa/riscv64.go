@@ -57,7 +57,7 @@ func decodeCompressed(w uint32) (Kind, int) {
 	switch {
 	case w == 0, w == 0x9002: // illegal, C.EBREAK
 		return Trap, 0
-	case w == 1:
+	case w&0xef83 == 1: // C.NOP
 		return Nop, 0
 	case w&0xe003 == 0xa001: // C.J
 		return Jump, signed(w>>1&0xb40|w>>7&0x10|w<<2&0x400|w<<1&0x80|w>>2&0xe|w<<3&0x20, 0, 12)

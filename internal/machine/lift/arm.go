@@ -28,6 +28,8 @@ func stepARM(t *tracker, inst []byte, addr uint64) {
 		t.branch = armCondition(t, uint32(w>>28))
 	case w&0x0ff00000 == 0x03000000: // MOVW
 		w.write(t, w.reg(12), constant(int64(w>>4&0xf000|w&0xfff)))
+	case w&0x0faf0ff0 == 0x06af0070: // extensions
+		w.write(t, w.reg(12), t.get(w.reg(0)))
 	case w&0x0f0000f0 == 0x00000090: // multiplications
 		if t.forget(w.reg(16)); w.bit(23) {
 			t.forget(w.reg(12))

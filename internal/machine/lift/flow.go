@@ -6,10 +6,6 @@ import (
 	"github.com/gowm/gowm/internal/machine/region"
 )
 
-// maxChoices is how many of a block's conditional moves become branches. Each
-// doubles the rest of the block, and the ones that pick a state come last.
-const maxChoices = 2
-
 // These keep one flow within about 400 MB.
 const maxNodes, maxMoves = 512 << 10, 4 << 20
 
@@ -29,7 +25,7 @@ type builder struct {
 
 	// Of the block in hand:
 	block   int
-	choices int32 // the offset from which conditional moves become branches
+	choices int32 // the offset from which conditional moves double the rest, or none
 	closing int32 // the node that its copies share for its closing branch, or 0
 }
 
@@ -52,68 +48,6 @@ func (l *Lifter) Flow(f region.Function) *cfg.Flow {
 		}
 	}
 	return b.flow()
-}
-
-// lastChoices returns the offset of the first conditional move in the block
-// that is to become a branch. Moves on the same flags count as one.
-func (b *builder) lastChoices() int32 {
-	block := b.f.Block(b.block)
-	t := b.t
-	offsets, last := [maxChoices]int32{}, choice{}
-	count := 0
-	for at := block.Start; at < block.End; {
-		t.moves, t.open.made = t.moves[:len(b.t.moves)], false
-		next := b.stepAt(&t, b.f.Region, at)
-		if t.open.made && t.open != last {
-			offsets[count%maxChoices], last = at, t.open
-			count++
-		}
-		at = next
-	}
-	b.t.moves = t.moves[:len(b.t.moves)]
-	switch {
-	case count == 0:
-		return block.End
-	case count < maxChoices:
-		return offsets[0]
-	}
-	return offsets[count%maxChoices]
-}
-
-// lift fills a node with the block's code from an offset on. A conditional
-// move ends the node with a branch to two copies of the rest, so that what is
-// computed from its result is folded for each outcome.
-func (b *builder) lift(id, at int32, depth int) bool {
-	t, from := &b.t, len(b.t.moves)
-	for end := b.f.Block(b.block).End; at < end; {
-		if len(b.nodes) > maxNodes || len(t.moves) > maxMoves {
-			return false
-		}
-		if at < b.choices || depth == maxChoices {
-			at = b.stepAt(t, b.f.Region, at)
-			continue
-		}
-		t.open.made = false
-		before := *t
-		next := b.stepAt(t, b.f.Region, at)
-		if !t.open.made {
-			at = next
-			continue
-		}
-		open, arms := t.open, []int32{b.newNode(), b.newNode()}
-		t.moves = t.moves[:len(before.moves)]
-		b.nodes[id] = node{b.f.Region.Addr + uint64(at), from, len(t.moves), open.cond, arms}
-		for i, arm := range arms {
-			before.moves, before.assumed = t.moves, open
-			before.assumed.holds = i == 0
-			if *t = before; !b.lift(arm, at, depth+1) {
-				return false
-			}
-		}
-		return true
-	}
-	b.close(id, from, depth > 0)
-	return true
 }
 
 // close ends a node as the block ends. Copies share the closing branch, or one
