@@ -1,6 +1,9 @@
 package codec
 
-import "slices"
+import (
+	"iter"
+	"slices"
+)
 
 // nearby returns the numbers whose graphs are at most one edit from b, taking
 // the header and node N as one.
@@ -10,80 +13,72 @@ func (b body) nearby() []Reading {
 		// edit never does that to a graph, but taking two nodes as one would.
 		return nil
 	}
-	var sure, doubtful []Reading
+	var all []Reading
 	for n := len(b.back)/2 - 1; n <= len(b.back)/2+1; n++ {
 		if d := 2*n + 1 - len(b.back); d < -1 || d > 2 || d == 2 && len(b.loops) == 0 {
 			continue
 		}
 		for guess := range b.back.guesses(n) {
 			g := guess.sip().rpg()
-			edits, jump, ok := b.align(g)
-			if !ok {
-				continue
-			}
-			r := Reading{guess.number(), n, edits, labelled(jump)}
-			if len(edits) == 1 && edits[0].Kind == EdgeMoved && b.apart && b.mismatches(g) > 1 {
-				doubtful = addReading(doubtful, r)
-			} else {
-				sure = addReading(sure, r)
+			for edits, jump := range b.alignments(g) {
+				if r := (Reading{guess.number(), n, edits, labelled(jump)}); b.agreesAtTop(g, r) {
+					all = addReading(all, r)
+					break
+				}
 			}
 		}
 	}
-	if len(sure) == 0 {
-		return doubtful
-	}
-	return sure
+	return all
 }
 
-// mismatches counts the edges in which b and g differ, telling the header from
-// node N.
-func (b body) mismatches(g RPG) (n int) {
-	for i := range b.back {
-		if b.target(i) != g[len(g)-1-i] {
-			n++
+// agreesAtTop checks a repaired reading against the difference between the
+// header and node N, where the input keeps it. Ordinary loops are far likelier
+// to pass for a damaged graph without that.
+func (b body) agreesAtTop(g RPG, r Reading) bool {
+	if !b.apart || len(r.Edits) == 0 {
+		return true
+	}
+	header, agrees, sawHeader := len(g)+1, true, false
+	for v := 1; v < header; v++ {
+		i, kept := slices.BinarySearch(b.jump, r.Nodes[v])
+		if kept && r.Edits[0] != (Edit{EdgeMoved, v, g[v-1]}) {
+			agrees = agrees && b.header[i] == (g[v-1] == header)
+			sawHeader = sawHeader || g[v-1] == header
 		}
 	}
-	return n
+	return agrees || !sawHeader
 }
 
-// align finds the edit that turns g into b, and the jump of each of g's nodes.
-func (b body) align(g RPG) (edits []Edit, jump []int, ok bool) {
+// alignments yields each edit that turns g into b, with the jump of each of g's
+// nodes.
+func (b body) alignments(g RPG) iter.Seq2[[]Edit, []int] {
 	want, got := g.chain(), b.back
 	same := 0
 	for same < min(len(want), len(got)) && want[same] == got[same] {
 		same++
 	}
-	label := func(i int) int { return len(g) - i }
-
-	switch len(want) - len(got) {
-	case 0:
-		if same == len(want) {
-			return nil, b.jump, true
-		}
-		if slices.Equal(want[same+1:], got[same+1:]) {
-			return []Edit{{EdgeMoved, label(same), g[label(same)-1]}}, b.jump, true
-		}
-	case -1:
-		for i := same; i >= 0; i-- {
-			if got.without(i, 1, want) {
-				return []Edit{{NodeAdded, label(i) + 1, 0}}, slices.Concat(b.jump[:i], b.jump[i+1:]), true
-			}
-		}
-	case 1:
-		for i := same; i >= 0; i-- {
-			if want.without(i, 1, got) {
-				return []Edit{{NodeDeleted, label(i), 0}}, slices.Concat(b.jump[:i], []int{-1}, b.jump[i:]), true
-			}
-		}
-	case 2:
-		// The node below a deleted one became a one-block loop, and was dropped.
-		for _, i := range b.loops {
-			if i <= same && want[i+1] == i && want.without(i, 2, got) {
-				return []Edit{{NodeDeleted, label(i), 0}}, slices.Concat(b.jump[:i], []int{-1, b.jump[i-1] + 1}, b.jump[i:]), true
+	return func(yield func([]Edit, []int) bool) {
+		for i, more := same, true; i >= 0 && more; i-- {
+			label := len(g) - i
+			switch lost := len(want) - len(got); {
+			case lost == 0 && same == len(want):
+				yield(nil, b.jump)
+				return
+			case lost == 0:
+				if slices.Equal(want[same+1:], got[same+1:]) {
+					yield([]Edit{{EdgeMoved, label, g[label-1]}}, b.jump)
+				}
+				return
+			case lost == -1 && got.without(i, 1, want):
+				more = yield([]Edit{{NodeAdded, label + 1, 0}}, slices.Concat(b.jump[:i], b.jump[i+1:]))
+			case lost == 1 && want.without(i, 1, got):
+				more = yield([]Edit{{NodeDeleted, label, 0}}, slices.Concat(b.jump[:i], []int{-1}, b.jump[i:]))
+			case lost == 2 && want[i+1] == i && slices.Contains(b.loops, i) && want.without(i, 2, got):
+				// The node below the deleted one became a one-block loop, and was dropped.
+				more = yield([]Edit{{NodeDeleted, label, 0}}, slices.Concat(b.jump[:i], []int{-1, b.jump[i-1] + 1}, b.jump[i:]))
 			}
 		}
 	}
-	return nil, nil, false
 }
 
 // without reports whether deleting count nodes of c, from index at, gives rest.
