@@ -17,6 +17,9 @@ type Chain struct {
 	// Whole is false if the path goes straight on from, or into, other back
 	// branches, so that the chain may be a part of a larger, damaged mark.
 	Whole bool
+
+	// Tight is true if the path has no branch but these.
+	Tight bool
 }
 
 // A Branch is a block that either goes on along a chain or goes back.
@@ -155,7 +158,7 @@ func (l *locator) follow(all []Chain, top int32) []Chain {
 			// When a mark ends the body of a loop, its guard goes back as well.
 			guarded := before == none || l.outer[exit] == l.to[before]
 			if nodes >= MinBranches {
-				all = append(all, Chain{path[:len(path):len(path)], guarded && !goesOn})
+				all = append(all, Chain{path[:len(path):len(path)], guarded && !goesOn, l.isTight(path)})
 			}
 			if joined++; !goesOn || joined > maxJoined {
 				break
@@ -164,36 +167,4 @@ func (l *locator) follow(all []Chain, top int32) []Chain {
 		r = next
 	}
 	return all
-}
-
-// branchBefore returns the back branch that leads into the loop of top with
-// no way around the loop, or none. A mark's guard is such a way.
-func (l *locator) branchBefore(top int32) int32 {
-	o := &l.order
-	b := o.block[l.to[top]]
-	for steps := 0; l.dom.idom[b] != none && steps < maxChain; steps++ {
-		up := l.dom.idom[b]
-		if r := o.rank[up]; l.to[r] != none {
-			if !l.isIdle(r) {
-				return r
-			}
-		} else if len(o.g.succs(up)) > 1 && !l.isJoin(b) {
-			break
-		}
-		b = up
-	}
-	return none
-}
-
-// isJoin reports whether several forward edges meet at block b.
-func (l *locator) isJoin(b int32) bool {
-	forward := 0
-	for _, p := range l.dom.preds[b] {
-		if l.order.rank[p] < l.order.rank[b] {
-			if forward++; forward > 1 {
-				return true
-			}
-		}
-	}
-	return false
 }

@@ -36,8 +36,29 @@ func readPlain(c cfg.Chain, readings []codec.Reading) Sighting {
 		s.Doubt = doubtAmbiguous
 	case !c.Whole && readings[0].Width < minPartWidth:
 		s.Doubt = doubtPart
-	case len(readings[0].Edits) > 0 && readings[0].Width < minRepairedWidth:
+	case readings[0].Width < minRepairedWidth && !isClean(c, readings[0]):
 		s.Doubt = doubtChance
 	}
 	return s
+}
+
+// isClean reports whether c is r's graph with nothing to excuse: no edit, and
+// one landing place for each target. The codec lets the header and node N be
+// one place or several, and ordinary loops with many continues then come close
+// to 7, 14 and 15. So one place will do only if there is no other branch.
+func isClean(c cfg.Chain, r codec.Reading) bool {
+	g, err := codec.Encode(r.Value, r.Width)
+	if err != nil || len(r.Edits) > 0 {
+		return false
+	}
+	landing := map[int]int{}
+	for i, target := range g {
+		to := c.Branches[r.Nodes[i+1]].To
+		if before, ok := landing[target]; ok && before != to {
+			return false
+		}
+		landing[target] = to
+	}
+	first, used := landing[len(g)]
+	return !used || landing[len(g)+1] < first || landing[len(g)+1] == first && c.Tight
 }
