@@ -11,7 +11,7 @@ import (
 
 const (
 	usualChunk = 128 << 10 // small enough to stay in the processor's cache
-	largeChunk = 2 << 20
+	largeChunk = 512 << 10
 	maxChunk   = 16 << 20 // no function may be longer
 	cutWindow  = 2 << 20  // how much of a chunk is searched for a place to cut it
 )

@@ -143,7 +143,7 @@ func TestGarbled(t *testing.T) {
 	s := newSubject()
 	for i, options := range []string{"block_splits=0 junk_jumps=0", "block_splits=8 junk_jumps=8", "block_splits=max junk_jumps=64"} {
 		for _, width := range []int{5, 16, 64} {
-			s.add(fmt.Sprintf("garbled%dx", i), "//garble:controlflow flatten_passes=1 "+options+"\n", width,
+			s.add(fmt.Sprintf("garbled%dx", i), "//garble:controlflow flatten_passes=1 "+options, width,
 				func(g codec.RPG) string { return s.mark(g, "") + "return table[n]" })
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/gowm/gowm/cfg"
 	"github.com/gowm/gowm/internal/machine"
@@ -98,21 +99,25 @@ func (r repeated) ReadAt(b []byte, offset int64) (n int, err error) {
 
 func TestGigabyte(t *testing.T) {
 	needLong(t)
-	const size = 1 << 30
-	headers := patch(craftELF(elf.EM_X86_64, nil), 64+32, words(size)...)
-	for name, code := range map[string][]byte{
-		"functions": bytes.Repeat(function(amd64.mark(43, step)), 100),
-		"returns":   bytes.Repeat(amd64.ret, 4096),
-		"branches":  bytes.Repeat([]byte{0x74, 0xfc}, 4096),
+	// Memory is claimed by the chunk, so a few chunks show what the worst code needs.
+	for name, c := range map[string]struct {
+		code []byte
+		size uint32
+	}{
+		"functions": {function(amd64.mark(43, step)), 1 << 30},
+		"branches":  {[]byte{0x74, 0xfc}, 48 << 20},
+		"returns":   {[]byte{0x74, 0x01, 0xc3}, 48 << 20},
 	} {
-		programs, err := machine.Open(repeated{headers, code}, codeOffset+size)
+		headers := patch(craftELF(elf.EM_X86_64, nil), 64+32, words(c.size)...)
+		programs, err := machine.Open(repeated{headers, bytes.Repeat(c.code, 1000)}, codeOffset+int64(c.size))
 		if err != nil {
 			t.Fatal(err)
 		}
+		start := time.Now()
 		graphs, _, err := countGraphs(t.Context(), programs[0])
 		var stats runtime.MemStats
 		runtime.ReadMemStats(&stats)
-		t.Logf("%s: %d graphs, %d MiB from the system, error %v", name, graphs, stats.Sys>>20, err)
+		t.Logf("%s: %d graphs in %v, %d MiB from the system, error %v", name, graphs, time.Since(start), stats.Sys>>20, err)
 		if stats.Sys > 2<<30 {
 			t.Errorf("%s: over 2 GiB", name)
 		}

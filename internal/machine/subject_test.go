@@ -1,6 +1,7 @@
 package machine_test
 
 import (
+	"cmp"
 	"fmt"
 	"math/big"
 	"math/rand/v2"
@@ -50,7 +51,7 @@ func (s *subject) add(name, directive string, width int, body func(codec.RPG) st
 	}
 	name = fmt.Sprintf("%s%d", name, width)
 	s.hosts = append(s.hosts, host{name, value})
-	fmt.Fprintf(&s.funcs, "%s//go:noinline\nfunc %s(n uint32) uint32 {\n%s\n}\n\n", directive, name, body(graph))
+	fmt.Fprintf(&s.funcs, "%s\nfunc %s(n uint32) uint32 {\n%s\n}\n\n", cmp.Or(directive, "//go:noinline"), name, body(graph))
 	fmt.Fprintf(&s.calls, "\tsink += %s(seed)\n", name)
 }
 

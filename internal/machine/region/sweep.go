@@ -75,7 +75,8 @@ func (r *Region) Sweep(code []byte, addr uint64, decode isa.Decoder, stackCheck 
 			if inside && delta > 0 {
 				dataEnd = max(dataEnd, r.addLiteral(at+delta, kind))
 			}
-		case kind == isa.Nop && follows == isa.Call, kind == isa.Trap && follows == isa.Trap:
+		case kind == isa.Nop && follows == isa.Call,
+			(kind == isa.Trap || kind == isa.Return) && (follows == isa.Trap || follows == kind): // a block for each byte would be waste
 			transfers[len(transfers)-1].end = t.end
 		case kind != isa.Nop:
 			if inside && (kind == isa.Branch || kind == isa.Jump) {
