@@ -51,6 +51,9 @@ func (c *extractFlags) run(args arguments) error {
 	if len(paths) == 0 {
 		paths = []string{"."}
 	}
+	if err := c.checkReport(paths); err != nil {
+		return err
+	}
 	progress := newProgress()
 	opts := extract.Options{Key: key, Only: only, Evidence: c.report != "", Stdin: os.Stdin, Progress: progress.show}
 	result, err := extract.Scan(context.Background(), paths, opts)
@@ -61,6 +64,8 @@ func (c *extractFlags) run(args arguments) error {
 	if err != nil {
 		return err
 	}
+	// The report comes first, as a closed pipe on standard output ends the program.
+	reportErr := c.writeReport(result, opts, args)
 	if c.json {
 		err = printJSON(result)
 	} else {
@@ -71,6 +76,8 @@ func (c *extractFlags) run(args arguments) error {
 	}
 	summarize(result, opts)
 	switch {
+	case reportErr != nil:
+		return reportErr
 	case len(result.Marks) > 0:
 		return nil
 	case len(result.Skipped) > 0:

@@ -1,0 +1,110 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/gowm/gowm/extract"
+	"github.com/gowm/gowm/internal/report"
+	"github.com/gowm/gowm/internal/rewrite"
+	"github.com/gowm/gowm/internal/text"
+)
+
+// checkReport refuses, before a scan that may be long, a report that could not
+// be written or would destroy something. The likely slip is to leave out its
+// name, so that the suspect's is taken for it.
+func (c *extractFlags) checkReport(suspects []string) error {
+	const hint = "give -report a new file, as in 'gowm extract -report out.html app'"
+	if c.report == "" {
+		return nil
+	}
+	if strings.HasPrefix(c.report, "-") {
+		return fmt.Errorf("%s is not a name for a report; %s", c.report, hint)
+	}
+	if dir, err := os.Stat(filepath.Dir(c.report)); err != nil || !dir.IsDir() {
+		return fmt.Errorf("cannot write the report %s: there is no folder %s; make it first", c.report, filepath.Dir(c.report))
+	}
+	info, err := os.Stat(c.report)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil
+	case err != nil:
+		return fmt.Errorf("cannot write the report: %w", err)
+	case info.IsDir():
+		return fmt.Errorf("%s is a folder; %s", c.report, hint)
+	case slices.ContainsFunc(suspects, func(path string) bool { return isFile(path, info) }):
+		return fmt.Errorf("%s is the suspect, so it is not overwritten; %s", c.report, hint)
+	case info.Mode().IsRegular() && info.Size() > 0 && !isHTML(c.report):
+		return fmt.Errorf("%s exists and is not an HTML page, so it is not overwritten; %s", c.report, hint)
+	}
+	return nil
+}
+
+func isFile(path string, want fs.FileInfo) bool {
+	info, err := os.Stat(path)
+	return err == nil && os.SameFile(info, want)
+}
+
+func isHTML(path string) bool {
+	f, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+	head, _ := io.ReadAll(io.LimitReader(f, 512))
+	start := strings.ToLower(strings.TrimSpace(string(text.Decode(head))))
+	return strings.HasPrefix(start, "<!doctype html") || strings.HasPrefix(start, "<html")
+}
+
+func (c *extractFlags) writeReport(r *extract.Result, opts extract.Options, args arguments) error {
+	if c.report == "" {
+		return nil
+	}
+	path := c.report
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target // a link stays a link
+	}
+	run := report.Run{
+		Version:    version(),
+		Command:    append([]string{"gowm", "extract"}, args.all...),
+		KeyFromEnv: opts.Key != nil && c.keyFile == nil,
+		Only:       opts.Only,
+		Inside:     slices.ContainsFunc(r.Suspects, func(s extract.Suspect) bool { return s.Folder && isBelow(path, s.Path) }),
+	}
+	var page bytes.Buffer
+	if err := report.Write(&page, r, run); err != nil {
+		return err
+	}
+	if err := rewrite.Create(path, &page, 0o666); err != nil {
+		return err
+	}
+	say("wrote the report " + c.report)
+	if run.Inside {
+		say("warning: the report is inside the suspect, and changes its SHA-256; move it out before anyone checks that")
+	}
+	return nil
+}
+
+// isBelow reports whether the file at path, which need not exist, is somewhere
+// in folder.
+func isBelow(path, folder string) bool {
+	info, err := os.Stat(folder)
+	if err != nil {
+		return false
+	}
+	path, _ = filepath.Abs(path)
+	dir, _ := filepath.EvalSymlinks(filepath.Dir(path))
+	for ; !isFile(dir, info); dir = filepath.Dir(dir) {
+		if dir == filepath.Dir(dir) {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,110 @@
+package report
+
+import (
+	"slices"
+
+	"github.com/gowm/gowm/extract"
+)
+
+const (
+	maxPrinted = 25   // rows of a table
+	maxListed  = 2000 // rows of a table, with those that only a screen shows
+	maxValues  = 4    // that are named in the opening sentence, and get a section
+)
+
+// A page is what the templates are given.
+type page struct {
+	*extract.Result
+	Run Run
+
+	Values       []*carried // the first few
+	OtherValues  int
+	Keyed, Plain int // how many different values there are of each kind
+	Repaired     bool
+	Traces       bool
+
+	SuspectList   table[extract.Suspect]
+	MarkList      table[extract.Finding]
+	CandidateList table[extract.Finding]
+	SkipList      table[extract.Skip]
+
+	// CandidateExhibits is filled only if there is no mark to show.
+	CandidateExhibits []*exhibit
+}
+
+// A carried value has every mark that says it: a plain mark has a copy in each
+// package, and a keyed one in each binary.
+type carried struct {
+	extract.Finding // the first
+	Copies          int
+	Pieces          table[*exhibit] // of the first
+	Exhibits        []*exhibit
+	Undrawn         int
+
+	graphs []extract.Graph
+}
+
+// A table is a list that may be too long to print.
+type table[T any] struct {
+	Printed, Folded []T
+	Omitted         int
+}
+
+func newTable[T any](rows []T) table[T] {
+	printed, listed := min(len(rows), maxPrinted), min(len(rows), maxListed)
+	return table[T]{rows[:printed], rows[printed:listed], len(rows) - listed}
+}
+
+func newPage(r *extract.Result, run Run) (*page, error) {
+	p := &page{
+		Result: r, Run: run,
+		Repaired:      slices.ContainsFunc(r.Marks, func(f extract.Finding) bool { return f.Repaired }),
+		Traces:        slices.ContainsFunc(r.Candidates, func(f extract.Finding) bool { return f.Keyed }),
+		SuspectList:   newTable(r.Suspects),
+		MarkList:      newTable(keyedFirst(r.Marks)),
+		CandidateList: newTable(keyedFirst(r.Candidates)),
+		SkipList:      newTable(r.Skipped),
+	}
+	values := byValue(keyedFirst(r.Marks))
+	for _, v := range values {
+		if v.Keyed {
+			p.Keyed++
+		} else {
+			p.Plain++
+		}
+	}
+	p.Values = values[:min(len(values), maxValues)]
+	p.OtherValues = len(values) - len(p.Values)
+	return p, p.chooseExhibits()
+}
+
+// keyedFirst puts first what is the stronger evidence.
+func keyedFirst(findings []extract.Finding) []extract.Finding {
+	var keyed, plain []extract.Finding
+	for _, f := range findings {
+		if f.Keyed {
+			keyed = append(keyed, f)
+		} else {
+			plain = append(plain, f)
+		}
+	}
+	return append(keyed, plain...)
+}
+
+func byValue(marks []extract.Finding) (values []*carried) {
+	type identity struct {
+		keyed   bool
+		w, text string
+	}
+	seen := map[identity]*carried{}
+	for _, f := range marks {
+		id := identity{f.Keyed, f.W, f.Text}
+		if seen[id] == nil {
+			seen[id] = &carried{Finding: f}
+			values = append(values, seen[id])
+		}
+		seen[id].Copies++
+		seen[id].graphs = append(seen[id].graphs, f.Graphs...)
+	}
+	return values
+}

@@ -1,0 +1,51 @@
+// Package report sets out the result of a scan as one HTML page, to be printed
+// and to be checked. The page has no scripts and fetches nothing, and the same
+// result always gives the same bytes.
+//
+// The Go files choose what to show, and bound how much. The words are in the
+// templates of the folder page, which pass every string from the suspect through
+// the function "name" or "code"; see escape.go.
+package report
+
+import (
+	"embed"
+	"fmt"
+	"html/template"
+	"io"
+
+	"github.com/gowm/gowm/extract"
+	"github.com/gowm/gowm/internal/text"
+	"github.com/gowm/gowm/mark"
+)
+
+// A Run is how a result came about.
+type Run struct {
+	Version    string      // of gowm
+	Command    []string    // its words, not quoted
+	KeyFromEnv bool        // the key came from GOWM_KEY
+	Only       *mark.Value // the one value that was asked for, if any
+	Inside     bool        // the page is saved in a folder that was scanned
+}
+
+//go:embed page
+var pageFiles embed.FS
+
+// Write writes the page for a result that was made with
+// [extract.Options.Evidence].
+func Write(w io.Writer, r *extract.Result, run Run) error {
+	t, err := template.New("page.html").Funcs(template.FuncMap{
+		"name":  name,
+		"code":  code,
+		"shell": shell,
+		"value": value,
+		"count": text.Count,
+	}).ParseFS(pageFiles, "page/*")
+	if err != nil {
+		return err
+	}
+	p, err := newPage(r, run)
+	if err != nil {
+		return fmt.Errorf("cannot draw the report: %w", err)
+	}
+	return t.Execute(w, p)
+}
