@@ -1,5 +1,7 @@
 package cfg
 
+import "slices"
+
 // branches holds the back branches of an ordered graph: the blocks that choose
 // between going back and going on. All its indexes and values are ranks.
 //
@@ -13,12 +15,33 @@ type branches struct {
 	next  []int32 // the first back branch on the longest path after a block
 	depth []int32 // the number of back branches on the longest path from a block
 	count int     // of back branches
+	loops []bool  // which blocks close a one-block loop, by the first pass
 }
 
-// compute fills b in one pass from the last block to the first. A mark is
-// found as a longest path, and not as a chain of dominators, so that a branch
-// which skips some of its nodes does not hide them.
+// compute fills b. A one-block loop that lies on a back edge would make that
+// edge seem to go on, and only a whole pass can tell which loops are of one
+// block, so a graph that has such a loop takes a second pass.
 func (b *branches) compute(o *order) {
+	b.pass(o, nil)
+	if b.count < MinBranches {
+		return
+	}
+	b.loops = slices.Grow(b.loops[:0], len(b.to))[:len(b.to)]
+	again := false
+	for r := range int32(len(b.to)) {
+		b.loops[r] = b.to[r] != none && b.isLoop(r)
+		again = again || b.loops[r] && b.outer[r] != none
+	}
+	if again {
+		b.pass(o, b.loops)
+	}
+}
+
+// pass goes from the last block to the first. A mark is found as a longest
+// path, and not as a chain of dominators, so that a branch which skips some of
+// its nodes does not hide them. Those of the loops that lead only back are
+// looked through.
+func (b *branches) pass(o *order, loops []bool) {
 	n := o.g.Len()
 	b.to, b.outer = resize(b.to, n), resize(b.outer, n)
 	b.first, b.next, b.depth = resize(b.first, n), resize(b.next, n), resize(b.depth, n)
@@ -53,7 +76,7 @@ func (b *branches) compute(o *order) {
 		if !goesOn {
 			b.outer[r] = far
 		}
-		if near != none && (goesOn || near != far) {
+		if near != none && (goesOn || near != far && (loops == nil || !loops[r])) {
 			b.to[r], b.first[r], b.depth[r] = near, r, depth+1
 			b.count++
 		} else if b.outer[r] == r {

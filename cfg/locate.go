@@ -14,11 +14,12 @@ const maxJoined = 3
 type Chain struct {
 	Branches []Branch // in path order; the first lands at the loop's header
 
-	// Whole is false if the path goes straight on from, or into, other back
-	// branches, so that the chain may be a part of a larger, damaged mark.
+	// Whole is false if the chain may be a part of a larger, damaged mark: it
+	// goes straight on from or into other back branches, or leaves some out, or
+	// has a second way in.
 	Whole bool
 
-	// Tight is true if the path has no branch but these.
+	// Tight is true if the path has no branch but these, in a reducible graph.
 	Tight bool
 }
 
@@ -49,7 +50,10 @@ func Locate(g *Graph) []Chain {
 	for _, first := range findPaths(&l.order, l.dom) {
 		l.order.compute(g, first)
 		l.branches.compute(&l.order)
-		chains = append(chains, l.chains()...)
+		for _, c := range l.chains() {
+			c.Tight = false // another order may show more of it
+			chains = append(chains, c)
+		}
 	}
 	return chains
 }
@@ -158,7 +162,8 @@ func (l *locator) follow(all []Chain, top int32) []Chain {
 			// When a mark ends the body of a loop, its guard goes back as well.
 			guarded := before == none || l.outer[exit] == l.to[before]
 			if nodes >= MinBranches {
-				all = append(all, Chain{path[:len(path):len(path)], guarded && !goesOn, l.isTight(path)})
+				whole := guarded && !goesOn && l.isClosed(path, max(end, r), nodes)
+				all = append(all, Chain{path[:len(path):len(path)], whole, l.isTight(path)})
 			}
 			if joined++; !goesOn || joined > maxJoined {
 				break

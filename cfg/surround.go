@@ -1,18 +1,45 @@
 package cfg
 
-// isTight reports whether each branch of path leads straight to the next. A
-// one-block loop at the end may be the host's, and does not count.
+import "slices"
+
+// isClosed reports whether path's loop, which ends at rank end, has one way in,
+// and no more back branches than the given nodes, one-block loops aside.
+func (l *locator) isClosed(path []Branch, end int32, nodes int) bool {
+	top := int32(path[0].From)
+	header := int32(slices.MinFunc(path, func(a, b Branch) int { return a.To - b.To }).To)
+	for r := header + 1; r <= end; r++ {
+		if r != top && l.to[r] != none && !l.isLoop(r) {
+			nodes--
+		}
+		if l.first[r] == none || l.first[r] > end {
+			continue // a way out
+		}
+		for _, p := range l.dom.preds[l.order.block[r]] {
+			if l.order.rank[p] < header {
+				return false
+			}
+		}
+	}
+	return nodes >= 1
+}
+
+// isTight reports whether both ways out of each branch of path lead straight to
+// others of them. A one-block loop at the end may be the host's.
 func (l *locator) isTight(path []Branch) bool {
 	if l.isIdle(int32(path[len(path)-1].From)) {
 		path = path[:len(path)-1]
 	}
 	o := &l.order
-	for i, b := range path[1:] {
-		up := l.dom.idom[o.block[b.From]]
-		for steps := 0; up != none && len(o.g.succs(up)) == 1 && steps < maxChain; steps++ {
-			up = l.dom.idom[up]
+	for i, b := range path {
+		back, on := false, i == len(path)-1
+		for _, s := range o.g.succs(o.block[b.From]) {
+			for steps := 0; len(o.g.succs(s)) == 1 && steps < maxChain; steps++ {
+				s = o.g.succs(s)[0]
+			}
+			back = back || o.rank[s] == l.first[b.To]
+			on = on || int(o.rank[s]) == path[i+1].From
 		}
-		if up != o.block[path[i].From] {
+		if !back || !on {
 			return false
 		}
 	}

@@ -37,7 +37,9 @@ func Repair(g Graph, width int) ([]Reading, error) {
 		if exact, err := Decode(g); err == nil {
 			return []Reading{exact}, nil
 		}
-		all = r.edges(g)
+		for _, reading := range r.edges(g) {
+			all = addReading(all, reading)
+		}
 	case extra == 1:
 		all = r.addedNode(g)
 	case extra == -1:
@@ -59,7 +61,8 @@ func (r *repairer) spend(steps int) bool {
 	return r.work >= 0
 }
 
-// edges returns the readings of g with at most maxEdgeEdits wrong edges.
+// edges returns the readings of g with at most maxEdgeEdits wrong edges. One
+// number may be there several times.
 func (r *repairer) edges(g Graph) (all []Reading) {
 	if len(g) < 5 || len(g)%2 == 0 {
 		return nil
@@ -71,7 +74,7 @@ func (r *repairer) edges(g Graph) (all []Reading) {
 				return
 			}
 			if edits := g.diff(nodes, label, guess.sip().rpg()); len(edits) <= maxEdgeEdits {
-				all = addReading(all, Reading{guess.number(), len(guess), edits, slices.Clone(nodes)})
+				all = append(all, Reading{guess.number(), len(guess), edits, slices.Clone(nodes)})
 			}
 		}
 	})

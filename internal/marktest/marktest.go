@@ -5,12 +5,14 @@ package marktest
 import (
 	"fmt"
 	"math/big"
+	"os"
 	"slices"
 	"strings"
 
 	"github.com/gowm/gowm/cfg"
 	"github.com/gowm/gowm/codec"
 	"github.com/gowm/gowm/internal/sight"
+	"github.com/gowm/gowm/mark"
 )
 
 // RPG returns the graph of w as a plain mark has it, at least four bits wide.
@@ -52,4 +54,30 @@ func Has(g *cfg.Graph, w *big.Int) bool {
 		}
 	}
 	return false
+}
+
+// Long reports whether the long tests were asked for, as "make long" does.
+func Long() bool { return os.Getenv("GOWM_LONG") != "" }
+
+// Scale returns the size of a test, by [Long].
+func Scale(quick, long int) int {
+	if Long() {
+		return long
+	}
+	return quick
+}
+
+// Key returns one of a few fixed keys, so that no test depends on chance.
+func Key(n int) *mark.Key {
+	key, err := mark.ParseKey([]byte(keys[n]))
+	if err != nil {
+		panic(err)
+	}
+	return key
+}
+
+var keys = []string{
+	"GOWM-KEY-1-JBWTFZ7LLJK46GDDPKPOCX5D2IQDC73TWUX6EW34CGMFUEIDSEYXJS47",
+	"GOWM-KEY-1-FAVO5LBH6LIDH5MQ4KLFPOA2U6BWGMEJW6MVZJ44JJEQOGQQZV5JRUKP",
+	"GOWM-KEY-1-OYNZQZZMLYXCR2TWJJPRKOVMFO77R5QKDA4E6FU7UQB3CBWUSG7OUDSW",
 }

@@ -13,8 +13,8 @@ const (
 	// the chance matches that "make chance" counts; see docs/resilience.md.
 	minRepairedWidth = 8
 
-	// A stretch of a damaged mark can look like a mark of a few bits, but has
-	// neither the length nor the two matching halves of a wider one.
+	// A stretch of a damaged mark can come within one edit of a mark of any
+	// width, such as a power of two. It is an exact one only of a few bits.
 	minPartWidth = 16
 )
 
@@ -25,6 +25,12 @@ const (
 )
 
 func readPlain(c cfg.Chain, readings []codec.Reading) Sighting {
+	if len(readings) == 1 && readings[0].Width == 3 && readings[0].Value.Sign() == 0 && len(readings[0].Edits) == 0 {
+		// The graph of 0 is the same all along, so deleting a node near either
+		// end leaves the exact graph of a narrower 0, which hides the repair.
+		r := &readings[0]
+		r.Width, r.Edits, r.Nodes = 4, []codec.Edit{{Kind: codec.NodeDeleted, From: 2}}, slices.Insert(r.Nodes, 1, -1, -1)
+	}
 	readings = slices.DeleteFunc(readings, func(r codec.Reading) bool {
 		_, err := mark.Number(r.Value)
 		return err != nil || r.Width != mark.PlainWidth(r.Value)
@@ -34,7 +40,7 @@ func readPlain(c cfg.Chain, readings []codec.Reading) Sighting {
 	case len(readings) == 0:
 	case len(readings) > 1:
 		s.Doubt = doubtAmbiguous
-	case !c.Whole && readings[0].Width < minPartWidth:
+	case !c.Whole && (readings[0].Width < minPartWidth || !isClean(c, readings[0])):
 		s.Doubt = doubtPart
 	case readings[0].Width < minRepairedWidth && !isClean(c, readings[0]):
 		s.Doubt = doubtChance
@@ -43,9 +49,11 @@ func readPlain(c cfg.Chain, readings []codec.Reading) Sighting {
 }
 
 // isClean reports whether c is r's graph with nothing to excuse: no edit, and
-// one landing place for each target. The codec lets the header and node N be
-// one place or several, and ordinary loops with many continues then come close
-// to 7, 14 and 15. So one place will do only if there is no other branch.
+// one landing place for each target.
+//
+// Ordinary code comes closest to the plainest graphs. That of 0 is one nest of
+// loops, and that of all ones is two loops with many continues, as are 7 and 14
+// if the header and node N are one place. Those must have no other branch.
 func isClean(c cfg.Chain, r codec.Reading) bool {
 	g, err := codec.Encode(r.Value, r.Width)
 	if err != nil || len(r.Edits) > 0 {
@@ -60,5 +68,8 @@ func isClean(c cfg.Chain, r codec.Reading) bool {
 		landing[target] = to
 	}
 	first, used := landing[len(g)]
-	return !used || landing[len(g)+1] < first || landing[len(g)+1] == first && c.Tight
+	if used && landing[len(g)+1] != first && r.Value.Sign() != 0 {
+		return landing[len(g)+1] < first
+	}
+	return c.Tight
 }
