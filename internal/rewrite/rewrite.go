@@ -126,12 +126,13 @@ func undo(done []staged, cause error) error {
 	return cause
 }
 
-// removeLeftovers deletes what a killed run left beside path.
+// removeLeftovers deletes what a killed run left in the folder of path. A run
+// that is still going loses its new content, fails, and changes nothing.
 func removeLeftovers(path string) {
 	path, _ = filepath.EvalSymlinks(path)
 	entries, _ := os.ReadDir(filepath.Dir(path))
 	for _, e := range entries {
-		if strings.HasPrefix(e.Name(), tempPrefix+filepath.Base(path)+"-") {
+		if strings.HasPrefix(e.Name(), tempPrefix) && strings.Contains(e.Name(), ".go-") {
 			os.Remove(filepath.Join(filepath.Dir(path), e.Name()))
 		}
 	}
