@@ -47,8 +47,8 @@ func Locate(g *Graph) []Chain {
 		return l.chains()
 	}
 	var chains []Chain
-	for _, first := range findPaths(&l.order, l.dom) {
-		l.order.compute(g, first)
+	for _, r := range findPaths(&l.order, l.dom) {
+		l.order.compute(g, r)
 		l.branches.compute(&l.order)
 		for _, c := range l.chains() {
 			c.Tight = false // another order may show more of it
@@ -67,6 +67,10 @@ type locator struct {
 	dom  *dominators
 	last []int32 // the last back branch that lands on each, or none
 	skip []int32 // the next back branch after each that is not an idle loop
+
+	// The earliest place at which a back branch from each rank on lands,
+	// one-block loops aside.
+	earliest []int32
 }
 
 // worthALook reports whether the graph may hold a chain. An order that took a
@@ -107,9 +111,10 @@ func (l *locator) worthALook() bool {
 func (l *locator) chains() (all []Chain) {
 	n := len(l.to)
 	l.last, l.skip = fill(l.last, n, none), resize(l.skip, n)
+	l.findEarliest()
 	for r := range int32(n) {
 		// In an irreducible graph, a branch can land where no other follows.
-		if l.to[r] != none && !l.isLoop(r) && l.first[l.to[r]] != none {
+		if l.to[r] != none && !l.isLoop(r) && l.first[l.to[r]] != none && !l.isOuter(r) {
 			l.last[l.first[l.to[r]]] = r
 		}
 	}

@@ -17,9 +17,14 @@ type order struct {
 
 type frame struct{ block, next int32 }
 
-// compute orders g. From block b it goes first to the successor with index
-// first[b], if first is not nil.
-func (o *order) compute(g *Graph, first []int32) {
+// A route steers a search.
+type route struct {
+	first []int32 // the index of the successor to take first from each block
+	door  []int32 // if not nil, where to enter each block's loop, or none
+}
+
+// compute orders g, along r if that is not nil.
+func (o *order) compute(g *Graph, r *route) {
 	n := g.Len()
 	o.g = g
 	o.rank, o.block = resize(o.rank, n), resize(o.block, n)
@@ -27,12 +32,12 @@ func (o *order) compute(g *Graph, first []int32) {
 	o.visit = o.visit[:0]
 	for root := range int32(n) {
 		if o.entry[root] == none {
-			o.search(root, first)
+			o.search(root, r)
 		}
 	}
 }
 
-func (o *order) search(root int32, first []int32) {
+func (o *order) search(root int32, r *route) {
 	start := int32(len(o.visit))
 	done := start
 	o.entry[root], o.parent[root] = root, none
@@ -49,10 +54,14 @@ func (o *order) search(root int32, first []int32) {
 			continue
 		}
 		top.next++
-		if first != nil {
-			i = (i + first[b]) % int32(len(succs))
+		if r != nil {
+			i = (i + r.first[b]) % int32(len(succs))
 		}
-		if s := succs[i]; o.entry[s] == none {
+		s := succs[i]
+		if r != nil && r.door != nil && r.door[s] != none && o.entry[r.door[s]] == none {
+			s = r.door[s] // from which the search gets to the successor too
+		}
+		if o.entry[s] == none {
 			o.entry[s], o.parent[s] = root, b
 			o.visit = append(o.visit, s)
 			stack = append(stack, frame{s, 0})

@@ -2,8 +2,8 @@ package cfg
 
 import "slices"
 
-// findPaths returns ways to search an irreducible graph: for each block, the
-// index of the successor to take first. In a reducible one all are alike.
+// findPaths returns ways to search an irreducible graph. In a reducible one all
+// are alike.
 //
 // A branch that skips into the middle of a mark gives its loops a second
 // entry. A search that takes that shortcut meets the skipped nodes from below,
@@ -11,8 +11,13 @@ import "slices"
 // every branch, and that can be deduced: each branch has one branch before it
 // and one after, and the path does not close on itself.
 // Now and then two paths pass every branch, and only the codec can tell which
-// is the mark, so a few are returned.
-func findPaths(o *order, d *dominators) (all [][]int32) {
+// is the mark, so several are returned.
+func findPaths(o *order, d *dominators) []*route {
+	all, complete := findTours(o, d)
+	if complete {
+		return all
+	}
+	// No path passes every branch of some loop, so make do with long ones.
 	for flips := range 4 {
 		p := newPathFinder(o, d)
 		p.flips = flips
@@ -24,7 +29,7 @@ func findPaths(o *order, d *dominators) (all [][]int32) {
 	return all
 }
 
-func (p *pathFinder) solve(o *order) []int32 {
+func (p *pathFinder) solve(o *order) *route {
 	p.deduce()
 	for _, b := range o.block {
 		if p.after[b] == none {
@@ -40,7 +45,7 @@ func (p *pathFinder) solve(o *order) []int32 {
 			}
 		}
 	}
-	return first
+	return &route{first: first}
 }
 
 func isReducible(o *order, d *dominators) bool {
@@ -72,29 +77,40 @@ type link struct {
 	start, from, to, end int32
 }
 
-func newPathFinder(o *order, d *dominators) *pathFinder {
-	n := o.g.Len()
+// emptyPathFinder has n forks and no ways between them.
+func emptyPathFinder(n, trialsEach int) *pathFinder {
 	p := &pathFinder{
-		fork: forks(o.g), options: make([][]int32, n), sources: make([][]int32, n),
+		options: make([][]int32, n), sources: make([][]int32, n),
 		after: fill(nil, n, none), before: fill(nil, n, none), otherEnd: make([]int32, n),
-		trials: 64 * n,
+		trials: trialsEach * n,
 	}
 	for b := range int32(n) {
 		p.otherEnd[b] = b
+		p.entered, p.left = append(p.entered, b), append(p.left, b)
+	}
+	return p
+}
+
+// allow lets s come after b. The calls for one b must be together.
+func (p *pathFinder) allow(b, s int32) {
+	if k := len(p.sources[s]); k == 0 || p.sources[s][k-1] != b {
+		p.options[b], p.sources[s] = append(p.options[b], s), append(p.sources[s], b)
+	}
+}
+
+func newPathFinder(o *order, d *dominators) *pathFinder {
+	p := emptyPathFinder(o.g.Len(), 64)
+	p.fork = forks(o.g)
+	for b := range int32(o.g.Len()) {
 		if p.fork[b] != b {
 			continue
 		}
 		for _, s := range o.g.succs(b) {
 			// An edge to a dominator goes back in any order.
-			f := p.fork[s]
-			if f == none || !o.counts(b, f) || d.dominates(f, b) {
-				continue
-			}
-			if k := len(p.sources[f]); k == 0 || p.sources[f][k-1] != b {
-				p.options[b], p.sources[f] = append(p.options[b], f), append(p.sources[f], b)
+			if f := p.fork[s]; f != none && o.counts(b, f) && !d.dominates(f, b) {
+				p.allow(b, f)
 			}
 		}
-		p.entered, p.left = append(p.entered, b), append(p.left, b)
 	}
 	return p
 }
@@ -166,12 +182,18 @@ func (p *pathFinder) try(b, s int32) (deadEnds int) {
 	p.link(b, s)
 	p.deduce()
 	p.trials -= len(p.links)
-	for _, l := range slices.Backward(p.links) {
+	p.undo(0)
+	return p.deadEnds
+}
+
+// undo takes back all links but the first few.
+func (p *pathFinder) undo(keep int) {
+	for _, l := range slices.Backward(p.links[keep:]) {
 		p.after[l.from], p.before[l.to] = none, none
 		p.otherEnd[l.start], p.otherEnd[l.from] = l.from, l.start
 		p.otherEnd[l.to], p.otherEnd[l.end] = l.end, l.to
 	}
-	return p.deadEnds
+	p.links = p.links[:keep]
 }
 
 // deduce makes every link that is the only way into a fork or out of one. Ways

@@ -2,17 +2,29 @@ package cfg
 
 import "slices"
 
-// isClosed reports whether path's loop, which ends at rank end, has one way in,
-// and no more back branches than the given nodes, one-block loops aside.
+// isOuter reports whether back branch r closes a loop around the one on whose
+// first branch it seems to land: it lands before that loop's header, and there
+// is a way to it that avoids that loop, as a mark's guard is. It goes by l.last
+// as far as r, since a loop with no branches of its own may be a mark's padding.
+func (l *locator) isOuter(r int32) bool {
+	top := l.first[l.to[r]]
+	within := func(r int32) bool { return r != none && l.dom.dominates(l.order.block[top], l.order.block[r]) }
+	return l.to[r] < l.to[top] && within(l.last[top]) && !within(r)
+}
+
+// isClosed reports whether path's loop, which ends at rank end, has no more back
+// branches than the given nodes, one-block loops aside. It may have a second way
+// in only if there is nothing before it of which it could be a part.
 func (l *locator) isClosed(path []Branch, end int32, nodes int) bool {
 	top := int32(path[0].From)
 	header := int32(slices.MinFunc(path, func(a, b Branch) int { return a.To - b.To }).To)
+	alone := l.isAlone(header, end)
 	for r := header + 1; r <= end; r++ {
 		if r != top && l.to[r] != none && !l.isLoop(r) {
 			nodes--
 		}
-		if l.first[r] == none || l.first[r] > end {
-			continue // a way out
+		if alone || l.first[r] == none || l.first[r] > end {
+			continue // no matter, or a way out
 		}
 		for _, p := range l.dom.preds[l.order.block[r]] {
 			if l.order.rank[p] < header {
@@ -21,6 +33,23 @@ func (l *locator) isClosed(path []Branch, end int32, nodes int) bool {
 		}
 	}
 	return nodes >= 1
+}
+
+// isAlone reports whether every back branch that lands by rank end is between
+// header and end, one-block loops aside.
+func (l *locator) isAlone(header, end int32) bool {
+	return l.earliest[0] >= header && l.earliest[end+1] > end
+}
+
+// findEarliest fills l.earliest.
+func (l *locator) findEarliest() {
+	n := int32(len(l.to))
+	l.earliest = fill(l.earliest, len(l.to)+1, n)
+	for r := n - 1; r >= 0; r-- {
+		if l.earliest[r] = l.earliest[r+1]; l.to[r] != none && !l.isLoop(r) {
+			l.earliest[r] = min(l.earliest[r], l.to[r])
+		}
+	}
 }
 
 // isTight reports whether both ways out of each branch of path lead straight to
