@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/constant"
 	"go/token"
+	"go/types"
 	"hash/fnv"
 
 	gocfg "golang.org/x/tools/go/cfg"
@@ -96,7 +97,7 @@ func (f *stateFlow) add(b *gocfg.Block, pos uint64, succs []int32) {
 		last, _ := b.Nodes[len(b.Nodes)-1].(ast.Expr)
 		if tag := f.tags[last]; tag != nil {
 			x, op, y = tag, token.EQL, last
-		} else if cond, ok := ast.Unparen(last).(*ast.BinaryExpr); ok {
+		} else if cond, ok := f.condition(last, b.Nodes).(*ast.BinaryExpr); ok {
 			x, op, y = cond.X, cond.Op, cond.Y
 		}
 	}
@@ -107,6 +108,25 @@ func (f *stateFlow) add(b *gocfg.Block, pos uint64, succs []int32) {
 	} else {
 		f.flow.Add(pos, cfg.Test{}, succs...)
 	}
+}
+
+// condition returns the test that ends a block or, if that is a variable, what
+// the block gave it. Code that was written out from SSA form names every value.
+func (f *stateFlow) condition(test ast.Expr, nodes []ast.Node) ast.Expr {
+	name := variable(test)
+	for i := len(nodes) - 2; i >= 0 && name != ""; i-- {
+		a, ok := nodes[i].(*ast.AssignStmt)
+		if !ok || len(a.Lhs) != 1 || len(a.Rhs) != 1 {
+			break
+		}
+		if variable(a.Lhs[0]) == name {
+			return ast.Unparen(a.Rhs[0])
+		}
+		if _, changed := f.vars[variable(a.Lhs[0])]; changed {
+			break
+		}
+	}
+	return ast.Unparen(test)
 }
 
 func (f *stateFlow) assigned(a *ast.AssignStmt, i int) cfg.Operand {
@@ -130,7 +150,19 @@ func (f *stateFlow) initial(e ast.Expr) cfg.Operand {
 	return f.operand(e)
 }
 
+// unconverted returns the literal in a conversion such as int(3), or else e.
+func unconverted(e ast.Expr) ast.Expr {
+	if call, ok := ast.Unparen(e).(*ast.CallExpr); ok && len(call.Args) == 1 {
+		_, isType := types.Universe.Lookup(variable(call.Fun)).(*types.TypeName)
+		if lit, ok := call.Args[0].(*ast.BasicLit); ok && isType {
+			return lit
+		}
+	}
+	return e
+}
+
 func (f *stateFlow) operand(e ast.Expr) cfg.Operand {
+	e = unconverted(e)
 	if name := variable(e); name != "" {
 		if v, ok := f.vars[name]; ok {
 			return cfg.Var(v, 0)
