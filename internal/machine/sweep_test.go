@@ -52,3 +52,18 @@ func TestCallThatPanics(t *testing.T) {
 		t.Errorf("the mark was not read; errors: %q", errs)
 	}
 }
+
+// TestBoundsCheckAfterMark has the host's code after the mark go to a call that
+// lies just before the header.
+func TestBoundsCheckAfterMark(t *testing.T) {
+	const size = 6 // of a branch
+	body := amd64.mark(12, step)
+	body = body[size : len(body)-len(amd64.ret)]
+	call := []byte{0xff, 0xd0}
+	code := slices.Concat(amd64.branch(size+len(amd64.ret)+len(call)), amd64.ret, call, body,
+		amd64.branch(-len(body)-len(call)), amd64.branch(-len(body)-len(call)-size), amd64.ret)
+	marks, err := readMarks(open(t, craftELF(elf.EM_X86_64, function(code))).Graphs)
+	if marks["12"] == 0 || err != nil {
+		t.Errorf("got %v, %v", marks, err)
+	}
+}
