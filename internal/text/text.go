@@ -16,6 +16,7 @@ const BOM = "\ufeff"
 
 // Decode returns data as valid UTF-8 with no byte-order mark. It recognises
 // UTF-16 with or without one, and takes any other invalid byte as Latin-1.
+// If lines end in CR alone, it makes that LF.
 func Decode(data []byte) []byte {
 	if order := utf16Order(data); order != nil {
 		units := make([]uint16, len(data)/2)
@@ -26,6 +27,9 @@ func Decode(data []byte) []byte {
 	}
 	for bytes.HasPrefix(data, []byte(BOM)) {
 		data = data[len(BOM):]
+	}
+	if bytes.IndexByte(data, '\n') < 0 {
+		data = bytes.ReplaceAll(data, []byte("\r"), []byte("\n"))
 	}
 	if utf8.Valid(data) {
 		return data

@@ -1,0 +1,82 @@
+GO ?= go
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
+DIST ?= dist
+FUZZTIME ?= 5m
+
+# garble has a release for each Go; this is the one for Go 1.26.
+GARBLE = mvdan.cc/garble@v0.17.0
+LONG = GOWM_LONG=1 PATH="$(CURDIR)/bin:$$PATH" $(GO) test -count=1 -timeout 0
+
+.PHONY: gowm demo test lint long matrix stdlib resilience chance fuzz bench bench-overhead bench-scale bench-codec dist clean
+
+gowm:
+	$(GO) build -o bin/ ./cmd/gowm
+
+# Mark a copy of a program, run it, and read the mark from its source and its binary.
+demo: gowm
+	@set -e; dir=$$(mktemp -d); trap 'rm -rf "$$dir"' EXIT; \
+	cp -R testdata/programs/tally/. "$$dir"; cd "$$dir"; \
+	export PATH="$(CURDIR)/bin:$$PATH" GOWORK=off GOWM_KEY=; \
+	run() { printf '\n$$ %s\n' "$$*"; "$$@"; }; \
+	run gowm embed -w 12 ./count; \
+	run $(GO) build -ldflags=-s -o tally; \
+	run ./tally; \
+	run gowm extract ./count; \
+	run gowm extract tally
+
+test:
+	$(GO) test -timeout 30m ./...
+
+lint:
+	@files=$$(gofmt -l .); test -z "$$files" || { echo "gofmt would change: $$files"; exit 1; }
+	$(GO) vet ./...
+	$(GO) tool staticcheck ./...
+	$(GO) mod tidy -diff
+
+bin/garble:
+	GOBIN="$(CURDIR)/bin" $(GO) install $(GARBLE)
+
+# Every test at its full size. The next four targets are parts of it.
+long: bin/garble
+	$(LONG) ./...
+
+matrix: bin/garble
+	$(LONG) -v -run 'TestMatrix|TestKeyedMarkAdds|TestMarksSurviveCompilation' ./cmd/gowm ./internal/render
+
+stdlib:
+	$(LONG) -v -run TestStandardLibrary ./cmd/gowm
+
+resilience: bin/garble
+	$(LONG) -v -run TestEvaluation ./internal/resilience
+
+chance:
+	$(LONG) -v -run TestChanceMatches ./extract
+
+fuzz:
+	@set -e; for pkg in $$($(GO) list ./...); do \
+		for target in $$($(GO) test -list '^Fuzz' $$pkg | grep '^Fuzz'); do \
+			echo "$$pkg $$target"; \
+			$(GO) test -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 20x $$pkg; \
+		done; \
+	done
+
+BENCH = $(GO) test -run '^$$' -timeout 0 -benchtime 1x ./internal/bench -bench
+
+bench:
+	$(BENCH) Peers
+
+bench-overhead:
+	$(BENCH) Overhead
+
+bench-scale:
+	$(BENCH) Scale
+
+bench-codec:
+	$(GO) test -run '^$$' -bench RoundTrip ./codec
+
+dist:
+	$(GO) run ./internal/dist -o '$(DIST)' -version '$(VERSION)' $(PLATFORMS)
+
+clean:
+	rm -rf bin dist

@@ -1,0 +1,39 @@
+package extract_test
+
+import (
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/gowm/gowm/extract"
+	"github.com/gowm/gowm/internal/marktest"
+)
+
+// TestChanceMatches counts what unmarked code reads as, which is where the line
+// between marks and candidates comes from. GOWM_CORPUS may list other folders.
+func TestChanceMatches(t *testing.T) {
+	if !marktest.Long() {
+		t.Skip(`"make chance" runs this`)
+	}
+	paths := filepath.SplitList(os.Getenv("GOWM_CORPUS"))
+	if len(paths) == 0 {
+		paths = []string{marktest.GOROOT(t), "/bin", "/sbin", "/usr/bin", "/usr/sbin", "/usr/lib", "/usr/libexec", "/usr/local/bin"}
+		paths = slices.DeleteFunc(paths, func(p string) bool { _, err := os.Stat(p); return err != nil })
+	}
+	r := scan(t, extract.Options{}, paths...)
+	counts := map[int][2]int{} // by width, and by the number of repairs
+	for _, f := range slices.Concat(r.Marks, r.Candidates) {
+		row := counts[f.Graphs[0].Width]
+		row[len(f.Graphs[0].Repairs)]++
+		counts[f.Graphs[0].Width] = row
+	}
+	t.Logf("%d source files, %d binaries, %d skipped", r.Sources, r.Binaries, len(r.Skipped))
+	for _, width := range slices.Sorted(maps.Keys(counts)) {
+		t.Logf("%3d bits: %d readings with no repair, %d with one", width, counts[width][0], counts[width][1])
+	}
+	for _, m := range r.Marks {
+		t.Errorf("the mark %s at %+v", m.W, m.Place)
+	}
+}

@@ -1,0 +1,101 @@
+//go:build linux
+
+package bench
+
+import (
+	"fmt"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/gowm/gowm/internal/marktest"
+)
+
+// A guard is a few instructions, far below the noise of a clock, so these
+// benchmarks count instructions with valgrind.
+
+var (
+	instructionCount = regexp.MustCompile(`I\s+refs:\s+([\d,]+)`)
+	benchmarkLine    = regexp.MustCompile(`(?m)^(Benchmark\S+)\s+\d+\s+([\d.]+) ns/op.* (\d+) allocs/op`)
+
+	// With one thread, and no collector or preemption, counts repeat.
+	steady = []string{"GOGC=off", "GOMAXPROCS=1", "GODEBUG=asyncpreemptoff=1"}
+)
+
+// instructions returns how many one iteration of a benchmark takes. It is the
+// difference between two runs, so starting up does not count.
+func instructions(b *testing.B, dir, binary, name string, n int) float64 {
+	count := func(n int) float64 {
+		pattern := "^" + strings.ReplaceAll(regexp.QuoteMeta(name), "/", "$/^") + "$"
+		out := marktest.Run(b, dir, steady, "valgrind", "--tool=cachegrind", "--cache-sim=no", "--cachegrind-out-file=/dev/null",
+			binary, "-test.run=^$", "-test.bench="+pattern, fmt.Sprintf("-test.benchtime=%dx", n))
+		m := instructionCount.FindStringSubmatch(out)
+		if m == nil {
+			b.Fatalf("no count in\n%s", out)
+		}
+		total, err := strconv.ParseFloat(strings.ReplaceAll(m[1], ",", ""), 64)
+		check(b, err)
+		return total
+	}
+	return (count(2+n) - count(2)) / float64(n)
+}
+
+// overhead builds a package's tests before and after a keyed mark, and gives
+// the instructions that each of its benchmarks takes.
+func overhead(b *testing.B, gowm, dir string, flags []string, each func(name string, before, after float64)) {
+	if _, err := exec.LookPath("valgrind"); err != nil {
+		b.Fatal("counting instructions needs valgrind")
+	}
+	unmarked, marked := filepath.Join(b.TempDir(), "test"), filepath.Join(b.TempDir(), "test")
+	marktest.Go(b, dir, nil, "test", "-c", "-o", unmarked)
+	marktest.Run(b, dir, keyEnv(), gowm, append([]string{"embed", "-w", "4000000000"}, flags...)...)
+	marktest.Go(b, dir, nil, "test", "-c", "-o", marked)
+
+	list := func(binary string) [][]string {
+		out := marktest.Run(b, dir, steady, binary, "-test.run=^$", "-test.bench=.", "-test.benchtime=200x", "-test.benchmem")
+		return benchmarkLine.FindAllStringSubmatch(out, -1)
+	}
+	after := list(marked)
+	for i, line := range list(unmarked) {
+		if line[3] != after[i][3] {
+			b.Errorf("%s allocates %s times, and %s when marked", line[1], line[3], after[i][3])
+		}
+		ns, _ := strconv.ParseFloat(line[2], 64)
+		n := 1 + int(30e6/ns)
+		each(line[1], instructions(b, dir, unmarked, line[1], n), instructions(b, dir, marked, line[1], n))
+	}
+}
+
+func BenchmarkOverhead(b *testing.B) {
+	gowm := buildGowm(b)
+	for name, params := range map[string]string{"host-with-parameter": "n int", "host-without": "_ int"} {
+		b.Run(name, func(b *testing.B) {
+			// Six pieces share the one host, so each guard is a sixth of the difference.
+			dir := marktest.Module(b, map[string]string{
+				"p.go":      "package p\n\nvar calls int\n\n//go:noinline\nfunc Host(" + params + ") {\n\tcalls++\n}\n",
+				"p_test.go": "package p\n\nimport \"testing\"\n\nfunc BenchmarkHost(b *testing.B) {\n\tfor i := range b.N {\n\t\tHost(i)\n\t}\n}\n",
+			})
+			overhead(b, gowm, dir, []string{"-func", "Host"}, func(_ string, before, after float64) {
+				b.ReportMetric(0, "ns/op")
+				b.ReportMetric((after-before)/6, "instructions/guard")
+			})
+		})
+	}
+	for _, pkg := range []string{"encoding/base32", "encoding/csv", "encoding/pem", "html", "text/template/parse"} {
+		b.Run(pkg, func(b *testing.B) {
+			worst, where, count := 0.0, "", 0.0
+			overhead(b, gowm, filepath.Join(marktest.Std(b, pkg), pkg), nil, func(name string, before, after float64) {
+				if count++; after/before > worst {
+					worst, where = after/before, name
+				}
+			})
+			b.Log("the worst is", where)
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(worst, "worst-ratio")
+			b.ReportMetric(count, "benchmarks")
+		})
+	}
+}
