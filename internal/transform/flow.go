@@ -101,7 +101,8 @@ func (f *flow) text() string {
 		if len(b.succs) == 2 {
 			lines[i] = append(lines[i], "if "+b.cond+" {", jump(b.succs[0]), "}")
 		}
-		if n := len(b.succs); n > 0 && (i+1 == len(f.blocks) || b.succs[n-1] != f.blocks[i+1]) {
+		// A plain jump is written even to the next block, or a split would not show.
+		if n := len(b.succs); n == 1 || n == 2 && (i+1 == len(f.blocks) || b.succs[1] != f.blocks[i+1]) {
 			lines[i] = append(lines[i], jump(b.succs[n-1]))
 		}
 	}

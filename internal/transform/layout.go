@@ -44,15 +44,3 @@ func Move(n int) Transform {
 		return err
 	}
 }
-
-// Directive puts a comment, such as "//garble:controlflow", above each host.
-func Directive(comment string) Transform {
-	return func(p *Program, _ *rand.Rand) error {
-		return p.edit(func(v *view) error {
-			for _, fn := range v.hosts() {
-				fn.file.insert(fn.Pos(), comment+"\n")
-			}
-			return nil
-		})
-	}
-}

@@ -1,0 +1,98 @@
+package resilience
+
+import (
+	"fmt"
+	"strings"
+)
+
+// A Form is what is scanned.
+type Form int
+
+const (
+	Source Form = iota
+	AMD64
+	ARM64
+	forms
+)
+
+func (f Form) String() string { return [...]string{"source", "amd64", "arm64"}[f] }
+
+// An Outcome is what a scan made of a trial. Of several, the greatest counts.
+type Outcome int
+
+const (
+	Missed    Outcome = iota
+	Candidate         // the value, or a trace of its pieces, is among the candidates
+	Read              // the value is among the marks
+	Misread           // a value that nobody embedded is among the marks
+	outcomes
+)
+
+func (o Outcome) String() string { return [...]string{"missed", "a candidate", "read", "misread"}[o] }
+
+// A Tally counts the trials of each outcome.
+type Tally [outcomes]int
+
+// A Result is what became of the trials of one level.
+type Result struct {
+	Row    string
+	Listed bool
+	Level
+
+	PlainTally, KeyedTally [forms]Tally
+
+	unread [forms][]string
+}
+
+// Failures returns the promises that r breaks.
+func (r *Result) Failures() (all []string) {
+	for form := range forms {
+		plain, keyed := r.PlainTally[form], r.KeyedTally[form]
+		var broken string
+		switch {
+		case keyed[Misread] > 0:
+			broken = "a keyed mark was misread"
+		case r.Listed && plain[Read]+keyed[Read] < r.Plain+r.Keyed:
+			broken = "a disguised mark was not read"
+		case r.OneEdit && plain[Misread]+plain[Missed] > 0:
+			broken = "one edit lost a plain mark, or made a wrong one"
+		case r.OneEdit && keyed[Read] < r.Keyed:
+			broken = "one edit in each piece lost a keyed mark"
+		default:
+			continue
+		}
+		all = append(all, fmt.Sprintf("%s, %s, %s: %s: %.600s", r.Row, r.Strength, form, broken, strings.Join(r.unread[form], "; ")))
+	}
+	return all
+}
+
+// Table returns the results in Markdown.
+func Table(results []*Result) string {
+	var b strings.Builder
+	b.WriteString("| Transformation | Strength | Plain: source | amd64 | arm64 | Keyed: source | amd64 | arm64 |\n")
+	b.WriteString("|---|---|--:|--:|--:|--:|--:|--:|\n")
+	for i, r := range results {
+		name := r.Row
+		if i > 0 && results[i-1].Row == name {
+			name = ""
+		}
+		fmt.Fprintf(&b, "| %s | %s |", name, r.Strength)
+		for _, tally := range append(r.PlainTally[:], r.KeyedTally[:]...) {
+			fmt.Fprintf(&b, " %s |", tally)
+		}
+		b.WriteByte('\n')
+	}
+	return b.String()
+}
+
+// String returns "all 68" if all were read, and otherwise how many were read,
+// left as candidates, missed and misread, as in "60/5/3/0".
+func (t Tally) String() string {
+	switch {
+	case t == Tally{}:
+		return "–"
+	case t == Tally{Read: t[Read]}:
+		return fmt.Sprintf("all %d", t[Read])
+	}
+	return fmt.Sprintf("%d/%d/%d/%d", t[Read], t[Candidate], t[Missed], t[Misread])
+}
