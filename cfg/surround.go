@@ -41,14 +41,22 @@ func (l *locator) isAlone(header, end int32) bool {
 	return l.earliest[0] >= header && l.earliest[end+1] > end
 }
 
-// findEarliest fills l.earliest.
+// findEarliest fills l.earliest. It tells one-block loops by their ranks, since
+// the longest path from the head of one may leave it by a shortcut.
 func (l *locator) findEarliest() {
 	n := int32(len(l.to))
 	l.earliest = fill(l.earliest, len(l.to)+1, n)
-	for r := n - 1; r >= 0; r-- {
-		if l.earliest[r] = l.earliest[r+1]; l.to[r] != none && !l.isLoop(r) {
-			l.earliest[r] = min(l.earliest[r], l.to[r])
+	before := int32(none)
+	for r := range n {
+		if l.to[r] != none {
+			if l.to[r] <= before {
+				l.earliest[r] = l.to[r]
+			}
+			before = r
 		}
+	}
+	for r := n - 1; r >= 0; r-- {
+		l.earliest[r] = min(l.earliest[r], l.earliest[r+1])
 	}
 }
 
@@ -62,7 +70,8 @@ func (l *locator) isTight(path []Branch) bool {
 	for i, b := range path {
 		back, on := false, i == len(path)-1
 		for _, s := range o.g.succs(o.block[b.From]) {
-			for steps := 0; len(o.g.succs(s)) == 1 && steps < maxChain; steps++ {
+			// A resolved dispatcher leaves long runs of blocks on each edge.
+			for steps := 0; len(o.g.succs(s)) == 1 && steps < 8*maxChain; steps++ {
 				s = o.g.succs(s)[0]
 			}
 			back = back || o.rank[s] == l.first[b.To]

@@ -64,7 +64,8 @@ type body struct {
 }
 
 // bodies returns the ways to take jumps as a body. The first jump is node N,
-// or else it is padding, and N is the first that goes back beyond it.
+// or else it is padding, and N is the first that goes back beyond it. A compiler
+// may move the header's own work past such padding, and then N lands on it.
 func bodies(jumps []Jump) []body {
 	for i, j := range jumps {
 		if j.To > j.From || i > 0 && j.From <= jumps[i-1].From {
@@ -72,7 +73,7 @@ func bodies(jumps []Jump) []body {
 		}
 	}
 	for top := 1; top < len(jumps); top++ {
-		if jumps[top].To < jumps[0].To {
+		if jumps[top].To < jumps[0].To || jumps[top].To == jumps[0].From && jumps[0].To == jumps[0].From {
 			return []body{newBody(jumps, top), newBody(jumps, 0)}
 		}
 		if !isLoop(jumps, top) {

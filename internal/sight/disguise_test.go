@@ -52,6 +52,16 @@ func TestOneBlockLoopsOnBackEdges(t *testing.T) {
 	}
 }
 
+func TestOneBlockLoopAtTheHeader(t *testing.T) {
+	for value := int64(16); value < 300; value++ {
+		if w := big.NewInt(value); value&(value+1) != 0 { // all ones count only unpadded
+			blocks := blocksOf(w)
+			blocks[2] = []int32{2, 3}
+			wantMark(t, graphOf(blocks), w)
+		}
+	}
+}
+
 func TestMarkBeginsALoopWithContinues(t *testing.T) {
 	w := big.NewInt(1234)
 	blocks := blocksOf(w)

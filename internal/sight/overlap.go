@@ -14,7 +14,8 @@ func Strongest(all []Sighting) []Sighting {
 		return all
 	}
 	slices.SortStableFunc(all, func(a, b Sighting) int {
-		return cmp.Or(b.evidence()-a.evidence(), cmp.Compare(a.Pos(), b.Pos()))
+		// Two paths through one mark can give its value, and only one be clean.
+		return cmp.Or(b.evidence()-a.evidence(), cmp.Compare(a.Doubt, b.Doubt), cmp.Compare(a.Pos(), b.Pos()))
 	})
 	var kept []Sighting
 	owner := map[uint64]int{}
