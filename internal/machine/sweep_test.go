@@ -59,7 +59,7 @@ func TestBoundsCheckAfterMark(t *testing.T) {
 	const size = 6 // of a branch
 	body := amd64.mark(12, step)
 	body = body[size : len(body)-len(amd64.ret)]
-	call := []byte{0xff, 0xd0}
+	call := []byte{0x90, 0xff, 0xd0} // NOP; CALL AX
 	code := slices.Concat(amd64.branch(size+len(amd64.ret)+len(call)), amd64.ret, call, body,
 		amd64.branch(-len(body)-len(call)), amd64.branch(-len(body)-len(call)-size), amd64.ret)
 	marks, err := readMarks(open(t, craftELF(elf.EM_X86_64, function(code))).Graphs)

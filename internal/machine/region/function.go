@@ -50,7 +50,8 @@ func (r *Region) Functions() iter.Seq[Function] {
 // that panics can be any block at all. So a call is believed to run into
 // another block only if nothing else leads there, or if that block came before
 // the call in the walk, as the head of a rotated loop does. A block that is only
-// a call gets no such credit: that is how Go fails a bounds check.
+// a call, and perhaps a NOP, gets no such credit: that is how Go fails a bounds
+// check.
 func (r *Region) function(entry int32) Function {
 	w := &r.walk
 	f := Function{Region: r, Blocks: w.blocks[:0]}
@@ -88,7 +89,7 @@ func (r *Region) function(entry int32) Function {
 			if int(b)+1 == len(r.Blocks) {
 				break
 			}
-			if w.returns[b] = w.number[b+1] != 0 && block.Last != block.Start; !w.returns[b] {
+			if w.returns[b] = w.number[b+1] != 0 && r.Back(block.Last, 1) > block.Start; !w.returns[b] {
 				w.doubted.push(b)
 			}
 		}
