@@ -112,8 +112,17 @@ func (h *host) matches(name string) bool {
 	return slices.Contains([]string{h.id.name, h.pkg.Name + "." + h.id.name, h.id.pkg + "." + h.id.name}, name)
 }
 
-func (h *host) isExported() bool {
-	return ast.IsExported(h.id.name[strings.LastIndexByte(h.id.name, '.')+1:])
+// appeal guesses how likely a library's users are to call h: not at all if it
+// is not exported, and sooner a function than one method of many.
+func (h *host) appeal() int {
+	receiver, method, isMethod := strings.Cut(h.id.name, ".")
+	switch {
+	case !ast.IsExported(receiver) || isMethod && !ast.IsExported(method):
+		return 0
+	case isMethod:
+		return 1
+	}
+	return 4
 }
 
 // cost says what the program pays for a mark in h.

@@ -14,7 +14,7 @@ type root struct {
 	pkgs    []*pkg // the named packages that it imports, and itself if named
 	links   map[funcID]linkage
 	library bool
-	entries map[funcID]int // for a library, how many exported functions lead to each
+	entries map[funcID]int // for a library, the appeal of all that leads to each function
 }
 
 // maxEntries bounds the exported functions that are followed one by one.
@@ -26,12 +26,12 @@ func (j *job) newRoot(p *pkg) *root {
 	if r.library {
 		entries = nil
 		for _, h := range p.hosts {
-			if !h.isExported() {
+			if h.appeal() == 0 {
 				continue
 			}
 			if entries = append(entries, h.id); len(entries) <= maxEntries {
 				for id := range j.calls.reach(h.id) {
-					r.entries[id]++
+					r.entries[id] += h.appeal()
 				}
 			}
 		}

@@ -1,0 +1,98 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/gowm/gowm/internal/marktest"
+)
+
+const module = "github.com/gowm/gowm"
+
+// recipes returns the shell blocks of docs/recipes.md.
+func recipes(t *testing.T) (blocks []string) {
+	if runtime.GOOS == "windows" {
+		t.Skip("the recipes are for sh")
+	}
+	page, err := os.ReadFile("../../docs/recipes.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, m := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllSubmatch(page, -1) {
+		blocks = append(blocks, string(m[1]))
+	}
+	return blocks
+}
+
+func TestRecipes(t *testing.T) {
+	t.Parallel()
+	dir, out := marktest.Program(t, "tally"), ""
+	for _, block := range recipes(t) {
+		// TestInstall has the one that fetches gowm.
+		if !strings.Contains(block, module) && (marktest.Long() || !strings.Contains(block, "garble")) {
+			out += marktest.Run(t, dir, nil, "sh", "-ec", block)
+		}
+	}
+	for _, want := range []string{`mark "acme-0042": leak.tar.gz!app`, "it is Acme's copy", `"text": "globex-0007"`} {
+		if !strings.Contains(out, want) || strings.Contains(out, "look again") {
+			t.Errorf("want %q, and no failure, in\n%s", want, out)
+		}
+	}
+}
+
+// TestInstall gets gowm in each of the ways that users do, and runs its main job.
+func TestInstall(t *testing.T) {
+	if !marktest.Long() {
+		t.Skip(`"make long" runs this`)
+	}
+	mainJob := func(t *testing.T, path string) {
+		dir := marktest.Program(t, "tally")
+		marktest.Run(t, dir, nil, path, "build", "-w", "12")
+		if out := marktest.Run(t, dir, []string{"PATH="}, path, "extract", "tally"); !strings.HasPrefix(out, "mark 12:") {
+			t.Error(out)
+		}
+	}
+
+	t.Run("archive", func(t *testing.T) {
+		dist := t.TempDir()
+		marktest.Run(t, "../..", nil, "make", "dist", "VERSION=v9.9.9", "DIST="+dist)
+		if out := marktest.Run(t, dist, nil, "sha256sum", "-c", "SHA256SUMS"); strings.Count(out, "OK") != 6 {
+			t.Error(out)
+		}
+		marktest.Run(t, dist, nil, "tar", "xzf", "gowm_v9.9.9_"+runtime.GOOS+"_"+runtime.GOARCH+".tar.gz")
+		if out := marktest.Run(t, dist, nil, "gowm/gowm", "version"); !strings.HasPrefix(out, "gowm v9.9.9 ") {
+			t.Error(out)
+		}
+		mainJob(t, filepath.Join(dist, "gowm", "gowm"))
+	})
+
+	// The go command takes the last commit from this repository, as if from its
+	// public address, and all else from the module cache.
+	repo, _ := filepath.Abs("../..")
+	marktest.Go(t, repo, nil, "mod", "download")
+	bin := t.TempDir()
+	env := []string{
+		"GIT_CONFIG_COUNT=1", "GIT_CONFIG_KEY_0=url.file://" + repo + ".insteadOf", "GIT_CONFIG_VALUE_0=https://" + module,
+		"GIT_ALLOW_PROTOCOL=file", "GOPRIVATE=" + module, "GOSUMDB=off", "GOFLAGS=-modcacherw", "GOBIN=" + bin, "GOMODCACHE=" + t.TempDir(),
+		"GOPROXY=file://" + strings.TrimSpace(marktest.Go(t, "", nil, "env", "GOMODCACHE")) + "/cache/download",
+	}
+	t.Run("go install", func(t *testing.T) {
+		marktest.Go(t, bin, env, "install", module+"/cmd/gowm@latest")
+		mainJob(t, filepath.Join(bin, "gowm"))
+	})
+	t.Run("go generate", func(t *testing.T) {
+		dir, out := marktest.Program(t, "tally"), ""
+		for _, block := range recipes(t) {
+			if strings.Contains(block, module) {
+				out += marktest.Run(t, dir, env, "sh", "-ec", block+"go generate ./count")
+			}
+		}
+		if !strings.Contains(out, "mark 1592598101:") || !strings.Contains(out, "already holds") {
+			t.Error(out)
+		}
+	})
+}
