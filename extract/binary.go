@@ -1,11 +1,11 @@
 package extract
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"strings"
-	"sync"
 
 	"github.com/gowm/gowm/cfg"
 	"github.com/gowm/gowm/internal/machine"
@@ -45,38 +45,29 @@ func (s *scan) readWasm(ctx context.Context, f suspect.File) {
 }
 
 func (s *scan) readProgram(ctx context.Context, p program, place Place) {
-	var (
-		mu        sync.Mutex
-		sightings []sight.Sighting
-		u         unit
-	)
-	err := p.Graphs(ctx, func(g *cfg.Graph, unflattened bool) {
-		if found, checks := sight.Read(g, s.Key); len(found)+checks > 0 {
-			mu.Lock()
-			defer mu.Unlock()
-			sightings, u.checks = append(sightings, sight.InView(found, "", unflattened)...), u.checks+checks
-		}
-	})
-	if err != nil {
+	all := seen{key: s.Key}
+	err := p.Graphs(ctx, func(g *cfg.Graph, unflattened bool) { all.visit("", g, unflattened) })
+	if err = cmp.Or(err, all.finish()); err != nil {
 		s.skip(place.Path, err.Error())
 	} else {
 		s.locked(func() { s.result.Binaries++ })
 	}
-	for _, seen := range sight.Strongest(sightings) {
-		f := found{Sighting: seen, place: place}
-		f.place.Address, f.place.Unflattened = fmt.Sprintf("%#x", seen.Pos()), seen.Unflattened
-		f.place.Function, f.place.File, f.place.Line = p.Place(seen.Pos())
+	u := unit{checks: all.checks}
+	for _, sighting := range all.sightings {
+		f := found{Sighting: sighting, place: place}
+		f.place.Address, f.place.Unflattened = fmt.Sprintf("%#x", f.Pos()), f.Unflattened
+		f.place.Function, f.place.File, f.place.Line = p.Place(f.Pos())
 		if s.Evidence {
-			f.excerpt = disassembly(p, seen)
+			f.excerpt = disassembly(p, sighting)
 		}
 		u.found = append(u.found, f)
 	}
 	s.conclude(u)
 }
 
-func disassembly(p program, seen sight.Sighting) (lines []Line) {
-	nodes := seen.Nodes()
-	for _, b := range seen.Chain.Branches {
+func disassembly(p program, s sight.Sighting) (lines []Line) {
+	nodes := s.Nodes()
+	for _, b := range s.Chain.Branches {
 		instructions := p.Disassemble([]uint64{b.Pos})
 		for _, instruction := range instructions {
 			at, text, _ := strings.Cut(strings.TrimSpace(instruction), " ")

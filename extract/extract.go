@@ -54,7 +54,7 @@ type Options struct {
 func Scan(ctx context.Context, paths []string, opts Options) (*Result, error) {
 	s := &scan{
 		Options: opts,
-		parsing: semaphore.NewWeighted(source.MaxSize),
+		parsing: semaphore.NewWeighted(source.MaxTokens),
 		result:  Result{Version: 1, Marks: []Finding{}, Candidates: []Finding{}, Skipped: []Skip{}, Passed: map[string]int{}},
 	}
 	walker := suspect.Walker{Stdin: opts.Stdin, Want: want, Visit: s.visit, Skip: s.skip, Pass: s.pass, Digest: opts.Evidence}
@@ -80,7 +80,7 @@ func Scan(ctx context.Context, paths []string, opts Options) (*Result, error) {
 
 type scan struct {
 	Options
-	parsing *semaphore.Weighted // bytes of source, whose trees are far larger
+	parsing *semaphore.Weighted // the most tokens that the files being parsed can have
 
 	mu           sync.Mutex
 	result       Result

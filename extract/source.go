@@ -2,6 +2,7 @@ package extract
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -10,7 +11,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/gowm/gowm/cfg"
 	"github.com/gowm/gowm/internal/sight"
 	"github.com/gowm/gowm/internal/source"
 	"github.com/gowm/gowm/internal/suspect"
@@ -27,18 +27,10 @@ const (
 
 // A sourceFile is a file and what one kind of graph shows in it.
 type sourceFile struct {
-	place     Place
-	local     string   // its absolute path, if it is on disk
-	lines     [][]byte // kept only for excerpts
-	sightings []sight.Sighting
-	checks    int
-}
-
-func (s *scan) visitor(f *sourceFile) source.Visitor {
-	return func(function string, g *cfg.Graph, unflattened bool) {
-		found, checks := sight.Read(g, s.Key)
-		f.sightings, f.checks = append(f.sightings, sight.InView(found, function, unflattened)...), f.checks+checks
-	}
+	place Place
+	local string   // its absolute path, if it is on disk
+	lines [][]byte // kept only for excerpts
+	*seen
 }
 
 func (s *scan) readSource(ctx context.Context, f suspect.File) {
@@ -64,22 +56,22 @@ func (s *scan) readSource(ctx context.Context, f suspect.File) {
 		s.skip(f.Path, fmt.Sprintf("larger than the limit of %d MiB for source; split it and scan the parts", source.MaxSize>>20))
 		return
 	}
-	if s.parsing.Acquire(ctx, f.Size) != nil {
+	tokens := min(f.Size, source.MaxTokens)
+	if s.parsing.Acquire(ctx, tokens) != nil {
 		return
 	}
-	defer s.parsing.Release(f.Size)
+	defer s.parsing.Release(tokens)
 	src, ok := read(f.Size)
 	if !ok {
 		return
 	}
 
-	file := &sourceFile{place: Place{Path: f.Path, From: "syntax", Note: "it is not a Go file on disk"}}
-	if err := source.Graphs(src, s.visitor(file)); err != nil {
+	file := &sourceFile{seen: &seen{key: s.Key}, place: Place{Path: f.Path, From: "syntax", Note: "it is not a Go file on disk"}}
+	if err := cmp.Or(source.Graphs(src, file.visit), file.finish()); err != nil {
 		s.skip(f.Path, err.Error())
 	} else {
 		s.locked(func() { s.result.Sources++ })
 	}
-	file.sightings = sight.Strongest(file.sightings)
 	if len(file.sightings) > 0 && s.Evidence {
 		file.lines = bytes.Split(src, []byte("\n"))
 	}
@@ -98,9 +90,9 @@ func (s *scan) sourceUnit(ctx context.Context) unit {
 	s.confirm(ctx)
 	u := unit{checks: s.sourceChecks}
 	for _, file := range s.sources {
-		for _, seen := range file.sightings {
-			f := found{Sighting: seen, place: file.place, excerpt: file.excerpt(seen)}
-			f.place.Function, f.place.Line, f.place.Unflattened = seen.Function, source.Line(seen.Pos()), seen.Unflattened
+		for _, sighting := range file.sightings {
+			f := found{Sighting: sighting, place: file.place, excerpt: file.excerpt(sighting)}
+			f.place.Function, f.place.Line, f.place.Unflattened = f.Function, source.Line(f.Pos()), f.Unflattened
 			u.found = append(u.found, f)
 		}
 	}
@@ -118,13 +110,13 @@ func (s *scan) confirm(ctx context.Context) {
 	}
 	var checker source.Checker
 	for _, dir := range slices.Sorted(maps.Keys(dirs)) {
-		typed := map[string]*sourceFile{}
+		typed := map[string]*seen{}
 		err := checker.Graphs(ctx, dir, func(name string) source.Visitor {
 			name = filepath.Base(name)
 			if typed[name] == nil {
-				typed[name] = new(sourceFile)
+				typed[name] = &seen{key: s.Key}
 			}
-			return s.visitor(typed[name])
+			return typed[name].visit
 		})
 		for _, f := range dirs[dir] {
 			if err != nil {
@@ -137,8 +129,8 @@ func (s *scan) confirm(ctx context.Context) {
 				continue
 			}
 			s.sourceChecks += again.checks
-			if sightings := sight.Strongest(again.sightings); sight.Evidence(sightings) >= sight.Evidence(f.sightings) {
-				f.sightings, f.place.From, f.place.Note = sightings, "ssa", ""
+			if again.finish() == nil && sight.Evidence(again.sightings) >= sight.Evidence(f.sightings) {
+				f.seen, f.place.From, f.place.Note = again, "ssa", ""
 			} else {
 				f.place.Note = "the graph of go/ssa shows less"
 			}
@@ -147,13 +139,13 @@ func (s *scan) confirm(ctx context.Context) {
 }
 
 // excerpt returns the lines from a graph's header to its last branch.
-func (f *sourceFile) excerpt(seen sight.Sighting) (lines []Line) {
+func (f *sourceFile) excerpt(s sight.Sighting) (lines []Line) {
 	nodes := map[int]int{}
 	first, last := len(f.lines), 0
-	for pos, node := range seen.Nodes() {
+	for pos, node := range s.Nodes() {
 		nodes[source.Line(pos)] = max(nodes[source.Line(pos)], node)
 	}
-	for _, b := range seen.Chain.Branches {
+	for _, b := range s.Chain.Branches {
 		first, last = min(first, source.Line(b.Pos)), max(last, source.Line(b.Pos))
 	}
 	for n := max(first-5, 1); n <= min(last+2, len(f.lines), first+maxExcerptLines); n++ {

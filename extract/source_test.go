@@ -118,16 +118,20 @@ func TestFilesWithNothingToRead(t *testing.T) {
 func TestLimitsOnSource(t *testing.T) {
 	t.Parallel()
 	dir := marktest.Module(t, map[string]string{
-		"deep.go":  "package p\nfunc f() { for {}; _ = " + strings.Repeat("(", 200_000) + "}",
-		"large.go": "package p\n",
-		"wide.txt": function("F", strings.Repeat("L: n++\nif n > 1 { goto L }\n", 100_000)+marktest.Text(big.NewInt(12))),
+		"deep.go":   "package p\nfunc f() { for {}; _ = " + strings.Repeat("(", 200_000) + "}",
+		"crowd.txt": strings.Repeat(function("F", spell(marktest.RPG(big.NewInt(1<<62)), "if n>%d{goto L%d}")), 4000),
+		"junk.go":   "for" + strings.Repeat("\x01", 2<<20),
+		"large.go":  "package p\n",
+		"wide.txt":  function("F", strings.Repeat("L: n++\nif n > 1 { goto L }\n", 100_000)+marktest.Text(big.NewInt(12))),
 	})
 	if err := os.Truncate(filepath.Join(dir, "large.go"), 1<<30); err != nil {
 		t.Fatal(err)
 	}
 	r := scan(t, extract.Options{}, dir)
-	wantMarks(t, r, "12")
-	if len(r.Skipped) != 2 || !strings.Contains(r.Skipped[0].Reason, "100,000 levels") || !strings.Contains(r.Skipped[1].Reason, "32 MiB") {
+	wantMarks(t, r, append(slices.Repeat([]string{"4611686018427387904"}, 500_000/127), "12")...)
+	if !slices.EqualFunc(r.Skipped, []string{"500,000 branches", "100,000 levels", "10,000,000 tokens", "64 MiB"}, func(s extract.Skip, limit string) bool {
+		return strings.Contains(s.Reason, limit)
+	}) {
 		t.Errorf("skipped %+v", r.Skipped)
 	}
 }

@@ -25,17 +25,9 @@ type Sighting struct {
 	// was read from the half that is whole. Its reading has no edits or nodes.
 	Half bool
 
-	// What the reader knows of the graph; see [InView].
+	// What the reader knows of the graph, for the caller to fill in.
 	Function    string
 	Unflattened bool
-}
-
-// InView notes in each sighting which function, and which view of it, it is from.
-func InView(all []Sighting, function string, unflattened bool) []Sighting {
-	for i := range all {
-		all[i].Function, all[i].Unflattened = function, unflattened
-	}
-	return all
 }
 
 // Nodes returns the label of the branch at each position, by the first reading.

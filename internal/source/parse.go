@@ -11,8 +11,10 @@ import (
 	"strings"
 )
 
-// ErrNesting is the limit of go/parser, which recursive walks rely on.
-var ErrNesting = errors.New("source is nested past the limit of 100,000 levels; cut the function out and scan that")
+var errTokens = errors.New("source is past the limit of 10,000,000 tokens; split it and scan the parts")
+
+// errNesting is the limit of go/parser, which recursive walks rely on.
+var errNesting = errors.New("source is nested past the limit of 100,000 levels; cut the function out and scan that")
 
 // Graphs visits the functions in src, which is UTF-8, by their syntax. It reads
 // what it can of text that is not a Go file: a pasted function, both sides of
@@ -22,11 +24,14 @@ func Graphs(src []byte, visit Visitor) error {
 	if !mayLoop(src) {
 		return nil
 	}
+	if tooManyTokens(src) {
+		return errTokens
+	}
 	file, fset, err := parse(src)
 	if err == nil {
 		return fileGraphs(file, position(fset, 0), visit)
 	}
-	if errors.Is(err, ErrNesting) {
+	if errors.Is(err, errNesting) {
 		return err
 	}
 	var failed error
@@ -44,12 +49,29 @@ func mayLoop(src []byte) bool {
 	return bytes.Contains(src, []byte("goto")) || bytes.Contains(src, []byte("for"))
 }
 
+// tooManyTokens counts a scanner's error as several, since the parser keeps
+// every one of them.
+func tooManyTokens(src []byte) bool {
+	const errorWeight = 8
+	if len(src) < MaxTokens/errorWeight {
+		return false
+	}
+	var s scanner.Scanner
+	s.Init(token.NewFileSet().AddFile("", -1, len(src)), src, nil, 0)
+	for tokens := 0; tokens+errorWeight*s.ErrorCount <= MaxTokens; tokens++ {
+		if _, tok, _ := s.Scan(); tok == token.EOF {
+			return false
+		}
+	}
+	return true
+}
+
 func parse(src []byte) (*ast.File, *token.FileSet, error) {
 	fset := token.NewFileSet()
 	file, err := parser.ParseFile(fset, "", src, parser.SkipObjectResolution)
 	if list, ok := errors.AsType[scanner.ErrorList](err); ok &&
 		slices.ContainsFunc(list, func(e *scanner.Error) bool { return strings.Contains(e.Msg, "max nesting depth") }) {
-		err = ErrNesting
+		err = errNesting
 	}
 	return file, fset, err
 }

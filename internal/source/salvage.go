@@ -73,7 +73,7 @@ func (f fragment) graphs(visit Visitor) error {
 		prefix += "func _() {" // it may be bare statements
 	}
 	file, fset, err := parse(balance(slices.Concat([]byte(prefix), f.text)))
-	if errors.Is(err, ErrNesting) {
+	if errors.Is(err, errNesting) {
 		return err
 	}
 	if len(file.Decls) == 0 {

@@ -16,8 +16,12 @@ import (
 	"github.com/gowm/gowm/internal/text"
 )
 
-// MaxSize is the largest source file. Its syntax tree can be forty times that.
-const MaxSize = 32 << 20
+// MaxSize is the largest source file.
+const MaxSize = 64 << 20
+
+// MaxTokens is the most tokens in a file. Each takes a byte or more of text, and
+// up to a hundred bytes of memory once parsed.
+const MaxTokens = 10_000_000
 
 // A Visitor is given each graph of a function. A flattened function has two:
 // as it is written, and without its dispatcher.
