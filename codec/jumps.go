@@ -18,7 +18,7 @@ type Jump struct{ From, To int }
 // ReadJumps returns the number whose graph gives these jumps or, if there is
 // none, every number whose graph does with one branch added, deleted or
 // retargeted. The jumps must be in path order. Loops of one block count as no
-// edit.
+// edit, unless the first could be a node.
 //
 // Its work is at worst cubic in the number of jumps, and about linear for a
 // number with no long run of equal bits.
@@ -26,16 +26,29 @@ func ReadJumps(jumps []Jump) []Reading {
 	var all []Reading
 	for _, b := range bodies(jumps) {
 		if r, ok := b.exact(); ok {
-			return []Reading{r}
+			return append([]Reading{r}, allOnesRivals(jumps, r)...)
 		}
 		for _, r := range b.nearby() {
 			all = addReading(all, r)
 		}
 	}
 	if sortReadings(all); len(all) > 0 && len(all[0].Edits) == 0 {
-		return slices.DeleteFunc(all, func(r Reading) bool { return len(r.Edits) > 0 })
+		all = slices.DeleteFunc(all, func(r Reading) bool { return len(r.Edits) > 0 })
+		return append(all, allOnesRivals(jumps, all[0])...)
 	}
 	return all
+}
+
+// allOnesRivals returns the other readings of jumps, if the exact one leaves out
+// a loop at the header itself. That loop may be node N of a number that is all
+// ones, where nothing else lands on N to keep it apart from the header.
+func allOnesRivals(jumps []Jump, exact Reading) []Reading {
+	if top := exact.Nodes[len(exact.Nodes)-2]; top <= 0 || jumps[top].To != jumps[0].To {
+		return nil
+	}
+	return slices.DeleteFunc(newBody(jumps, 0).nearby(), func(r Reading) bool {
+		return r.Value.Cmp(exact.Value) == 0 || int(new(big.Int).Add(r.Value, big.NewInt(1)).TrailingZeroBits()) != r.Width
+	})
 }
 
 // GuessJumps returns the numbers of the given width that agree with at least

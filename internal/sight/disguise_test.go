@@ -54,10 +54,27 @@ func TestOneBlockLoopsOnBackEdges(t *testing.T) {
 
 func TestOneBlockLoopAtTheHeader(t *testing.T) {
 	for value := int64(16); value < 300; value++ {
-		if w := big.NewInt(value); value&(value+1) != 0 { // all ones count only unpadded
+		// All ones count only unpadded, and one less is then one edit from them.
+		if w := big.NewInt(value); value&(value+1) != 0 && (value+1)&(value+2) != 0 {
 			blocks := blocksOf(w)
 			blocks[2] = []int32{2, 3}
 			wantMark(t, graphOf(blocks), w)
+		}
+	}
+}
+
+// In code, node N of all ones is itself a one-block loop at the header.
+func TestEveryEditOfAllOnes(t *testing.T) {
+	t.Parallel()
+	rng := rand.New(rand.NewPCG(22, 22))
+	for _, width := range []uint{5, 8, 9} {
+		w := big.NewInt(1<<width - 1)
+		g := marktest.RPG(w)
+		for i := range g {
+			g[i] = min(g[i], len(g))
+		}
+		for _, c := range newCode(g)[1:].edits() {
+			checkOneEdit(t, rng, c, w)
 		}
 	}
 }
