@@ -35,8 +35,8 @@ func (b *batch) scan(ctx context.Context, form Form, path string) error {
 		}
 		tally[outcomes[t]]++
 		if outcomes[t] != Read {
-			note := strings.TrimSuffix(fmt.Sprintf("%s (%s) %s: %s", t.name, t.value, outcomes[t], reasons[t]), ": ")
-			t.result.unread[form] = append(t.result.unread[form], note)
+			notes := &t.result.notes[form][outcomes[t]]
+			*notes = append(*notes, strings.TrimSuffix(fmt.Sprintf("%s (%s) %s: %s", t.name, t.value, outcomes[t], reasons[t]), ": "))
 		}
 	}
 	return nil

@@ -2,6 +2,7 @@ package resilience
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -41,7 +42,7 @@ type Result struct {
 
 	PlainTally, KeyedTally [forms]Tally
 
-	unread [forms][]string
+	notes [forms][outcomes][]string // on each trial that was not read
 }
 
 // Failures returns the promises that r breaks.
@@ -61,7 +62,8 @@ func (r *Result) Failures() (all []string) {
 		default:
 			continue
 		}
-		all = append(all, fmt.Sprintf("%s, %s, %s: %s: %.600s", r.Row, r.Strength, form, broken, strings.Join(r.unread[form], "; ")))
+		notes := slices.Concat(r.notes[form][Misread], r.notes[form][Missed], r.notes[form][Candidate])
+		all = append(all, fmt.Sprintf("%s, %s, %s: %s: %.600s", r.Row, r.Strength, form, broken, strings.Join(notes, "; ")))
 	}
 	return all
 }
