@@ -40,7 +40,7 @@ func TestMatrix(t *testing.T) {
 		quick, foreign   bool
 	}{
 		{env: "GOOS=linux GOARCH=amd64", quick: true},
-		{env: "GOOS=linux GOARCH=386"},
+		{env: "GOOS=linux GOARCH=386", foreign: true},
 		{env: "GOOS=linux GOARCH=arm", foreign: true},
 		{env: "GOOS=linux GOARCH=arm64", foreign: true, quick: true},
 		{env: "GOOS=linux GOARCH=riscv64", foreign: true},

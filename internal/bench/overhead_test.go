@@ -21,8 +21,9 @@ var (
 	instructionCount = regexp.MustCompile(`I\s+refs:\s+([\d,]+)`)
 	benchmarkLine    = regexp.MustCompile(`(?m)^(Benchmark\S+)\s+\d+\s+([\d.]+) ns/op.* (\d+) allocs/op`)
 
-	// With one thread, and no collector or preemption, counts repeat.
-	steady = []string{"GOGC=off", "GOMAXPROCS=1", "GODEBUG=asyncpreemptoff=1"}
+	// With one thread, and no collector or preemption, counts repeat. Valgrind
+	// claims to have RDTSCP on some machines where it cannot run it.
+	steady = []string{"GOGC=off", "GOMAXPROCS=1", "GODEBUG=asyncpreemptoff=1,cpu.rdtscp=off"}
 )
 
 // instructions returns how many one iteration of a benchmark takes. It is the
