@@ -73,8 +73,10 @@ func (j *job) remove(plan *Plan, in *pkg, m existing) error {
 		return fmt.Errorf("%s:%d: %s is mixed with other code in %s, so it cannot be removed safely; delete it by hand",
 			where.Path, where.Line, j.name(m), where.Function)
 	}
-	e := plan.edit(m.file)
-	e.removals, plan.Removed = append(e.removals, stmt), append(plan.Removed, where)
+	// Pieces may share a statement.
+	if e := plan.edit(m.file); !slices.Contains(e.removals, stmt) {
+		e.removals, plan.Removed = append(e.removals, stmt), append(plan.Removed, where)
+	}
 	return nil
 }
 

@@ -35,7 +35,12 @@ func (j *job) plan(roots []*root, avoid map[*host]bool) (*Plan, error) {
 	for _, at := range p.placed {
 		plan.Hosts, plan.hosts = append(plan.Hosts, j.describe(at)), append(plan.hosts, at.host)
 		if at.root != nil {
-			if err := j.insert(plan.edit(at.host.file), at); err != nil {
+			j.insert(plan.edit(at.host.file), at)
+		}
+	}
+	for _, e := range plan.edits {
+		for _, in := range e.insertions {
+			if err := j.render(in); err != nil {
 				return nil, err
 			}
 		}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gowm/gowm/codec"
 	"github.com/gowm/gowm/internal/render"
 )
 
@@ -17,21 +18,24 @@ var integerTypes = strings.Fields("int int8 int16 int32 int64 uint uint8 uint16 
 // inlines next to nothing into a function, less a margin.
 const bigFunction = 5000 - 500
 
-// insert renders a placement into e.
-func (j *job) insert(e *edit, at placement) error {
-	h, graph := at.host, j.graphs[at.index]
-	i := slices.IndexFunc(e.insertions, func(in *insertion) bool { return in.decl == h.decl })
+// insert adds a placement to e.
+func (j *job) insert(e *edit, at placement) {
+	i := slices.IndexFunc(e.insertions, func(in *insertion) bool { return in.decl == at.host.decl })
 	if i < 0 {
 		i = len(e.insertions)
-		e.insertions = append(e.insertions, j.newInsertion(h, e.removals))
+		e.insertions = append(e.insertions, j.newInsertion(at.host, e.removals))
 	}
-	in := e.insertions[i]
-	size := render.NodeSize * len(graph)
-	if in.site.Closure = in.size+size > bigFunction; !in.site.Closure {
-		in.size += size
+	e.insertions[i].graphs = append(e.insertions[i].graphs, at.index)
+}
+
+// render writes all of an insertion's graphs behind one guard.
+func (j *job) render(in *insertion) (err error) {
+	var graphs []codec.RPG
+	for _, i := range in.graphs {
+		graphs = append(graphs, j.graphs[i])
 	}
-	lines, err := render.Lines(render.Statement(graph, in.site))
-	in.lines, in.graphs = in.lines+lines, append(in.graphs, at.index)
+	in.site.Closure = in.size+render.NodeSize*len(graphs[0]) > bigFunction
+	in.lines, err = render.Lines(render.Statement(graphs[0], in.site, graphs[1:]...))
 	return err
 }
 

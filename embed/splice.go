@@ -25,7 +25,7 @@ type edit struct {
 type insertion struct {
 	decl   *ast.FuncDecl
 	site   render.Site
-	size   int // of the function so far
+	size   int // of the function without it
 	lines  string
 	graphs []int // indexes into the job's
 }

@@ -65,7 +65,7 @@ func overhead(b *testing.B, gowm, dir string, flags []string, each func(name str
 			b.Errorf("%s allocates %s times, and %s when marked", line[1], line[3], after[i][3])
 		}
 		ns, _ := strconv.ParseFloat(line[2], 64)
-		n := 1 + int(30e6/ns)
+		n := 1 + int(10e6/ns)
 		each(line[1], instructions(b, dir, unmarked, line[1], n), instructions(b, dir, marked, line[1], n))
 	}
 }
@@ -74,18 +74,19 @@ func BenchmarkOverhead(b *testing.B) {
 	gowm := buildGowm(b)
 	for name, params := range map[string]string{"host-with-parameter": "n int", "host-without": "_ int"} {
 		b.Run(name, func(b *testing.B) {
-			// Six pieces share the one host, so each guard is a sixth of the difference.
 			dir := marktest.Module(b, map[string]string{
 				"p.go":      "package p\n\nvar calls int\n\n//go:noinline\nfunc Host(" + params + ") {\n\tcalls++\n}\n",
 				"p_test.go": "package p\n\nimport \"testing\"\n\nfunc BenchmarkHost(b *testing.B) {\n\tfor i := range b.N {\n\t\tHost(i)\n\t}\n}\n",
 			})
 			overhead(b, gowm, dir, []string{"-func", "Host"}, func(_ string, before, after float64) {
 				b.ReportMetric(0, "ns/op")
-				b.ReportMetric((after-before)/6, "instructions/guard")
+				b.ReportMetric(after-before, "instructions/guard")
 			})
 		})
 	}
-	for _, pkg := range []string{"encoding/base32", "encoding/csv", "encoding/pem", "html", "text/template/parse"} {
+	for _, pkg := range []string{
+		"encoding/base32", "encoding/csv", "encoding/hex", "encoding/pem", "encoding/xml", "html", "net/textproto", "text/template/parse",
+	} {
 		b.Run(pkg, func(b *testing.B) {
 			worst, where, count := 0.0, "", 0.0
 			overhead(b, gowm, filepath.Join(marktest.Std(b, pkg), pkg), nil, func(name string, before, after float64) {

@@ -59,8 +59,11 @@ type Site struct {
 // NodeSize is about how many nodes of the compiler's tree one node of a graph takes.
 const NodeSize = 18
 
-// Statement returns g as a statement for site.
-func Statement(g codec.RPG, site Site) dst.Stmt { return newWriter(g, site).statement() }
+// Statement returns g as a statement for site. Any more graphs share its guard,
+// each in a function literal.
+func Statement(g codec.RPG, site Site, more ...codec.RPG) dst.Stmt {
+	return newWriter(g, site).statement(more...)
+}
 
 type writer struct {
 	Site
@@ -74,19 +77,19 @@ func newWriter(g codec.RPG, site Site) *writer {
 	return &writer{site, g, rng, rng.IntN(len(guards)), rng.IntN(len(steps)), rng.IntN(len(tests))}
 }
 
-func (w *writer) statement() dst.Stmt {
+func (w *writer) statement(more ...codec.RPG) dst.Stmt {
 	x := w.name()
 	guarded := &dst.IfStmt{Cond: w.falsehood(x)}
+	var stmts []dst.Stmt
 	if w.Closure {
-		y := w.name()
-		literal := &dst.FuncLit{
-			Type: &dst.FuncType{Func: true, Params: &dst.FieldList{}},
-			Body: block(append([]dst.Stmt{assign(y, token.DEFINE, ident(x))}, w.body(y)...)...),
-		}
-		guarded.Body = block(&dst.ExprStmt{X: &dst.CallExpr{Fun: literal}})
+		stmts = append(stmts, w.closure(x))
 	} else {
-		guarded.Body = block(w.body(x)...)
+		stmts = w.body(x)
 	}
+	for _, g := range more {
+		stmts = append(stmts, newWriter(g, w.Site).closure(x))
+	}
+	guarded.Body = block(stmts...)
 
 	typ := ""
 	if len(w.Types) > 0 {
@@ -110,6 +113,14 @@ func (w *writer) statement() dst.Stmt {
 		},
 		guarded,
 	)
+}
+
+func (w *writer) closure(x string) dst.Stmt {
+	y := w.name()
+	return &dst.ExprStmt{X: &dst.CallExpr{Fun: &dst.FuncLit{
+		Type: &dst.FuncType{Func: true, Params: &dst.FieldList{}},
+		Body: block(append([]dst.Stmt{assign(y, token.DEFINE, ident(x))}, w.body(y)...)...),
+	}}}
 }
 
 // body returns the header and the nodes. What follows them is the footer.

@@ -34,7 +34,9 @@ func (b *batch) scan(ctx context.Context, form Form, path string) error {
 			tally = &t.result.KeyedTally[form]
 		}
 		tally[outcomes[t]]++
-		if outcomes[t] != Read {
+		if outcomes[t] == Candidate && t.isPlainest() {
+			t.result.plainest[form]++
+		} else if outcomes[t] != Read {
 			notes := &t.result.notes[form][outcomes[t]]
 			*notes = append(*notes, strings.TrimSuffix(fmt.Sprintf("%s (%s) %s: %s", t.name, t.value, outcomes[t], reasons[t]), ": "))
 		}
@@ -57,6 +59,13 @@ func (b *batch) owner(f extract.Finding, g extract.Graph) *trial {
 		}
 	}
 	return b.trials[0]
+}
+
+// isPlainest reports whether t has the plain mark 0, or all ones in fewer than 8
+// bits. With other branches among their nodes, ordinary code has those graphs.
+func (t *trial) isPlainest() bool {
+	w := t.value.Int()
+	return !t.keyed && w.BitLen() < 8 && slices.Contains([]int64{0, 15, 31, 63, 127}, w.Int64())
 }
 
 func (t *trial) is(f extract.Finding) bool { return f.Keyed == t.keyed && f.W == t.value.String() }

@@ -42,7 +42,8 @@ type Result struct {
 
 	PlainTally, KeyedTally [forms]Tally
 
-	notes [forms][outcomes][]string // on each trial that was not read
+	plainest [forms]int                // the candidates that are so by design; see trial.isPlainest
+	notes    [forms][outcomes][]string // on each trial that was not read
 }
 
 // Failures returns the promises that r breaks.
@@ -53,7 +54,7 @@ func (r *Result) Failures() (all []string) {
 		switch {
 		case keyed[Misread] > 0:
 			broken = "a keyed mark was misread"
-		case r.Listed && plain[Read]+keyed[Read] < r.Plain+r.Keyed:
+		case r.Listed && plain[Read]+r.plainest[form]+keyed[Read] < r.Plain+r.Keyed:
 			broken = "a disguised mark was not read"
 		case r.OneEdit && plain[Misread]+plain[Missed] > 0:
 			broken = "one edit lost a plain mark, or made a wrong one"
