@@ -24,7 +24,7 @@ type program interface {
 func (s *scan) readNative(ctx context.Context, f suspect.File) {
 	programs, err := machine.Open(f, f.Size)
 	if errors.Is(err, machine.ErrFormat) {
-		s.readSource(ctx, f)
+		s.pass(f.Path, suspect.Unwanted)
 		return
 	}
 	if err != nil {

@@ -13,7 +13,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"math"
 	"strings"
 	"sync"
 
@@ -22,12 +21,19 @@ import (
 	"github.com/gowm/gowm/internal/machine"
 	"github.com/gowm/gowm/internal/source"
 	"github.com/gowm/gowm/internal/suspect"
+	"github.com/gowm/gowm/internal/text"
 	"github.com/gowm/gowm/internal/wasm"
 	"github.com/gowm/gowm/mark"
 )
 
-// maxBinary is the largest program. Its code is read a part at a time.
-const maxBinary = 4 << 30
+const (
+	// maxBinary is the largest program. Its code is read a part at a time.
+	maxBinary = 4 << 30
+
+	// maxOtherText is the largest text that is searched for Go although neither
+	// its name nor its start shows any. Larger ones are logs and data.
+	maxOtherText = 4 << 20
+)
 
 // Options change what a scan looks for. The zero Options finds plain marks.
 type Options struct {
@@ -92,10 +98,10 @@ func want(name string, head []byte) int64 {
 	switch {
 	case machine.Sniff(head) || wasm.Sniff(head):
 		return maxBinary
-	case source.HasGoName(name):
+	case source.HasGoName(name), source.IsText(head) && source.LooksLikeGo(text.Decode(head)):
 		return source.MaxSize
 	case source.IsText(head):
-		return math.MaxInt64 // most text is not Go, and its size is no concern
+		return -maxOtherText
 	}
 	return 0
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"fmt"
 	"io"
 	"maps"
 	"path/filepath"
@@ -17,13 +16,7 @@ import (
 	"github.com/gowm/gowm/internal/text"
 )
 
-const (
-	// sniffSize is how far into a text that is not named as Go the first sign
-	// of Go may be.
-	sniffSize = 1 << 20
-
-	maxExcerptLines = 4000
-)
+const maxExcerptLines = 4000
 
 // A sourceFile is a file and what one kind of graph shows in it.
 type sourceFile struct {
@@ -34,35 +27,18 @@ type sourceFile struct {
 }
 
 func (s *scan) readSource(ctx context.Context, f suspect.File) {
-	read := func(size int64) ([]byte, bool) {
-		data := make([]byte, size)
-		if _, err := f.ReadAt(data, 0); err != nil && err != io.EOF {
-			s.skip(f.Path, err.Error())
-			return nil, false
-		}
-		return text.Decode(data), true
-	}
-	if !source.HasGoName(f.Name) {
-		head, ok := read(min(f.Size, sniffSize))
-		if !ok {
-			return
-		}
-		if !source.LooksLikeGo(head) {
-			s.pass(f.Path, "not a kind of file that can hold a mark")
-			return
-		}
-	}
-	if f.Size > source.MaxSize {
-		s.skip(f.Path, fmt.Sprintf("larger than the limit of %d MiB for source; split it and scan the parts", source.MaxSize>>20))
-		return
-	}
 	tokens := min(f.Size, source.MaxTokens)
 	if s.parsing.Acquire(ctx, tokens) != nil {
 		return
 	}
 	defer s.parsing.Release(tokens)
-	src, ok := read(f.Size)
-	if !ok {
+	src := make([]byte, f.Size)
+	if _, err := f.ReadAt(src, 0); err != nil && err != io.EOF {
+		s.skip(f.Path, err.Error())
+		return
+	}
+	if src = text.Decode(src); !source.HasGoName(f.Name) && !source.LooksLikeGo(src) {
+		s.pass(f.Path, suspect.Unwanted)
 		return
 	}
 

@@ -109,8 +109,9 @@ func TestSourceAsPeopleSaveIt(t *testing.T) {
 func TestFilesWithNothingToRead(t *testing.T) {
 	r := scan(t, extract.Options{}, marktest.Module(t, map[string]string{
 		"empty.go": "", "noclause.go": "for", "cut.go": "package p\nfunc f() { for", "notes.txt": "for goto",
+		"huge.log": strings.Repeat("a line\n", 1<<20),
 	}))
-	if wantMarks(t, r); r.Sources != 3 || len(r.Skipped) > 0 {
+	if wantMarks(t, r); r.Sources != 3 || len(r.Skipped) > 0 || len(r.Passed) != 1 {
 		t.Errorf("got %+v", r)
 	}
 }
@@ -118,9 +119,9 @@ func TestFilesWithNothingToRead(t *testing.T) {
 func TestLimitsOnSource(t *testing.T) {
 	t.Parallel()
 	dir := marktest.Module(t, map[string]string{
-		"deep.go":   "package p\nfunc f() { for {}; _ = " + strings.Repeat("(", 200_000) + "}",
+		"deep.go":   "package p\nfunc f() { for {}; switch { case true: }; _ = " + strings.Repeat("(", 200_000) + "}",
 		"crowd.txt": strings.Repeat(function("F", spell(marktest.RPG(big.NewInt(1<<62)), "if n>%d{goto L%d}")), 4000),
-		"junk.go":   "for" + strings.Repeat("\x01", 2<<20),
+		"junk.go":   "for case" + strings.Repeat("\x01", 2<<20),
 		"large.go":  "package p\n",
 		"wide.txt":  function("F", strings.Repeat("L: n++\nif n > 1 { goto L }\n", 100_000)+marktest.Text(big.NewInt(12))),
 	})

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"maps"
 	"os"
+	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -54,6 +55,7 @@ func (c *extractFlags) run(args arguments) error {
 	if err := c.checkReport(paths); err != nil {
 		return err
 	}
+	tuneCollector()
 	progress := newProgress()
 	opts := extract.Options{Key: key, Only: only, Evidence: c.report != "", Stdin: os.Stdin, Progress: progress.show}
 	result, err := extract.Scan(context.Background(), paths, opts)
@@ -84,6 +86,15 @@ func (c *extractFlags) run(args arguments) error {
 		return errReported
 	}
 	return errNotFound
+}
+
+// tuneCollector trades memory for time, unless the user has chosen. A scan keeps
+// little and discards much, and only a hostile file brings it near the limit.
+func tuneCollector() {
+	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetGCPercent(250)
+		debug.SetMemoryLimit(1 << 30)
+	}
 }
 
 func summarize(r *extract.Result, opts extract.Options) {

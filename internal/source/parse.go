@@ -9,6 +9,8 @@ import (
 	"go/token"
 	"slices"
 	"strings"
+
+	"github.com/gowm/gowm/cfg"
 )
 
 var errTokens = errors.New("source is past the limit of 10,000,000 tokens; split it and scan the parts")
@@ -45,8 +47,14 @@ func Graphs(src []byte, visit Visitor) error {
 	return failed
 }
 
+// mayLoop reports whether src has the words for a loop with enough branches. It
+// spares the parser most files of tables and constants.
 func mayLoop(src []byte) bool {
-	return bytes.Contains(src, []byte("goto")) || bytes.Contains(src, []byte("for"))
+	has := func(word string) bool { return bytes.Contains(src, []byte(word)) }
+	if !has("for") && !has("goto") {
+		return false
+	}
+	return has("case") || bytes.Count(src, []byte("if"))+bytes.Count(src, []byte("for")) >= cfg.MinBranches
 }
 
 // tooManyTokens counts a scanner's error as several, since the parser keeps

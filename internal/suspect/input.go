@@ -75,18 +75,24 @@ func (in *input) read(c content) error {
 	return unsupported(string(f))
 }
 
+// Unwanted is the reason for passing over a file that [Walker.Want] declines.
+const Unwanted = "not a kind of file that can hold a mark"
+
 func (in *input) readPlain(c content, head []byte) (err error) {
-	if limit := in.Want(c.name, head); limit > 0 {
-		var kept content
-		if kept, err = in.keep(c, limit); kept.store != nil {
-			defer kept.store.release()
-			c, head = kept, nil // reading on has overwritten a stream's head
-			if in.ended() == nil {
-				in.visit(c)
-			}
+	limit := in.Want(c.name, head)
+	var kept content
+	if limit != 0 {
+		kept, err = in.keep(c, max(limit, -limit))
+	}
+	if kept.store != nil {
+		defer kept.store.release()
+		c, head = kept, nil // reading on has overwritten a stream's head
+		if in.ended() == nil {
+			in.visit(c)
 		}
-	} else {
-		in.pass(c.path, "not a kind of file that can hold a mark")
+	} else if limit == 0 || limit < 0 && err == tooLarge(-limit) {
+		err = nil
+		in.pass(c.path, Unwanted)
 	}
 
 	// A program or a script may carry a zip at its end. Looking costs one small

@@ -47,7 +47,8 @@ type Walker struct {
 
 	// Want is asked about each file that is not an archive, with its base name
 	// and up to [HeadSize] of its first bytes. It returns the largest size that
-	// it accepts for such a file, or 0 for a file of no interest.
+	// it accepts for such a file, or 0 for a file of no interest. A negative
+	// size accepts as much, but a larger file is passed over, not skipped.
 	Want func(name string, head []byte) (limit int64)
 
 	// Visit is given each wanted file, on up to GOMAXPROCS goroutines at once.
