@@ -14,7 +14,10 @@ type root struct {
 	pkgs    []*pkg // the named packages that it imports, and itself if named
 	links   map[funcID]linkage
 	library bool
-	entries map[funcID]int // for a library, the appeal of all that leads to each function
+
+	// For one build, how many files must be compiled again if a package changes.
+	rebuilds map[string]int
+	entries  map[funcID]int // for a library, the appeal of all that leads to each function
 }
 
 // maxEntries bounds the exported functions that are followed one by one.
@@ -40,6 +43,14 @@ func (j *job) newRoot(p *pkg) *root {
 		entries = append(entries, funcID{imported.PkgPath, "init"})
 		if i := slices.IndexFunc(j.named, func(n *pkg) bool { return n.ID == imported.ID }); i >= 0 {
 			r.pkgs = append(r.pkgs, j.named[i])
+		}
+	}
+	if j.oneBuild {
+		r.rebuilds = map[string]int{}
+		for _, importer := range r.pkgs {
+			for _, imported := range j.ownImports(importer.Package) {
+				r.rebuilds[imported.ID] += len(importer.GoFiles)
+			}
 		}
 	}
 	r.links = j.calls.reach(entries...)
@@ -97,6 +108,7 @@ func (r *root) price(h *host) int {
 func (r *root) prefer(a, b *host) int {
 	return cmp.Or(
 		rank(a.oneLine)-rank(b.oneLine),
+		r.rebuilds[a.pkg.ID]-r.rebuilds[b.pkg.ID],
 		rank(b.startup)-rank(a.startup),
 		int(r.link(b)-r.link(a)),
 		bits.Len(uint(r.entries[b.id]))-bits.Len(uint(r.entries[a.id])),

@@ -122,7 +122,7 @@ func (c *embedFlags) print(plan *embed.Plan, v mark.Value) error {
 func describeHost(h embed.Host, v mark.Value) string {
 	what := "the mark " + v.String()
 	if h.Piece > 0 {
-		what = fmt.Sprintf("piece %d of %s", h.Piece, v)
+		what = fmt.Sprintf("piece %d of %s", h.Piece, what)
 	}
 	if h.Existing {
 		return fmt.Sprintf("%s:%d: %s already holds %s", h.Path, h.Line, h.Function, what)

@@ -61,9 +61,9 @@ func check(b *testing.B, err error) {
 }
 
 func writeFunction(w io.Writer, branches int64) {
-	fmt.Fprintln(w, "package p\n\nfunc f(n int) {\nL0: n++")
+	fmt.Fprintln(w, "package p\n\nfunc f(n int) {\nM0: n++")
 	for i := range branches {
-		fmt.Fprintf(w, "L%d: n = n*5 + 1; if n&64 == 0 { goto L%d }\n", i+1, max(i-i%7, 0))
+		fmt.Fprintf(w, "M%d: n = n*5 + 1; if n&64 == 0 { goto M%d }\n", i+1, max(i-i%7, 0))
 	}
 	fmt.Fprintln(w, marktest.Text(big.NewInt(12)), "}")
 }
