@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"os"
 	"time"
 
@@ -12,6 +13,7 @@ import (
 
 // A progress keeps one line on a terminal up to date, once a scan is slow.
 type progress struct {
+	out   io.Writer
 	width int // of the terminal, or 0 if there is none
 	files int
 	next  time.Time
@@ -19,7 +21,7 @@ type progress struct {
 }
 
 func newProgress() *progress {
-	p := &progress{next: time.Now().Add(500 * time.Millisecond)}
+	p := &progress{out: os.Stderr, next: time.Now().Add(500 * time.Millisecond)}
 	if fd := int(os.Stderr.Fd()); term.IsTerminal(fd) {
 		if p.width, _, _ = term.GetSize(fd); p.width < 20 {
 			p.width = 80
@@ -33,12 +35,12 @@ func (p *progress) show(path string) {
 		return
 	}
 	line := []rune(fmt.Sprintf("gowm: reading file %d: %s", p.files, text.Escape(path)))
-	fmt.Fprintf(os.Stderr, "\r%-*s", p.width-1, string(line[:min(len(line), p.width-1)]))
+	fmt.Fprintf(p.out, "\r%-*s", p.width-1, string(line[:min(len(line), p.width-1)]))
 	p.next, p.shown = time.Now().Add(100*time.Millisecond), true
 }
 
 func (p *progress) clear() {
 	if p.shown {
-		fmt.Fprintf(os.Stderr, "\r%*s\r", p.width-1, "")
+		fmt.Fprintf(p.out, "\r%*s\r", p.width-1, "")
 	}
 }
