@@ -20,11 +20,12 @@ type callGraph map[funcID]*function
 type funcID struct{ pkg, name string }
 
 type function struct {
-	uses    []use
-	callers []funcID
-	size    int  // syntax nodes, counted more inside loops
-	dynamic bool // a parameter is a function or an interface
-	hot     bool // a loop or a recursion leads to it
+	uses     []use
+	callers  []funcID
+	size     int  // syntax nodes, counted more inside loops
+	dynamic  bool // a parameter is a function or an interface
+	literals bool // it has a function literal
+	hot      bool // a loop or a recursion leads to it
 }
 
 // A use is a call of a function, or any other mention.

@@ -49,6 +49,15 @@ func (j *job) isCurrent(m existing) bool {
 	return m.Readings[0].Value.Cmp(j.value.Int()) == 0
 }
 
+// isMisplaced reports whether -func asks for m to be somewhere else.
+func (j *job) isMisplaced(in *pkg, m existing) bool {
+	return j.opts.Func != "" && (m.Keyed || j.hasFunc(in)) && !m.hostIn(in).matches(j.opts.Func)
+}
+
+func (j *job) hasFunc(in *pkg) bool {
+	return slices.ContainsFunc(in.hosts, func(h *host) bool { return h.matches(j.opts.Func) })
+}
+
 func (m existing) index() int { return m.Piece.Index() }
 
 func (m existing) hostIn(p *pkg) *host {
@@ -69,8 +78,8 @@ func (j *job) remove(plan *Plan, in *pkg, m existing) error {
 		return &ConflictError{j.name(m), where.Function, where.Path, where.Line}
 	}
 	stmt := inertStatement(m.decl, pos)
-	if stmt == nil {
-		return fmt.Errorf("%s:%d: %s is mixed with other code in %s, so it cannot be removed safely; delete it by hand",
+	if stmt == nil || slices.ContainsFunc(m.file.ast.Comments, func(c *ast.CommentGroup) bool { return stmt.Pos() < c.Pos() && c.Pos() < stmt.End() }) {
+		return fmt.Errorf("%s:%d: %s is mixed with other code or comments in %s, so it cannot be removed safely; delete it by hand",
 			where.Path, where.Line, j.name(m), where.Function)
 	}
 	// Pieces may share a statement.

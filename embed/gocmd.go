@@ -111,9 +111,9 @@ func explain(message string) error {
 	case strings.Contains(message, "requires go >="):
 		message += "; install that Go, and rebuild gowm with it"
 	case strings.Contains(message, "go.work"):
-		message += "\nthe workspace's go.work may leave this module out; add it with 'go work use', or set GOWORK=off"
+		message += "\nname the workspace's modules, as in ./app/...; if go.work leaves this one out, add it with 'go work use', or set GOWORK=off"
 	case strings.Contains(message, "go.mod file not found"), strings.Contains(message, "cannot find main module"):
-		message = "there is no go.mod here or above; run gowm inside the module, or make one with 'go mod init'"
+		message = "there is no go.mod here or above; change to the folder of the code's module, or make one with 'go mod init'"
 	case strings.Contains(message, "outside main module"), strings.Contains(message, "does not contain main module"):
 		message += "; run gowm inside the package's own module"
 	case strings.Contains(message, "is not in std"):

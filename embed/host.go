@@ -24,6 +24,7 @@ type host struct {
 	conditional bool // some builds leave its file out
 	generic     bool // it is compiled only where it is instantiated
 	oneLine     bool // marking it would make gofmt move its body
+	literals    bool // it has function literals, which another would renumber
 	inlinable   bool
 	unsafe      bool // if it stopped being inlined, some value might move to the heap
 	hot         bool
@@ -49,6 +50,8 @@ func (j *job) findHosts(p *pkg, all map[string]compilerNotes) {
 			switch {
 			case generated:
 				h.barred = "its file is generated, and the mark would be lost"
+			case j.embedded[f.path]:
+				h.barred = "its file is data too, through //go:embed, and that would change"
 			case directive != "":
 				h.barred = "it has the directive " + directive
 			}
@@ -57,7 +60,7 @@ func (j *job) findHosts(p *pkg, all map[string]compilerNotes) {
 			h.oneLine = !j.oneBuild && f.line(fn.Body.Lbrace) == f.line(fn.Body.Rbrace)
 			h.inlinable = !h.startup && notes.inlinable[h.id.name]
 			if calls := j.calls[h.id]; calls != nil {
-				h.hot, h.work = calls.hot, j.calls.work(h.id, 2)
+				h.hot, h.literals, h.work = calls.hot, calls.literals, j.calls.work(h.id, 2)
 				// A caller that is inlined only because h is would suffer as h does.
 				h.unsafe = h.inlinable && (calls.dynamic || h.allocates(notes) || slices.ContainsFunc(calls.callers, func(id funcID) bool {
 					return id.name != "main" && all[id.pkg].inlinable[id.name]

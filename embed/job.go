@@ -25,10 +25,11 @@ type job struct {
 	programs []*pkg // the main packages that link some of them
 	skipped  []Skip
 	calls    callGraph
+	embedded map[string]bool // the files that //go:embed makes data of
 }
 
 func newJob(ctx context.Context, v mark.Value, opts Options, oneBuild bool) (*job, error) {
-	j := &job{opts: opts, value: v, oneBuild: oneBuild}
+	j := &job{opts: opts, value: v, oneBuild: oneBuild, embedded: map[string]bool{}}
 	switch {
 	case opts.Key != nil:
 		j.pieces = opts.Key.Split(v)

@@ -23,7 +23,7 @@ type pkg struct {
 }
 
 const (
-	listMode  = packages.NeedName | packages.NeedFiles | packages.NeedImports | packages.NeedDeps | packages.NeedModule
+	listMode  = packages.NeedName | packages.NeedFiles | packages.NeedImports | packages.NeedDeps | packages.NeedModule | packages.NeedEmbedFiles
 	typesMode = packages.NeedName | packages.NeedSyntax | packages.NeedTypes | packages.NeedTypesInfo
 
 	adHoc = "command-line-arguments" // the package made of files that were named
@@ -34,6 +34,11 @@ func (j *job) load(ctx context.Context, mode packages.LoadMode, flags, patterns 
 		Context: ctx, Mode: mode, Dir: j.dir, Env: j.environ(), Overlay: j.overlay.forPackages(),
 		BuildFlags: slices.Concat(j.flags, flags),
 	}, patterns...)
+	for p := range packages.Postorder(pkgs) {
+		for _, path := range p.EmbedFiles {
+			j.embedded[path] = true
+		}
+	}
 	if err != nil && ctx.Err() == nil {
 		err = explain(err.Error())
 	}

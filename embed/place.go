@@ -40,7 +40,7 @@ func (p *placer) candidates(r *root, pkgs ...*pkg) (all []*host) {
 // placePlain gives a package one copy, in the host that most of the programs
 // link or, failing that, the one that is best for the library's own users.
 func (p *placer) placePlain(in *pkg, roots []*root) {
-	if len(in.marks) > 0 && slices.ContainsFunc(in.marks, p.isCurrent) {
+	if slices.ContainsFunc(p.placed, func(at placement) bool { return at.host.pkg == in }) {
 		return
 	}
 	var best placement
@@ -93,13 +93,15 @@ func (p *placer) placeSet(r *root) {
 	}
 	// A file with more than half of the pieces could not be done without.
 	full := func(h *host) int { return rank(2*(inFile[h.file]+1) > len(p.graphs)) }
+	// A second piece goes in a function literal.
+	renames := func(h *host) int { return rank(h.literals && inFunc[h] > 0) }
 	for index := range p.graphs {
 		if have[index] {
 			continue
 		}
 		h := slices.MinFunc(hosts, func(a, b *host) int {
 			return cmp.Or(
-				r.risk(a)-r.risk(b), full(a)-full(b), r.price(a)-r.price(b),
+				r.risk(a)-r.risk(b), full(a)-full(b), renames(a)-renames(b), r.price(a)-r.price(b),
 				inFunc[a]-inFunc[b], inPkg[a.pkg]-inPkg[b.pkg], inFile[a.file]-inFile[b.file], r.prefer(a, b),
 			)
 		})

@@ -2,6 +2,7 @@ package embed
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 )
 
@@ -10,15 +11,18 @@ import (
 func (j *job) plan(roots []*root, avoid map[*host]bool) (*Plan, error) {
 	plan := &Plan{dir: j.dir, overlay: j.overlay}
 	p := placer{job: j, avoid: avoid}
+	var emptied []*pkg
 	for _, in := range j.named {
 		if j.oneBuild && !slices.Contains(roots[0].pkgs, in) {
 			continue
 		}
 		for _, m := range in.marks {
-			if j.isCurrent(m) {
+			if j.isCurrent(m) && !j.isMisplaced(in, m) {
 				p.placed = append(p.placed, placement{m.hostIn(in), m.index(), nil})
 			} else if err := j.remove(plan, in, m); err != nil {
 				return nil, err
+			} else {
+				emptied = append(emptied, in)
 			}
 		}
 	}
@@ -26,6 +30,16 @@ func (j *job) plan(roots []*root, avoid map[*host]bool) (*Plan, error) {
 		p.placed = slices.DeleteFunc(p.placed, func(at placement) bool { return avoid[at.host] })
 	}
 	plan.Skipped = slices.Concat(j.skipped, p.place(roots))
+	if j.opts.Func != "" && !slices.ContainsFunc(j.named, j.hasFunc) {
+		return nil, fmt.Errorf("there is no function %s in this build; -func takes F or T.M", j.opts.Func)
+	}
+	// A plain mark is not taken out of a package that cannot get the new one.
+	lost := slices.DeleteFunc(slices.Clone(plan.Skipped), func(s Skip) bool {
+		return j.oneBuild || j.pieces != nil || !slices.ContainsFunc(emptied, func(in *pkg) bool { return in.PkgPath == s.Package })
+	})
+	if len(lost) > 0 {
+		return nil, noHostError(lost[:1])
+	}
 	if len(p.placed) == 0 {
 		return nil, noHostError(plan.Skipped)
 	}

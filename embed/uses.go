@@ -35,7 +35,7 @@ func (w useWalker) Visit(n ast.Node) ast.Visitor {
 		ast.Walk(w, n.Body)
 		return nil
 	case *ast.FuncLit:
-		w.inLoop, w.link = true, min(w.link, probablyLinked)
+		w.literals, w.inLoop, w.link = true, true, min(w.link, probablyLinked)
 	case *ast.BlockStmt:
 		w.statements(n.List)
 		return nil

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -67,6 +68,8 @@ func (c command) flags() (*flag.FlagSet, func(arguments) error) {
 	return flags, c.define(flags)
 }
 
+var looksLikeFlag = regexp.MustCompile(`^--?[A-Za-z]`)
+
 // parse allows flags after paths, and sets aside those meant for go build.
 func (c command) parse(flags *flag.FlagSet, args []string) (arguments, error) {
 	var valued []string
@@ -75,6 +78,12 @@ func (c command) parse(flags *flag.FlagSet, args []string) (arguments, error) {
 			valued = append(valued, f.Name)
 		}
 	})
+	for i := 1; i < len(args) && args[i-1] != "--"; i++ {
+		// An empty shell variable must not make the next flag a customer's name.
+		if name := goflags.Name(args[i-1]); (args[i-1] == "-"+name || args[i-1] == "--"+name) && slices.Contains(valued, name) && looksLikeFlag.MatchString(args[i]) {
+			return arguments{}, fmt.Errorf("-%s has no value before %s; write -%[1]s=%s if that is its value, and quote lists such as -ldflags='-s -w'", name, args[i])
+		}
+	}
 	parsed := arguments{all: args}
 	var own []string
 	given, paths := goflags.Split(args, valued...)

@@ -123,6 +123,8 @@ func summarize(r *extract.Result, opts extract.Options) {
 	}
 	if opts.Key == nil {
 		verdict += "; a keyed mark shows only with -key"
+	} else if opts.Only != nil {
+		verdict += "; without -w and -text, every mark under this key is listed"
 	} else if len(r.Candidates) == 0 {
 		verdict += "; a keyed mark shows only with the -key that made it"
 	}

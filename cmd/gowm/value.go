@@ -96,7 +96,7 @@ func (m *markFlags) key() (*mark.Key, error) {
 			f.Close()
 		}
 		if pe, ok := errors.AsType[*fs.PathError](err); ok {
-			return nil, fmt.Errorf("cannot read the key file %q: %w; 'gowm keygen FILE' makes a new key", from, pe.Err)
+			return nil, fmt.Errorf("cannot read the key file %q: %w; check its path", from, pe.Err)
 		}
 	} else if len(data) == 0 {
 		return nil, nil

@@ -20,7 +20,7 @@ var errNesting = errors.New("source is nested past the limit of 100,000 levels; 
 
 // Graphs visits the functions in src, which is UTF-8, by their syntax. It reads
 // what it can of text that is not a Go file: a pasted function, both sides of
-// a merge conflict, a file cut short. An error means that a limit kept some
+// a merge conflict or a patch, a file cut short. An error means that a limit kept some
 // function from being read.
 func Graphs(src []byte, visit Visitor) error {
 	if !mayLoop(src) {
@@ -37,7 +37,7 @@ func Graphs(src []byte, visit Visitor) error {
 		return err
 	}
 	var failed error
-	for _, side := range mergeSides(src) {
+	for _, side := range versions(src) {
 		for _, f := range fragments(side) {
 			if err := f.graphs(visit); failed == nil {
 				failed = err

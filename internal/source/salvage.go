@@ -9,39 +9,6 @@ import (
 	"slices"
 )
 
-// mergeSides returns src as it is on each side of its merge conflicts, with
-// every line where it was.
-func mergeSides(src []byte) [][]byte {
-	if !bytes.Contains(src, []byte("<<<<<<<")) {
-		return [][]byte{src}
-	}
-	sides := make([][]byte, 2)
-	keep := [2]bool{true, true}
-	for line := range bytes.Lines(src) {
-		marker := true
-		switch string(line[:min(7, len(line))]) {
-		case "<<<<<<<":
-			keep = [2]bool{true, false}
-		case "|||||||":
-			keep = [2]bool{false, false}
-		case "=======":
-			keep = [2]bool{false, true}
-		case ">>>>>>>":
-			keep = [2]bool{true, true}
-		default:
-			marker = false
-		}
-		for i := range sides {
-			if keep[i] && !marker {
-				sides[i] = append(sides[i], line...)
-			} else {
-				sides[i] = append(sides[i], '\n')
-			}
-		}
-	}
-	return sides
-}
-
 // A fragment is the text from one function's first line to the next one's.
 // Parsing each alone keeps an error in one from hiding the others.
 type fragment struct {

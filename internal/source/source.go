@@ -44,7 +44,7 @@ func HasGoName(name string) bool { return strings.EqualFold(path.Ext(name), ".go
 // or jumps as Go does, with no semicolon.
 func LooksLikeGo(src []byte) bool {
 	for line := range bytes.Lines(src) {
-		line = bytes.TrimSpace(line)
+		line = bytes.TrimSpace(bytes.TrimLeft(line, " \t+-0123456789:|")) // as patches and listings begin
 		if startsFunc(line) {
 			return true
 		}

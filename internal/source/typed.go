@@ -32,7 +32,7 @@ var listOnly = []string{
 	"GOTOOLCHAIN=local", "GOWORK=off", "GO111MODULE=on", "CGO_ENABLED=0", "GOPACKAGESDRIVER=off",
 }
 
-var errUntyped = errors.New("the package or its imports do not type-check here")
+var errUntyped = errors.New("the package or its imports do not type-check offline, with no workspace")
 
 // A Checker builds packages with go/ssa. It is not safe for concurrent use.
 type Checker struct {
