@@ -3,6 +3,7 @@ package embed
 import (
 	"context"
 	"errors"
+	"math/big"
 
 	"github.com/gowm/gowm/codec"
 	"github.com/gowm/gowm/mark"
@@ -17,8 +18,9 @@ type job struct {
 	// oneBuild is set when only the current build configuration matters.
 	oneBuild bool
 
-	graphs []codec.RPG  // the one of a plain mark, or one for each piece
-	pieces []mark.Piece // nil for a plain mark
+	numbers []*big.Int   // the one of a plain mark, or one for each piece
+	graphs  []codec.RPG  // of the numbers
+	pieces  []mark.Piece // nil for a plain mark
 
 	patterns []string
 	named    []*pkg // those that may be marked
@@ -30,20 +32,20 @@ type job struct {
 
 func newJob(ctx context.Context, v mark.Value, opts Options, oneBuild bool) (*job, error) {
 	j := &job{opts: opts, value: v, oneBuild: oneBuild, embedded: map[string]bool{}}
+	width := mark.PieceWidth
 	switch {
 	case opts.Key != nil:
 		j.pieces = opts.Key.Split(v)
+		for _, p := range j.pieces {
+			j.numbers = append(j.numbers, p.Int())
+		}
 	case v.Int() == nil:
 		return nil, errors.New("a text needs a key; make one with 'gowm keygen FILE', and pass it with -key")
 	default:
-		g, err := codec.Encode(v.Int(), mark.PlainWidth(v.Int()))
-		if err != nil {
-			return nil, err
-		}
-		j.graphs = append(j.graphs, g)
+		j.numbers, width = []*big.Int{v.Int()}, mark.PlainWidth(v.Int())
 	}
-	for _, p := range j.pieces {
-		g, err := codec.Encode(p.Int(), mark.PieceWidth)
+	for _, w := range j.numbers {
+		g, err := codec.Encode(w, width)
 		if err != nil {
 			return nil, err
 		}

@@ -11,7 +11,6 @@ import (
 func (j *job) plan(roots []*root, avoid map[*host]bool) (*Plan, error) {
 	plan := &Plan{dir: j.dir, overlay: j.overlay}
 	p := placer{job: j, avoid: avoid}
-	var emptied []*pkg
 	for _, in := range j.named {
 		if j.oneBuild && !slices.Contains(roots[0].pkgs, in) {
 			continue
@@ -21,8 +20,6 @@ func (j *job) plan(roots []*root, avoid map[*host]bool) (*Plan, error) {
 				p.placed = append(p.placed, placement{m.hostIn(in), m.index(), nil})
 			} else if err := j.remove(plan, in, m); err != nil {
 				return nil, err
-			} else {
-				emptied = append(emptied, in)
 			}
 		}
 	}
@@ -34,11 +31,10 @@ func (j *job) plan(roots []*root, avoid map[*host]bool) (*Plan, error) {
 		return nil, fmt.Errorf("there is no function %s in this build; -func takes F or T.M", j.opts.Func)
 	}
 	// A plain mark is not taken out of a package that cannot get the new one.
-	lost := slices.DeleteFunc(slices.Clone(plan.Skipped), func(s Skip) bool {
-		return j.oneBuild || j.pieces != nil || !slices.ContainsFunc(emptied, func(in *pkg) bool { return in.PkgPath == s.Package })
-	})
-	if len(lost) > 0 {
-		return nil, noHostError(lost[:1])
+	for _, s := range plan.Skipped {
+		if !j.oneBuild && j.pieces == nil && slices.ContainsFunc(plan.Removed, func(h Host) bool { return h.Package == s.Package }) {
+			return nil, noHostError([]Skip{s})
+		}
 	}
 	if len(p.placed) == 0 {
 		return nil, noHostError(plan.Skipped)
@@ -47,7 +43,7 @@ func (j *job) plan(roots []*root, avoid map[*host]bool) (*Plan, error) {
 		return cmp.Or(a.index-b.index, cmp.Compare(a.host.id.pkg, b.host.id.pkg))
 	})
 	for _, at := range p.placed {
-		plan.Hosts, plan.hosts = append(plan.Hosts, j.describe(at)), append(plan.hosts, at.host)
+		plan.Hosts, plan.hosts = append(plan.Hosts, j.describe(at, roots)), append(plan.hosts, at.host)
 		if at.root != nil {
 			j.insert(plan.edit(at.host.file), at)
 		}
@@ -70,7 +66,7 @@ func (p *Plan) edit(f *file) *edit {
 	return p.edits[i]
 }
 
-func (j *job) describe(at placement) Host {
+func (j *job) describe(at placement, roots []*root) Host {
 	h := at.host
 	d := Host{
 		Package: h.id.pkg, Function: h.id.name, Path: shortPath(j.dir, h.file.path), Line: h.file.line(h.decl.Pos()),
@@ -88,9 +84,7 @@ func (j *job) describe(at placement) Host {
 			d.Warnings = append(d.Warnings, warning)
 		}
 	}
-	unused := len(j.programs) > 0 && at.root.library && slices.ContainsFunc(j.programs, func(p *pkg) bool {
-		return slices.Contains(j.newRoot(p).pkgs, h.pkg)
-	})
+	unused := at.root.library && slices.ContainsFunc(roots, func(r *root) bool { return !r.library && slices.Contains(r.pkgs, h.pkg) })
 	warn(h.conditional, "not every build configuration has its file, and no host was found in one that all have")
 	warn(h.unsafe, "it is no longer inlined, which may move its callers' values to the heap")
 	warn(!j.oneBuild && (unused || at.root.link(h) < probablyLinked), "the linker drops it from programs that do not use it")

@@ -22,11 +22,7 @@ func (j *job) verify(ctx context.Context, dir string) (missing []int, unverified
 			}
 		}
 	}
-	for i := range j.graphs {
-		want := j.value.Int()
-		if j.pieces != nil {
-			want = j.pieces[i].Int()
-		}
+	for i, want := range j.numbers {
 		if !slices.Contains(numbers, want.String()) {
 			missing = append(missing, i)
 		}

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/gowm/gowm/internal/marktest"
 )
 
 func TestMain(m *testing.M) {
@@ -44,7 +45,7 @@ func TestScripts(t *testing.T) {
 		},
 		Condition: func(name string) (bool, error) {
 			if name == "long" {
-				return os.Getenv("GOWM_LONG") != "", nil
+				return marktest.Long(), nil
 			}
 			if name == "cgo" {
 				out, err := exec.Command("go", "env", "CGO_ENABLED").Output()

@@ -15,6 +15,7 @@ import (
 	"github.com/gowm/gowm/cfg"
 	"github.com/gowm/gowm/codec"
 	"github.com/gowm/gowm/internal/machine"
+	"github.com/gowm/gowm/internal/marktest"
 )
 
 // A target is one way to compile a subject.
@@ -28,7 +29,7 @@ type target struct {
 }
 
 func needLong(t testing.TB) {
-	if os.Getenv("GOWM_LONG") == "" {
+	if !marktest.Long() {
 		t.Skip("set GOWM_LONG=1 to run this")
 	}
 }

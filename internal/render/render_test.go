@@ -8,8 +8,6 @@ import (
 	"go/token"
 	"math/big"
 	"math/rand/v2"
-	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"runtime"
@@ -120,7 +118,6 @@ func TestNothingToGrepFor(t *testing.T) {
 // TestMarksSurviveCompilation goes through every guard, step, test and seed.
 func TestMarksSurviveCompilation(t *testing.T) {
 	const perFile = 60 // one of each combination of step, test and seed
-	dir := t.TempDir()
 	rng := rand.New(rand.NewPCG(1, 1))
 	want := map[string]string{}
 	var src, calls strings.Builder
@@ -142,22 +139,14 @@ func TestMarksSurviveCompilation(t *testing.T) {
 	if clean, err := format.Source([]byte(program)); err != nil || string(clean) != program {
 		t.Fatalf("the program is not as gofmt writes it: %v", err)
 	}
-	for name, content := range map[string]string{"main.go": program, "go.mod": "module m\n\ngo 1.12\n"} {
-		if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o666); err != nil {
-			t.Fatal(err)
-		}
-	}
+	dir := marktest.Module(t, map[string]string{"main.go": program, "go.mod": "module m\n\ngo 1.12\n"})
 
 	for _, arch := range []string{"amd64", "arm64"} {
 		binary := filepath.Join(dir, arch)
-		build := exec.Command("go", "build", "-ldflags=-s -w", "-o", binary)
-		build.Dir, build.Env = dir, append(os.Environ(), "GOARCH="+arch)
-		if out, err := build.CombinedOutput(); err != nil {
-			t.Fatalf("%v\n%s", err, out)
-		}
+		marktest.Go(t, dir, []string{"GOARCH=" + arch}, "build", "-ldflags=-s -w", "-o", binary)
 		if arch == runtime.GOARCH {
-			if out, err := exec.Command(binary).CombinedOutput(); string(out) != strconv.Itoa(len(want)*(1023*512+6*256)) {
-				t.Errorf("the program prints %s, %v", out, err)
+			if out := marktest.Run(t, dir, nil, binary); out != strconv.Itoa(len(want)*(1023*512+6*256)) {
+				t.Errorf("the program prints %s", out)
 			}
 		}
 		result, err := extract.Scan(t.Context(), []string{binary}, extract.Options{})

@@ -3,11 +3,12 @@ package resilience
 import (
 	"flag"
 	"fmt"
-	"os"
 	"path/filepath"
 	"runtime"
 	"slices"
 	"testing"
+
+	"github.com/gowm/gowm/internal/marktest"
 )
 
 const tally = "../../testdata/programs/tally"
@@ -35,7 +36,7 @@ func TestEvaluation(t *testing.T) {
 			fmt.Printf("\nUnless all were read: read/candidate/missed/misread\n\n%s\n", Table(slices.Concat(results...)))
 		}
 	})
-	if os.Getenv("GOWM_LONG") == "" {
+	if !marktest.Long() {
 		rows = slices.DeleteFunc(rows, Row.NeedsGarble)
 		for i := range rows {
 			rows[i] = rows[i].Limit(4)

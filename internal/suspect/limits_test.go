@@ -7,10 +7,11 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
-	"os"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/gowm/gowm/internal/marktest"
 )
 
 // overlappingZip lists its one member many times over.
@@ -87,7 +88,7 @@ func TestManySkips(t *testing.T) {
 
 // An image of 5 GiB, in five layers that each hold a program of 1 GiB.
 func TestLargeImage(t *testing.T) {
-	if os.Getenv("GOWM_LONG") != "1" {
+	if !marktest.Long() {
 		t.Skip("set GOWM_LONG=1")
 	}
 	header := patchTar(tarOf(entry{"app", ""}), map[int]string{124: fmt.Sprintf("%011o", 1<<30)})[:tarBlock]

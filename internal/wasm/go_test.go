@@ -52,7 +52,7 @@ var hostTails = []string{
 func TestGoPrograms(t *testing.T) {
 	values := []*big.Int{big.NewInt(1), big.NewInt(7), big.NewInt(8), big.NewInt(9), big.NewInt(12), big.NewInt(15), big.NewInt(349)}
 	widths := []int{16, 64, 256}
-	if os.Getenv("GOWM_LONG") == "1" {
+	if marktest.Long() {
 		for width := 4; width <= 256; width += 7 {
 			widths = append(widths, width)
 		}

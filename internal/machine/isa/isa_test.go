@@ -8,9 +8,11 @@ import (
 	"os/exec"
 	"path/filepath"
 	"testing"
+
+	"github.com/gowm/gowm/internal/marktest"
 )
 
-var long = os.Getenv("GOWM_LONG") != ""
+var long = marktest.Long()
 
 // agree reports whether both decoders say the same of an instruction.
 func agree(t *testing.T, arch *Arch, code []byte) bool {
