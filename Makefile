@@ -42,13 +42,13 @@ long: bin/garble
 	$(LONG) ./...
 
 matrix: bin/garble
-	$(LONG) -v -run 'TestMatrix|TestKeyedMarkAdds|TestMarksSurviveCompilation' ./cmd/gowm ./internal/render
+	$(LONG) -v -run 'TestMatrix|TestKeyedMarkAdds|TestMarksSurviveCompilation' ./cmd/gowm ./internal/write/render
 
 stdlib:
 	$(LONG) -v -run TestStandardLibrary ./cmd/gowm
 
 resilience: bin/garble
-	$(LONG) -v -run TestEvaluation ./internal/resilience
+	$(LONG) -v -run TestEvaluation ./internal/testkit/resilience
 
 chance:
 	$(LONG) -v -run TestChanceMatches ./extract
@@ -61,7 +61,7 @@ fuzz:
 		done; \
 	done
 
-BENCH = $(GO) test -run '^$$' -timeout 0 -benchtime 1x ./internal/bench -bench
+BENCH = $(GO) test -run '^$$' -timeout 0 -benchtime 1x ./internal/testkit/bench -bench
 
 bench:
 	$(BENCH) Peers
@@ -76,7 +76,7 @@ bench-codec:
 	$(GO) test -run '^$$' -bench RoundTrip ./codec
 
 dist:
-	$(GO) run ./internal/dist -o '$(DIST)' -version '$(VERSION)' $(PLATFORMS)
+	$(GO) run ./tools/dist -o '$(DIST)' -version '$(VERSION)' $(PLATFORMS)
 
 clean:
 	rm -rf bin dist

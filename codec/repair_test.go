@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/gowm/gowm/codec"
-	"github.com/gowm/gowm/internal/marktest"
+	"github.com/gowm/gowm/internal/testkit/marktest"
 )
 
 // toggle returns g with the edge from u to v deleted if it is there, and added

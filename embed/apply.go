@@ -7,7 +7,7 @@ import (
 	"go/format"
 	"slices"
 
-	"github.com/gowm/gowm/internal/source"
+	"github.com/gowm/gowm/internal/read/source"
 )
 
 // apply returns e's text for the source tree, having read its marks back.

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
-	"github.com/gowm/gowm/internal/source"
+	"github.com/gowm/gowm/internal/read/source"
 )
 
 // A callGraph holds the user's functions and what each names statically. It

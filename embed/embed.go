@@ -19,7 +19,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/diff"
 
-	"github.com/gowm/gowm/internal/rewrite"
+	"github.com/gowm/gowm/internal/atomicfile"
 	"github.com/gowm/gowm/mark"
 )
 
@@ -87,7 +87,7 @@ type Plan struct {
 	overlay overlay // the user's own
 	hosts   []*host // of Hosts
 	edits   []*edit
-	changes []rewrite.Change
+	changes []atomicfile.Change
 }
 
 // Prepare plans a mark of v in the packages that the patterns name, as the go
@@ -114,7 +114,7 @@ func Prepare(ctx context.Context, v mark.Value, patterns []string, opts Options)
 		if err != nil {
 			return nil, err
 		}
-		plan.changes = append(plan.changes, rewrite.Change{Path: e.file.path, Old: e.file.src, New: src})
+		plan.changes = append(plan.changes, atomicfile.Change{Path: e.file.path, Old: e.file.src, New: src})
 	}
 	if len(plan.changes) > 0 {
 		if err := j.compileWith(ctx, plan.changes); err != nil {
@@ -132,7 +132,7 @@ func (p *Plan) Write(ctx context.Context) error {
 			return errors.New(c.Path + " is replaced by an overlay; drop -overlay from GOFLAGS, or use gowm build")
 		}
 	}
-	return rewrite.Files(ctx, p.changes)
+	return atomicfile.Files(ctx, p.changes)
 }
 
 // Diff returns what Write would do, as a unified diff.

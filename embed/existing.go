@@ -7,15 +7,15 @@ import (
 	"slices"
 
 	"github.com/gowm/gowm/cfg"
-	"github.com/gowm/gowm/internal/sight"
-	"github.com/gowm/gowm/internal/source"
+	"github.com/gowm/gowm/internal/read/source"
+	"github.com/gowm/gowm/internal/recognize"
 	"github.com/gowm/gowm/mark"
 )
 
 // An existing mark is one of the job's own kind that is in the source: plain,
 // or a piece under the job's key. Other kinds are never touched.
 type existing struct {
-	sight.Sighting
+	recognize.Sighting
 	file *file
 	decl *ast.FuncDecl
 }
@@ -26,13 +26,13 @@ func (j *job) marksIn(f *file) (all []existing) {
 		if !ok || fn.Body == nil {
 			continue
 		}
-		var sightings []sight.Sighting
+		var sightings []recognize.Sighting
 		// A function past the reader's limits is not one that gowm wrote.
 		_ = source.FuncGraphs(fn, func(_ string, g *cfg.Graph, _ bool) {
-			found, _ := sight.Read(g, j.opts.Key)
+			found, _ := recognize.Read(g, j.opts.Key)
 			sightings = append(sightings, found...)
 		})
-		for _, s := range sight.Strongest(sightings) {
+		for _, s := range recognize.Strongest(sightings) {
 			if s.Keyed == (j.pieces != nil) && s.Doubt == "" {
 				all = append(all, existing{s, f, fn})
 			}

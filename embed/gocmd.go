@@ -13,7 +13,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/gowm/gowm/internal/rewrite"
+	"github.com/gowm/gowm/internal/atomicfile"
 )
 
 // A goCommand runs go in one folder, with the user's flags and overlay.
@@ -92,7 +92,7 @@ func (g *goCommand) compile(ctx context.Context, o overlay, flags, patterns []st
 	return log, err
 }
 
-func (j *job) compileWith(ctx context.Context, changes []rewrite.Change) error {
+func (j *job) compileWith(ctx context.Context, changes []atomicfile.Change) error {
 	o := j.overlay.clone()
 	for _, c := range changes {
 		o[c.Path] = c.New

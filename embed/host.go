@@ -8,7 +8,7 @@ import (
 	"sort"
 	"strings"
 
-	"github.com/gowm/gowm/internal/source"
+	"github.com/gowm/gowm/internal/read/source"
 )
 
 // A host is a function with a body, and what speaks against marking it.

@@ -9,9 +9,9 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/gowm/gowm/internal/machine"
-	"github.com/gowm/gowm/internal/rewrite"
-	"github.com/gowm/gowm/internal/wasm"
+	"github.com/gowm/gowm/internal/atomicfile"
+	"github.com/gowm/gowm/internal/read/machine"
+	"github.com/gowm/gowm/internal/read/wasm"
 )
 
 // An output is where go build would put its binaries. They are built elsewhere
@@ -110,5 +110,5 @@ func move(from, to string) error {
 	if err != nil {
 		return err
 	}
-	return rewrite.Create(to, f, info.Mode().Perm())
+	return atomicfile.Create(to, f, info.Mode().Perm())
 }

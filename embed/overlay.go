@@ -10,7 +10,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/gowm/gowm/internal/rewrite"
+	"github.com/gowm/gowm/internal/atomicfile"
 )
 
 // An overlay maps absolute paths to the content that the go command should see
@@ -97,7 +97,7 @@ func (o overlay) write(file string) error {
 	if err != nil {
 		return err
 	}
-	return rewrite.Create(file, bytes.NewReader(append(data, '\n')), 0o666)
+	return atomicfile.Create(file, bytes.NewReader(append(data, '\n')), 0o666)
 }
 
 func (o overlay) writeTemp() (file string, remove func(), err error) {

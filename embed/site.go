@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/gowm/gowm/codec"
-	"github.com/gowm/gowm/internal/render"
+	"github.com/gowm/gowm/internal/write/render"
 )
 
 var integerTypes = strings.Fields("int int8 int16 int32 int64 uint uint8 uint16 uint32 uint64 uintptr byte rune")

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gowm/gowm/internal/render"
+	"github.com/gowm/gowm/internal/write/render"
 )
 
 // An edit is all that changes in one file. Printing a whole file would change

@@ -8,10 +8,10 @@ import (
 	"strings"
 
 	"github.com/gowm/gowm/cfg"
-	"github.com/gowm/gowm/internal/machine"
-	"github.com/gowm/gowm/internal/sight"
-	"github.com/gowm/gowm/internal/suspect"
-	"github.com/gowm/gowm/internal/wasm"
+	"github.com/gowm/gowm/internal/read/machine"
+	"github.com/gowm/gowm/internal/read/walk"
+	"github.com/gowm/gowm/internal/read/wasm"
+	"github.com/gowm/gowm/internal/recognize"
 )
 
 // A program is compiled code, native or WebAssembly.
@@ -21,10 +21,10 @@ type program interface {
 	Disassemble(addrs []uint64) []string
 }
 
-func (s *scan) readNative(ctx context.Context, f suspect.File) {
+func (s *scan) readNative(ctx context.Context, f walk.File) {
 	programs, err := machine.Open(f, f.Size)
 	if errors.Is(err, machine.ErrFormat) {
-		s.pass(f.Path, suspect.Unwanted)
+		s.pass(f.Path, walk.Unwanted)
 		return
 	}
 	if err != nil {
@@ -35,7 +35,7 @@ func (s *scan) readNative(ctx context.Context, f suspect.File) {
 	}
 }
 
-func (s *scan) readWasm(ctx context.Context, f suspect.File) {
+func (s *scan) readWasm(ctx context.Context, f walk.File) {
 	p, err := wasm.Open(f, f.Size)
 	if err != nil {
 		s.skip(f.Path, err.Error())
@@ -65,7 +65,7 @@ func (s *scan) readProgram(ctx context.Context, p program, place Place) {
 	s.conclude(u)
 }
 
-func disassembly(p program, s sight.Sighting) (lines []Line) {
+func disassembly(p program, s recognize.Sighting) (lines []Line) {
 	nodes := s.Nodes()
 	for _, b := range s.Chain.Branches {
 		instructions := p.Disassemble([]uint64{b.Pos})

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/gowm/gowm/extract"
-	"github.com/gowm/gowm/internal/marktest"
+	"github.com/gowm/gowm/internal/testkit/marktest"
 )
 
 // TestChanceMatches counts what unmarked code reads as, which is where the line

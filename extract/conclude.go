@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/gowm/gowm/codec"
-	"github.com/gowm/gowm/internal/sight"
+	"github.com/gowm/gowm/internal/recognize"
 	"github.com/gowm/gowm/internal/text"
 	"github.com/gowm/gowm/mark"
 )
@@ -19,7 +19,7 @@ type unit struct {
 }
 
 type found struct {
-	sight.Sighting
+	recognize.Sighting
 	place   Place
 	excerpt []Line
 }

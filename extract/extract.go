@@ -18,11 +18,11 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
-	"github.com/gowm/gowm/internal/machine"
-	"github.com/gowm/gowm/internal/source"
-	"github.com/gowm/gowm/internal/suspect"
+	"github.com/gowm/gowm/internal/read/machine"
+	"github.com/gowm/gowm/internal/read/source"
+	"github.com/gowm/gowm/internal/read/walk"
+	"github.com/gowm/gowm/internal/read/wasm"
 	"github.com/gowm/gowm/internal/text"
-	"github.com/gowm/gowm/internal/wasm"
 	"github.com/gowm/gowm/mark"
 )
 
@@ -63,7 +63,7 @@ func Scan(ctx context.Context, paths []string, opts Options) (*Result, error) {
 		parsing: semaphore.NewWeighted(source.MaxTokens),
 		result:  Result{Version: 1, Marks: []Finding{}, Candidates: []Finding{}, Skipped: []Skip{}, Passed: map[string]int{}},
 	}
-	walker := suspect.Walker{Stdin: opts.Stdin, Want: want, Visit: s.visit, Skip: s.skip, Pass: s.pass, Digest: opts.Evidence}
+	walker := walk.Walker{Stdin: opts.Stdin, Want: want, Visit: s.visit, Skip: s.skip, Pass: s.pass, Digest: opts.Evidence}
 	roots, err := walker.Walk(ctx, paths)
 	if err != nil {
 		return nil, err
@@ -106,7 +106,7 @@ func want(name string, head []byte) int64 {
 	return 0
 }
 
-func (s *scan) visit(ctx context.Context, f suspect.File) {
+func (s *scan) visit(ctx context.Context, f walk.File) {
 	defer func() {
 		// One file that trips a reader must not cost a sweep its other findings.
 		if r := recover(); r != nil {
@@ -117,7 +117,7 @@ func (s *scan) visit(ctx context.Context, f suspect.File) {
 	if s.Progress != nil {
 		s.locked(func() { s.Progress(f.Path) })
 	}
-	head := make([]byte, min(f.Size, suspect.HeadSize))
+	head := make([]byte, min(f.Size, walk.HeadSize))
 	if _, err := f.ReadAt(head, 0); err != nil && err != io.EOF {
 		s.skip(f.Path, err.Error())
 		return

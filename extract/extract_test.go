@@ -17,7 +17,7 @@ import (
 
 	"github.com/gowm/gowm/codec"
 	"github.com/gowm/gowm/extract"
-	"github.com/gowm/gowm/internal/marktest"
+	"github.com/gowm/gowm/internal/testkit/marktest"
 	"github.com/gowm/gowm/mark"
 )
 

@@ -5,7 +5,7 @@ import (
 	"sync"
 
 	"github.com/gowm/gowm/cfg"
-	"github.com/gowm/gowm/internal/sight"
+	"github.com/gowm/gowm/internal/recognize"
 	"github.com/gowm/gowm/mark"
 )
 
@@ -20,13 +20,13 @@ type seen struct {
 	key *mark.Key
 
 	mu        sync.Mutex
-	sightings []sight.Sighting
+	sightings []recognize.Sighting
 	checks    int // how many numbers were checked against the key
 	branches  int
 }
 
 func (s *seen) visit(function string, g *cfg.Graph, unflattened bool) {
-	found, checks := sight.Read(g, s.key)
+	found, checks := recognize.Read(g, s.key)
 	if len(found)+checks == 0 {
 		return
 	}
@@ -43,7 +43,7 @@ func (s *seen) visit(function string, g *cfg.Graph, unflattened bool) {
 
 // finish settles overlaps, and says if the limit was passed.
 func (s *seen) finish() error {
-	if s.sightings = sight.Strongest(s.sightings); s.branches > maxSeen {
+	if s.sightings = recognize.Strongest(s.sightings); s.branches > maxSeen {
 		return errCrowded
 	}
 	return nil

@@ -10,9 +10,9 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/gowm/gowm/internal/sight"
-	"github.com/gowm/gowm/internal/source"
-	"github.com/gowm/gowm/internal/suspect"
+	"github.com/gowm/gowm/internal/read/source"
+	"github.com/gowm/gowm/internal/read/walk"
+	"github.com/gowm/gowm/internal/recognize"
 	"github.com/gowm/gowm/internal/text"
 )
 
@@ -26,7 +26,7 @@ type sourceFile struct {
 	*seen
 }
 
-func (s *scan) readSource(ctx context.Context, f suspect.File) {
+func (s *scan) readSource(ctx context.Context, f walk.File) {
 	tokens := min(f.Size, source.MaxTokens)
 	if s.parsing.Acquire(ctx, tokens) != nil {
 		return
@@ -38,7 +38,7 @@ func (s *scan) readSource(ctx context.Context, f suspect.File) {
 		return
 	}
 	if src = text.Decode(src); !source.HasGoName(f.Name) && !source.LooksLikeGo(src) {
-		s.pass(f.Path, suspect.Unwanted)
+		s.pass(f.Path, walk.Unwanted)
 		return
 	}
 
@@ -105,7 +105,7 @@ func (s *scan) confirm(ctx context.Context) {
 				continue
 			}
 			s.sourceChecks += again.checks
-			if again.finish() == nil && sight.Evidence(again.sightings) >= sight.Evidence(f.sightings) {
+			if again.finish() == nil && recognize.Evidence(again.sightings) >= recognize.Evidence(f.sightings) {
 				f.seen, f.place.From, f.place.Note = again, "ssa", ""
 			} else {
 				f.place.Note = "the graph of go/ssa shows less"
@@ -115,7 +115,7 @@ func (s *scan) confirm(ctx context.Context) {
 }
 
 // excerpt returns the lines from a graph's header to its last branch.
-func (f *sourceFile) excerpt(s sight.Sighting) (lines []Line) {
+func (f *sourceFile) excerpt(s recognize.Sighting) (lines []Line) {
 	nodes := map[int]int{}
 	first, last := len(f.lines), 0
 	for pos, node := range s.Nodes() {

@@ -12,7 +12,7 @@ import (
 
 	"github.com/gowm/gowm/codec"
 	"github.com/gowm/gowm/extract"
-	"github.com/gowm/gowm/internal/marktest"
+	"github.com/gowm/gowm/internal/testkit/marktest"
 )
 
 // spell writes g with a given form of branch, which takes a test and a label.

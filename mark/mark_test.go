@@ -11,7 +11,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/gowm/gowm/internal/marktest"
+	"github.com/gowm/gowm/internal/testkit/marktest"
 	"github.com/gowm/gowm/mark"
 )
 

@@ -8,7 +8,7 @@ import (
 	"os"
 
 	"github.com/gowm/gowm/codec"
-	"github.com/gowm/gowm/internal/draw"
+	"github.com/gowm/gowm/internal/present/draw"
 	"github.com/gowm/gowm/mark"
 )
 

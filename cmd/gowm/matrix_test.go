@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/gowm/gowm/extract"
-	"github.com/gowm/gowm/internal/marktest"
+	"github.com/gowm/gowm/internal/testkit/marktest"
 )
 
 // gowm runs the command, which TestMain has put on the PATH.

@@ -12,8 +12,8 @@ import (
 	"strings"
 
 	"github.com/gowm/gowm/extract"
-	"github.com/gowm/gowm/internal/report"
-	"github.com/gowm/gowm/internal/rewrite"
+	"github.com/gowm/gowm/internal/atomicfile"
+	"github.com/gowm/gowm/internal/present/report"
 	"github.com/gowm/gowm/internal/text"
 )
 
@@ -82,7 +82,7 @@ func (c *extractFlags) writeReport(r *extract.Result, opts extract.Options, args
 	if err := report.Write(&page, r, run); err != nil {
 		return err
 	}
-	if err := rewrite.Create(path, &page, 0o666); err != nil {
+	if err := atomicfile.Create(path, &page, 0o666); err != nil {
 		return err
 	}
 	say("wrote the report " + c.report)

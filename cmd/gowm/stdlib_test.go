@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gowm/gowm/internal/marktest"
+	"github.com/gowm/gowm/internal/testkit/marktest"
 )
 
 // These import nothing internal to the standard library, tests included.

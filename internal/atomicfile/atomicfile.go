@@ -1,0 +1,162 @@
+// Package atomicfile replaces the content of files so that nothing is lost: not
+// by a full disk, a kill, or someone who edits a file meanwhile.
+package atomicfile
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// The go command ignores files that begin with a dot.
+const tempPrefix = ".gowm-tmp-"
+
+var errEdited = errors.New("it was edited meanwhile; run the command again")
+
+// A Change is a file's content as it was read, and as it should be.
+type Change struct {
+	Path     string
+	Old, New []byte
+}
+
+// Files makes all the changes, or none. Each new content is complete on disk
+// before the first file is replaced, and each file is replaced in one step, so
+// a kill leaves every file either old or new. Files keep their mode and owner,
+// and symbolic links stay links.
+func Files(ctx context.Context, changes []Change) error {
+	var all []staged
+	defer func() {
+		for _, s := range all {
+			os.Remove(s.temp)
+		}
+	}()
+	for _, c := range changes {
+		removeLeftovers(c.Path)
+	}
+	for _, c := range changes {
+		s, err := stage(c)
+		if err != nil {
+			return fmt.Errorf("cannot write %s, so no file was changed: %w", c.Path, err)
+		}
+		all = append(all, s)
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	for i, s := range all {
+		if err := s.commit(); err != nil {
+			return undo(all[:i], fmt.Errorf("cannot write %s: %w", s.Path, err))
+		}
+	}
+	return nil
+}
+
+// A staged change has its new content in a file beside the old.
+type staged struct {
+	Change
+	temp string
+}
+
+func stage(c Change) (staged, error) {
+	var err error
+	if c.Path, err = filepath.EvalSymlinks(c.Path); err != nil {
+		return staged{}, err
+	}
+	info, err := os.Stat(c.Path)
+	if err != nil {
+		return staged{}, err
+	}
+	if info.Mode().Perm()&0o222 == 0 {
+		return staged{}, errors.New("it is read-only; make it writable, or use gowm build")
+	}
+	temp, err := writeTemp(c.Path, bytes.NewReader(c.New), 0o600)
+	if err != nil {
+		return staged{}, err
+	}
+	keepOwner(temp, info)
+	if err := os.Chmod(temp, info.Mode()); err != nil {
+		os.Remove(temp)
+		return staged{}, err
+	}
+	return staged{c, temp}, nil
+}
+
+func (s staged) commit() error {
+	if !holds(s.Path, s.Old) {
+		return errEdited
+	}
+	if exchange(s.temp, s.Path) != nil {
+		return os.Rename(s.temp, s.Path)
+	}
+	// Where files can be exchanged, even an edit since the check is seen.
+	if !holds(s.temp, s.Old) {
+		return errors.Join(errEdited, exchange(s.temp, s.Path))
+	}
+	return nil
+}
+
+func holds(path string, want []byte) bool {
+	got, err := os.ReadFile(path)
+	return err == nil && bytes.Equal(got, want)
+}
+
+// undo puts back the files that were replaced before cause stopped the rest.
+func undo(done []staged, cause error) error {
+	for _, s := range slices.Backward(done) {
+		back := staged{Change{s.Path, s.New, s.Old}, s.temp}
+		var err error
+		if !holds(s.temp, s.Old) {
+			back, err = stage(back.Change)
+		}
+		if err == nil {
+			err = back.commit()
+			os.Remove(back.temp)
+		}
+		if err != nil {
+			cause = fmt.Errorf("%w; %s stays marked: %v", cause, s.Path, err)
+		}
+	}
+	return cause
+}
+
+// removeLeftovers deletes what a killed run left in the folder of path. A run
+// that is still going loses its new content, fails, and changes nothing.
+func removeLeftovers(path string) {
+	path, _ = filepath.EvalSymlinks(path)
+	entries, _ := os.ReadDir(filepath.Dir(path))
+	for _, e := range entries {
+		if strings.HasPrefix(e.Name(), tempPrefix) && strings.Contains(e.Name(), ".go-") {
+			os.Remove(filepath.Join(filepath.Dir(path), e.Name()))
+		}
+	}
+}
+
+// Create makes or replaces the file at path in one step. The umask applies to perm.
+func Create(path string, content io.Reader, perm fs.FileMode) error {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		// A device such as the null device is written to, never replaced.
+		f, err := os.OpenFile(path, os.O_WRONLY, 0)
+		if err != nil {
+			return err
+		}
+		_, err = io.Copy(f, content)
+		return errors.Join(err, f.Close())
+	}
+	temp, err := writeTemp(path, content, perm)
+	if err == nil {
+		if err = os.Rename(temp, path); err != nil {
+			os.Remove(temp)
+		}
+	}
+	if pe, ok := errors.AsType[*fs.PathError](err); ok {
+		return fmt.Errorf("cannot write %s: %w", path, pe.Err)
+	}
+	return err
+}

@@ -1,0 +1,77 @@
+// Package machine reads control-flow graphs from native programs: ELF, PE and
+// Mach-O files for 386, amd64, arm, arm64 and riscv64.
+//
+//	programs, err := machine.Open(file, size)
+//	...
+//	err = programs[0].Graphs(ctx, func(g *cfg.Graph, unflattened bool) {
+//		chains := cfg.Locate(g)
+//		...
+//	})
+//
+// It finds code by the file's headers and functions by the code, so it needs
+// no symbols or tables; where they exist, they give names. It never runs the
+// program, and knows nothing of marks.
+package machine
+
+import (
+	"io"
+	"sync"
+
+	"github.com/gowm/gowm/internal/read/machine/exe"
+	"github.com/gowm/gowm/internal/read/machine/isa"
+	"github.com/gowm/gowm/internal/read/machine/pcln"
+)
+
+// ErrFormat is what [Open] returns for a file that is no native program at
+// all. [Sniff] lets a few such through, since it sees only their start.
+var ErrFormat = exe.ErrFormat
+
+// A Program is a native file, or one slice of a universal file. Its methods
+// are safe for concurrent use, and read from the file that [Open] was given.
+type Program struct {
+	Format string // "ELF", "PE" or "Mach-O"
+	Arch   string // as GOARCH spells it
+
+	file  *exe.File
+	arch  *isa.Arch // nil if unknown
+	lines func() *pcln.Table
+}
+
+// Sniff reports whether head, the first 512 or more bytes of a file, starts an
+// ELF, PE, Mach-O or universal Mach-O file.
+func Sniff(head []byte) bool { return exe.Sniff(head) }
+
+// Open reads a file's headers and returns its programs: one, or one for each
+// slice of a universal file. What is wrong with a single program is left for
+// [Program.Graphs] to report.
+func Open(r io.ReaderAt, size int64) ([]*Program, error) {
+	files, err := exe.Open(r, size)
+	if err != nil {
+		return nil, err
+	}
+	programs := make([]*Program, len(files))
+	for i, f := range files {
+		programs[i] = &Program{Format: f.Format, Arch: f.Arch, file: f, arch: isa.For(f.Arch)}
+		programs[i].lines = sync.OnceValue(programs[i].findLines)
+	}
+	return programs, nil
+}
+
+// Place returns the function, source file and line of the code at addr, or
+// zero values for those that the program does not tell.
+func (p *Program) Place(addr uint64) (function, file string, line int) {
+	if table := p.lines(); table != nil {
+		function, file, line = table.Lookup(addr)
+	}
+	if function == "" {
+		function = p.file.Symbol(addr)
+	}
+	return function, file, line
+}
+
+func (p *Program) findLines() *pcln.Table {
+	if p.arch == nil {
+		return nil
+	}
+	return pcln.Find(p.file, p.arch)
+}

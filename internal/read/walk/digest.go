@@ -1,0 +1,67 @@
+package walk
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+)
+
+// fileDigest returns the SHA-256 of a plain file, or "" if it cannot be read.
+func fileDigest(ctx context.Context, path string) string {
+	f, info, err := openPath(path)
+	if err != nil {
+		return ""
+	}
+	defer f.Close()
+	hash := sha256.New()
+	r := meter{f, func(int64) error { return ctx.Err() }}
+	if _, err := io.CopyN(hash, r, info.Size()); err != nil {
+		return ""
+	}
+	return hex.EncodeToString(hash.Sum(nil))
+}
+
+// listingEscapes are those of sha256sum, which flags their line with a backslash.
+var listingEscapes = strings.NewReplacer(`\`, `\\`, "\n", `\n`, "\r", `\r`)
+
+// folderDigest is defined at [Root.SHA256]. It lists the folder for itself,
+// because the walk leaves out files that it has met under another name. Like
+// the shell line, it omits what it cannot read.
+func folderDigest(ctx context.Context, dir string) string {
+	names := listFiles(ctx, dir, ".", nil)
+	slices.Sort(names)
+	hash := sha256.New()
+	for _, name := range names {
+		if ctx.Err() != nil {
+			return ""
+		}
+		sum := fileDigest(ctx, join(dir, name))
+		if sum == "" {
+			continue
+		}
+		escaped := listingEscapes.Replace(name)
+		if escaped != name {
+			sum = `\` + sum
+		}
+		fmt.Fprintf(hash, "%s  %s\n", sum, escaped)
+	}
+	return hex.EncodeToString(hash.Sum(nil))
+}
+
+// listFiles appends the plain files below sub in root, as find names them.
+func listFiles(ctx context.Context, root, sub string, names []string) []string {
+	entries, _ := os.ReadDir(join(root, sub))
+	for _, e := range entries {
+		if name := sub + "/" + e.Name(); e.IsDir() && ctx.Err() == nil {
+			names = listFiles(ctx, root, name, names)
+		} else if isPlain(e.Type()) {
+			names = append(names, name)
+		}
+	}
+	return names
+}

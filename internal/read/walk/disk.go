@@ -1,0 +1,126 @@
+package walk
+
+import (
+	"cmp"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// folder walks dir, which lies in the folder root that the user named.
+func (w *walk) folder(root, dir string) {
+	f, info, err := openPath(dir)
+	if err != nil {
+		w.skip(dir, unreadable(err))
+		return
+	}
+	var entries []fs.DirEntry
+	if w.firstSight(dir, info) {
+		if entries, err = f.ReadDir(-1); err != nil {
+			w.skip(dir, unreadable(err))
+		}
+	}
+	f.Close()
+	slices.SortFunc(entries, func(a, b fs.DirEntry) int { return cmp.Compare(a.Name(), b.Name()) })
+	for _, e := range entries {
+		if w.ctx.Err() != nil {
+			return
+		}
+		switch path := join(dir, e.Name()); {
+		case e.IsDir():
+			w.folder(root, path)
+		case e.Type()&fs.ModeSymlink != 0:
+			w.pass(path, kindOfLink(root, path))
+		case isPlain(e.Type()):
+			w.file(path)
+		default:
+			w.pass(path, kindOf(e.Type()))
+		}
+	}
+}
+
+// join differs from filepath.Join in keeping "link/..", which is not ".".
+func join(dir, name string) string {
+	if slices.Contains(strings.Split(filepath.ToSlash(dir), "/"), "..") {
+		return strings.TrimSuffix(dir, string(filepath.Separator)) + string(filepath.Separator) + name
+	}
+	return filepath.Join(dir, name)
+}
+
+// isPlain admits irregular files too, as Windows calls those in cloud folders.
+func isPlain(mode fs.FileMode) bool { return mode.Type()&^fs.ModeIrregular == 0 }
+
+// kindOfLink says why a link in a folder is not followed. None needs to be:
+// what is in the tree is read under its own name, and what is not was not asked for.
+func kindOfLink(root, link string) string {
+	target, err := realPath(link)
+	if errors.Is(err, fs.ErrNotExist) {
+		return "a dangling link"
+	} else if errors.Is(err, fs.ErrPermission) {
+		return "a link into a closed folder"
+	} else if err != nil {
+		return "a looping link"
+	}
+	if root, err = realPath(root); err == nil {
+		if rel, err := filepath.Rel(root, target); err == nil && filepath.IsLocal(rel) {
+			return "a link within the tree"
+		}
+	}
+	return "a link out of the tree"
+}
+
+func realPath(path string) (string, error) {
+	path, err := filepath.EvalSymlinks(path)
+	if err != nil || filepath.IsAbs(path) {
+		return path, err
+	}
+	// The working folder's name may itself lead through links.
+	dir, err := os.Getwd()
+	if err == nil {
+		dir, err = filepath.EvalSymlinks(dir)
+	}
+	return filepath.Join(dir, path), err
+}
+
+func (w *walk) file(path string) {
+	f, info, err := openPath(path)
+	if err != nil {
+		w.skip(path, unreadable(err))
+		return
+	}
+	s := newStore(f, func() { f.Close() })
+	defer s.release()
+	if !isPlain(info.Mode()) { // it was replaced since it was listed
+		w.pass(path, kindOf(info.Mode()))
+	} else if w.firstSight(path, info) {
+		c := content{path: path, name: filepath.Base(path), local: path, size: info.Size(), store: s}
+		w.newInput(c.size).run(c)
+	}
+}
+
+// openPath opens a file or folder, and does not wait if it turns out a pipe.
+func openPath(path string) (*os.File, fs.FileInfo, error) {
+	f, err := os.OpenFile(path, os.O_RDONLY|noWait, 0)
+	if err != nil {
+		return nil, nil, err
+	}
+	info, err := f.Stat()
+	if err != nil {
+		f.Close()
+		return nil, nil, err
+	}
+	return f, info, nil
+}
+
+func (w *walk) firstSight(path string, info fs.FileInfo) bool {
+	id, ok := identify(path, info)
+	if !ok {
+		return true
+	}
+	seen := w.seen[id]
+	w.seen[id] = true
+	return !seen
+}

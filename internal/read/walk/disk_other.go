@@ -1,0 +1,22 @@
+//go:build !unix
+
+package walk
+
+import (
+	"io/fs"
+	"os"
+)
+
+const noWait = 0
+
+// A fileID is the same for every name of one file, hard links aside.
+type fileID string
+
+func identify(path string, _ fs.FileInfo) (fileID, bool) {
+	path, err := realPath(path)
+	return fileID(path), err == nil
+}
+
+// openPipe need not guard against waiting: on Windows, a pipe with no server
+// cannot be opened.
+func openPipe(path string) (*os.File, error) { return os.Open(path) }

@@ -1,0 +1,201 @@
+// Package walk walks the files, folders, archives and streams that a user
+// wants searched, and trusts none of them.
+//
+// Given a folder that holds a saved container image, a [Walker] offers its
+// caller files with paths such as
+//
+//	dist/main.go
+//	dist/image.tar!blobs/sha256/9f86…!usr/bin/app
+//
+// Formats are told by content, never by name: zip, tar, ar, gzip, xz, zstd and
+// bzip2, inside one another. Container images and Debian packages are nests of
+// these, so every layer is read, with the files that later layers delete.
+//
+// One goroutine lists and unpacks while others run the caller's Visit. That
+// keeps the order of the walk, and the memory for unpacking, the same on any
+// number of cores. Nothing is written except to the system's temporary folder.
+package walk
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"runtime"
+	"strings"
+	"sync"
+)
+
+// A File is a file that is not an archive, wherever it was found. If its
+// archive was cut short, it is the part that was there, less the last block of
+// any xz, zstd or bzip2 around it.
+type File struct {
+	Path  string // the way in, unescaped, with "!" after each archive; "-" is standard input
+	Name  string // what Want was told: "a.go" for both dir/a.go and dir/a.go.gz
+	Local string // its path on disk, unless it came out of an archive or a stream
+	Size  int64
+
+	io.ReaderAt // valid only during Visit
+}
+
+// A Walker says what to do with the files that a walk finds.
+// Want and Visit are required.
+type Walker struct {
+	// Stdin is what the path "-" stands for.
+	Stdin io.Reader
+
+	// Want is asked about each file that is not an archive, with its base name
+	// and up to [HeadSize] of its first bytes. It returns the largest size that
+	// it accepts for such a file, or 0 for a file of no interest. A negative
+	// size accepts as much, but a larger file is passed over, not skipped.
+	Want func(name string, head []byte) (limit int64)
+
+	// Visit is given each wanted file, on up to GOMAXPROCS goroutines at once.
+	Visit func(ctx context.Context, f File)
+
+	// Skip is told of what could hold a mark but could not be read. The reason
+	// is one line, and quotes nothing from the suspect.
+	Skip func(path, reason string)
+
+	// Pass is told of what cannot hold a mark and was passed over.
+	Pass func(path, reason string)
+
+	// Digest asks for [Root.SHA256], at the cost of reading every byte.
+	Digest bool
+
+	lowered *quota // replaces defaultQuota in tests
+}
+
+// A Root is one of the paths that a walk was given.
+type Root struct {
+	Path   string
+	Folder bool
+
+	// SHA256 is the hexadecimal digest of the file or stream, or empty if it
+	// was not asked for or could not be read. For a folder, it is what this
+	// prints there, with GNU tools:
+	//
+	//	find . -type f -print0 | LC_ALL=C sort -z | xargs -0r sha256sum | sha256sum
+	SHA256 string
+}
+
+// A walk is the state of one call of Walk.
+type walk struct {
+	Walker
+	ctx    context.Context
+	seen   map[fileID]bool
+	slots  chan struct{} // holds a token for each Visit that is running
+	visits sync.WaitGroup
+}
+
+// Walk reads each path: a file, a folder, a named pipe, or "-". As in a Go
+// pattern, "dir/..." means dir. Links are followed only where paths names them,
+// and a file with several names is read under the first.
+//
+// Walk fails only if a path does not exist, which it checks before any work, or
+// if ctx ends. Either way, no callback runs after it returns.
+func (w *Walker) Walk(ctx context.Context, paths []string) ([]Root, error) {
+	roots := make([]Root, len(paths))
+	for i, path := range paths {
+		roots[i].Path = trimPattern(path)
+		if path == "-" {
+			continue
+		}
+		// A path that may exist, behind a closed folder, is skipped in its turn.
+		if _, err := os.Stat(roots[i].Path); err != nil && !os.IsPermission(err) {
+			return nil, fmt.Errorf("%s: %w", roots[i].Path, withoutPath(err))
+		}
+	}
+
+	run := w.start(ctx)
+	first := make(map[string]Root)
+	for i, root := range roots {
+		if _, ok := first[root.Path]; !ok && ctx.Err() == nil {
+			first[root.Path] = run.root(root.Path)
+		}
+		roots[i] = first[root.Path]
+	}
+	run.visits.Wait()
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return roots, nil
+}
+
+func (w *Walker) start(ctx context.Context) *walk {
+	return &walk{Walker: *w, ctx: ctx, seen: make(map[fileID]bool), slots: make(chan struct{}, runtime.GOMAXPROCS(0))}
+}
+
+func trimPattern(path string) string {
+	dir, ok := strings.CutSuffix(path, "...")
+	switch {
+	case !ok:
+		return path
+	case dir == "":
+		return "."
+	case !os.IsPathSeparator(dir[len(dir)-1]):
+		return path
+	case len(dir) == 1 || dir == "-/" || strings.HasSuffix(dir, `:\`):
+		return dir // it would mean something else without the separator
+	}
+	return dir[:len(dir)-1]
+}
+
+func (w *walk) root(path string) Root {
+	root := Root{Path: path}
+	if path == "-" {
+		root.SHA256 = w.stream(path, w.Stdin)
+		return root
+	}
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		w.skip(path, unreadable(err))
+	case info.IsDir():
+		root.Folder = true
+		w.folder(path, path)
+		if w.Digest {
+			root.SHA256 = folderDigest(w.ctx, path)
+		}
+	case info.Mode().IsRegular():
+		w.file(path)
+		if w.Digest {
+			root.SHA256 = fileDigest(w.ctx, path)
+		}
+	case info.Mode()&fs.ModeNamedPipe != 0:
+		root.SHA256 = w.pipe(path)
+	default:
+		w.pass(path, kindOf(info.Mode()))
+	}
+	return root
+}
+
+// visit waits for a free slot and starts Visit on c, which must be in storage.
+func (w *walk) visit(c content) {
+	select {
+	case w.slots <- struct{}{}:
+	case <-w.ctx.Done():
+		return
+	}
+	c.store.retain()
+	w.visits.Go(func() {
+		defer func() { <-w.slots }()
+		defer c.store.release()
+		if w.ctx.Err() == nil {
+			w.Visit(w.ctx, File{Path: c.path, Name: c.name, Local: c.local, Size: c.size, ReaderAt: c.section()})
+		}
+	})
+}
+
+func (w *walk) skip(path string, reason error) {
+	if w.Skip != nil && w.ctx.Err() == nil {
+		w.Skip(path, reason.Error())
+	}
+}
+
+func (w *walk) pass(path, reason string) {
+	if w.Pass != nil && w.ctx.Err() == nil {
+		w.Pass(path, reason)
+	}
+}

@@ -1,0 +1,184 @@
+package walk
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/binary"
+	"hash"
+	"hash/crc32"
+	"hash/crc64"
+	"io"
+	"slices"
+
+	"github.com/ulikunitz/xz/lzma"
+)
+
+const xzMagic = "\xfd7zXZ\x00"
+
+// An xzReader reads the framing of an xz file and leaves its blocks to package
+// lzma. Package xz would do both, but allocates whatever dictionary a block asks
+// for, up to 4 GiB, and has no way to say no.
+type xzReader struct {
+	src    *cursor
+	budget *budget
+
+	inStream bool
+	check    byte      // the kind of checksum that ends each block
+	block    io.Reader // nil between blocks
+	sum      hash.Hash // nil for an unknown kind
+	reserved int64
+}
+
+func (x *xzReader) Read(p []byte) (n int, err error) {
+	for n == 0 && err == nil && len(p) > 0 {
+		if !x.inStream {
+			if err := x.src.skipZeros(); err != nil {
+				return 0, err // the only place where the file may end
+			}
+			err = x.startStream()
+		} else if x.block == nil {
+			err = x.startBlock()
+		} else {
+			n, err = x.readBlock(p)
+		}
+	}
+	if err == io.EOF {
+		err = io.ErrUnexpectedEOF
+	}
+	return n, err
+}
+
+func (x *xzReader) free() {
+	x.budget.free(x.reserved)
+	x.block, x.reserved = nil, 0
+}
+
+func (x *xzReader) take(n int) ([]byte, error) {
+	b, err := x.src.Peek(n)
+	x.src.Discard(len(b))
+	return b, err
+}
+
+// align passes over padding to a multiple of four bytes.
+func (x *xzReader) align() error { return x.src.skip(-x.src.position() & 3) }
+
+func (x *xzReader) startStream() error {
+	header, err := x.take(12)
+	if err != nil {
+		return err
+	}
+	if !matches(header, xzMagic) {
+		return errDamaged
+	}
+	x.inStream, x.check = true, header[7]&15
+	return nil
+}
+
+func (x *xzReader) startBlock() error {
+	first, err := x.src.Peek(1)
+	if err != nil {
+		return err
+	}
+	if first[0] == 0 {
+		return x.endStream()
+	}
+	header, err := x.take((int(first[0]) + 1) * 4)
+	if err != nil {
+		return err
+	}
+	size, err := xzDictionary(header)
+	if err != nil {
+		return err
+	}
+	if err := x.budget.spend(size / windowSetup); err != nil {
+		return err
+	}
+	if err := x.budget.reserve(size); err != nil {
+		return err
+	}
+	x.reserved, x.sum = size, xzChecksum(x.check)
+	x.block, err = lzma.Reader2Config{DictCap: int(size)}.NewReader2(x.src)
+	return err
+}
+
+func (x *xzReader) readBlock(p []byte) (int, error) {
+	n, err := x.block.Read(p)
+	if x.sum != nil {
+		x.sum.Write(p[:n])
+	}
+	if err != io.EOF {
+		return n, err
+	}
+	x.free()
+	if err := x.align(); err != nil || x.check == 0 {
+		return n, err
+	}
+	want, err := x.take(4 << ((x.check - 1) / 3))
+	if err != nil || x.sum == nil {
+		return n, err
+	}
+	got := x.sum.Sum(nil)
+	if len(got) < sha256.Size {
+		slices.Reverse(got) // xz stores a CRC with its low byte first
+	}
+	if !bytes.Equal(got, want) {
+		return n, errDamaged
+	}
+	return n, nil
+}
+
+// endStream passes over the index, which only repeats the sizes of the blocks.
+func (x *xzReader) endStream() error {
+	x.src.Discard(1)
+	blocks, err := binary.ReadUvarint(x.src)
+	for i := uint64(0); i/2 < blocks && err == nil; i++ {
+		_, err = binary.ReadUvarint(x.src)
+	}
+	if err == nil {
+		err = x.align()
+	}
+	if err == nil {
+		err = x.src.skip(4 + 12) // the index's checksum, and the footer
+	}
+	x.inStream = false
+	return err
+}
+
+// xzDictionary returns the size of the dictionary that a block header asks for.
+func xzDictionary(header []byte) (int64, error) {
+	header, sum := header[:len(header)-4], header[len(header)-4:]
+	if crc32.ChecksumIEEE(header) != binary.LittleEndian.Uint32(sum) {
+		return 0, errDamaged
+	}
+	flags, rest := header[1], header[2:]
+	if flags&3 != 0 {
+		return 0, unsupported("xz with a filter")
+	}
+	for optional := flags >> 6; optional != 0; optional &= optional - 1 { // the two sizes
+		_, n := binary.Uvarint(rest)
+		if n <= 0 {
+			return 0, errDamaged
+		}
+		rest = rest[n:]
+	}
+	if !matches(rest, "\x21\x01?") { // LZMA2, with one byte of properties
+		return 0, errDamaged
+	}
+	size, err := lzma.DecodeDictCap(rest[2])
+	if size > MaxWindow {
+		err = errWindow
+	}
+	return size, err
+}
+
+func xzChecksum(kind byte) hash.Hash {
+	switch kind {
+	case 1:
+		return crc32.NewIEEE()
+	case 4:
+		return crc64.New(crc64.MakeTable(crc64.ECMA))
+	case 10:
+		return sha256.New()
+	}
+	return nil
+}

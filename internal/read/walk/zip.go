@@ -1,0 +1,173 @@
+package walk
+
+import (
+	"archive/zip"
+	"cmp"
+	"encoding/binary"
+	"errors"
+	"hash"
+	"hash/crc32"
+	"io"
+	"io/fs"
+	"math"
+	"strings"
+
+	"github.com/klauspost/compress/flate"
+)
+
+const (
+	zipLocalMagic      = "PK\x03\x04"
+	zipDescriptorMagic = "PK\x07\x08"
+	zipEndMagic        = "PK\x05\x06"
+	zipEndSize         = 22
+
+	zipEncrypted     = 1 << 0
+	zipHasDescriptor = 1 << 3
+
+	// zipDirectoryCost is the memory that package zip takes, at worst, for each
+	// byte of the directory.
+	zipDirectoryCost = 6
+)
+
+var zipMethods = map[uint16]format{12: bzip2Format, 93: zstdFormat, 95: xzFormat}
+
+// endsInZip reports whether the stored content c ends as a zip with members and
+// at most a short comment does. The head saves a read if it is all of c.
+func endsInZip(c content, head []byte) bool {
+	tail := head
+	if int64(len(head)) != c.size {
+		tail = make([]byte, min(c.size, 512))
+		if n, _ := c.section().ReadAt(tail, c.size-int64(len(tail))); n < len(tail) {
+			return false
+		}
+	}
+	for comment := 0; comment+zipEndSize <= min(len(tail), 512); comment++ {
+		if end := tail[len(tail)-comment-zipEndSize:]; string(end[:4]) == zipEndMagic {
+			return binary.LittleEndian.Uint16(end[10:]) > 0 && int(binary.LittleEndian.Uint16(end[20:])) == comment
+		}
+	}
+	return false
+}
+
+func (in *input) readZip(c content) error {
+	c, broken := in.keep(c, math.MaxInt64)
+	if c.store == nil {
+		return broken
+	}
+	defer c.store.release()
+
+	directory := &zipDirectory{r: c.section(), in: in}
+	defer func() { in.free(directory.reserved) }()
+	z, err := zip.NewReader(directory, c.size)
+	directory.loaded = true
+	if _, ok := errors.AsType[refusal](err); ok {
+		return err
+	}
+	if err != nil && !errors.Is(err, zip.ErrInsecurePath) || isInnerZip(c, z) {
+		return cmp.Or(broken, in.salvageZip(c))
+	}
+
+	// Members that do not overlap cannot add up to more than the whole.
+	room := uint64(c.size)
+	for _, f := range z.File {
+		if err := in.nextMember(); err != nil {
+			return err
+		}
+		m := c.member(f.Name, int64(min(f.UncompressedSize64, math.MaxInt64)))
+		offset, err := f.DataOffset()
+		switch {
+		case strings.HasSuffix(f.Name, "/") && m.size == 0:
+		case f.Mode()&fs.ModeSymlink != 0 && m.size <= MaxName:
+			in.pass(m.path, "a link")
+		case err != nil || offset < 0 || offset > c.size || f.CompressedSize64 > uint64(c.size-offset):
+			in.report(m, errDamaged)
+		case f.CompressedSize64 > room:
+			return errOverlap
+		default:
+			room -= f.CompressedSize64
+			data := content{size: int64(f.CompressedSize64)}.within(c, offset)
+			in.report(m, in.readZipMember(m, data, &f.FileHeader))
+		}
+	}
+	return broken
+}
+
+// isInnerZip reports whether z is not the zip that c starts as, but one that
+// was stored in it and is left at the end because c is cut short.
+func isInnerZip(c content, z *zip.Reader) bool {
+	first, err := readLocalHeader(c, 0)
+	if err != nil {
+		return false
+	}
+	for _, f := range z.File {
+		if offset, err := f.DataOffset(); err != nil || offset == first.offset {
+			return false
+		}
+	}
+	return true
+}
+
+// readZipMember reads m, whose packed bytes are the stored content data.
+func (in *input) readZipMember(m, data content, h *zip.FileHeader) error {
+	var r io.Reader
+	switch f, known := zipMethods[h.Method]; {
+	case h.Flags&zipEncrypted != 0:
+		return errEncrypted
+	case h.Method == zip.Store:
+		m.size = data.size
+		return in.read(m.within(data, 0))
+	case h.Method == zip.Deflate:
+		r = in.metered(decoder{flate.NewReader(in.open(data).Reader)})
+	case known:
+		decompressed, done, err := in.decompress(f, in.open(data))
+		if err != nil {
+			return err
+		}
+		defer done()
+		r = decompressed
+	default:
+		return refusef("compressed by zip method %d, which gowm cannot open; unpack it first", h.Method)
+	}
+	if h.CRC32 != 0 {
+		r = checkedReader{r, crc32.NewIEEE(), h.CRC32}
+	}
+	m.stream = newCursor(r)
+	return in.read(m)
+}
+
+// A zipDirectory is a zip file that reserves memory for what is read from it,
+// until its directory is loaded. Package zip keeps the whole directory, and
+// reads it to its end whatever size the file declares.
+type zipDirectory struct {
+	r        io.ReaderAt
+	in       *input
+	loaded   bool
+	reserved int64
+}
+
+func (d *zipDirectory) ReadAt(p []byte, offset int64) (int, error) {
+	if !d.loaded {
+		cost := int64(len(p)) * zipDirectoryCost
+		if err := d.in.reserve(cost); err != nil {
+			return 0, err
+		}
+		d.reserved += cost
+	}
+	return d.r.ReadAt(p, offset)
+}
+
+// A checkedReader fails at the end of r if the checksum is not the one wanted.
+type checkedReader struct {
+	r    io.Reader
+	sum  hash.Hash32
+	want uint32
+}
+
+func (c checkedReader) Read(p []byte) (int, error) {
+	n, err := c.r.Read(p)
+	c.sum.Write(p[:n])
+	if err == io.EOF && c.sum.Sum32() != c.want {
+		err = errDamaged
+	}
+	return n, err
+}

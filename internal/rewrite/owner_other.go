@@ -1,7 +1,0 @@
-//go:build !unix
-
-package rewrite
-
-import "io/fs"
-
-func keepOwner(string, fs.FileInfo) {}

@@ -1,0 +1,51 @@
+//go:build linux
+
+package bench
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/gowm/gowm/internal/testkit/marktest"
+)
+
+// BenchmarkPeers builds testdata/programs/tally, or else the main package in
+// the folder that GOWM_PROGRAM names.
+func BenchmarkPeers(b *testing.B) {
+	gowm := buildGowm(b)
+	compiler := filepath.Join(strings.TrimSpace(marktest.Go(b, "", nil, "env", "GOTOOLDIR")), "compile")
+	b.Run("extract-binary", func(b *testing.B) {
+		compare(b, 21, true, func() (run, run) {
+			return run{args: []string{gowm, "extract", compiler}, mayFail: true}, run{args: []string{"sha256sum", compiler}}
+		})
+	})
+
+	src := filepath.Join(marktest.GOROOT(b), "src")
+	b.Run("extract-source", func(b *testing.B) {
+		compare(b, 3, true, func() (run, run) {
+			return run{args: []string{gowm, "extract", src}, mayFail: true}, run{args: []string{"gofmt", "-l", src}, mayFail: true}
+		})
+	})
+
+	dir := os.Getenv("GOWM_PROGRAM")
+	if dir == "" {
+		dir = marktest.Program(b, "tally")
+	}
+	builds := func(cache func() []string) func() (run, run) {
+		return func() (run, run) {
+			value, out := fmt.Sprint(rand.Uint32()), filepath.Join(b.TempDir(), "app")
+			return run{dir: dir, env: append(cache(), keyEnv()...), args: []string{gowm, "build", "-w", value, "-o", out}},
+				run{dir: dir, env: cache(), args: []string{"go", "build", "-ldflags=-X main.customer=" + value, "-o", out}}
+		}
+	}
+	b.Run("build-warm", func(b *testing.B) {
+		compare(b, 11, true, builds(func() []string { return nil }))
+	})
+	b.Run("build-cold", func(b *testing.B) {
+		compare(b, 5, false, builds(func() []string { return []string{"GOCACHE=" + b.TempDir()} }))
+	})
+}

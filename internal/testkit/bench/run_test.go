@@ -1,0 +1,75 @@
+//go:build linux
+
+package bench
+
+import (
+	"io"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/gowm/gowm/internal/testkit/marktest"
+)
+
+func buildGowm(b *testing.B) string {
+	path := filepath.Join(b.TempDir(), "gowm")
+	marktest.Go(b, "", nil, "build", "-o", path, "../../../cmd/gowm")
+	return path
+}
+
+func keyEnv() []string { return []string{"GOWM_KEY=" + string(marktest.Key(0).File())} }
+
+// A run is one command.
+type run struct {
+	dir   string
+	env   []string
+	args  []string
+	stdin io.Reader
+
+	// mayFail is for scans that find nothing, and for gofmt on broken files.
+	mayFail bool
+}
+
+// A cost is a run's wall time and the peak memory of its largest process.
+type cost struct {
+	seconds, megabytes float64
+}
+
+func (r run) measure(b *testing.B) cost {
+	cmd := exec.Command(r.args[0], r.args[1:]...)
+	cmd.Dir, cmd.Stdin = r.dir, r.stdin
+	cmd.Env = append(cmd.Environ(), r.env...)
+	start := time.Now()
+	out, err := cmd.CombinedOutput()
+	if err != nil && (!r.mayFail || cmd.ProcessState == nil || !cmd.ProcessState.Exited()) {
+		b.Fatalf("%v: %v\n%s", r.args, err, out)
+	}
+	return cost{time.Since(start).Seconds(), float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6}
+}
+
+// compare runs gowm and its peer in turn, and reports the median times and the
+// highest peak. With warm set, a first round fills the caches and is not counted.
+func compare(b *testing.B, rounds int, warm bool, round func() (gowm, peer run)) {
+	var own, peers []float64
+	peak := 0.0
+	if warm {
+		gowm, peer := round()
+		gowm.measure(b)
+		peer.measure(b)
+	}
+	for range rounds {
+		gowm, peer := round()
+		c := gowm.measure(b)
+		own, peers, peak = append(own, c.seconds), append(peers, peer.measure(b).seconds), max(peak, c.megabytes)
+	}
+	slices.Sort(own)
+	slices.Sort(peers)
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(own[rounds/2]/peers[rounds/2], "ratio")
+	b.ReportMetric(own[rounds/2], "gowm-s")
+	b.ReportMetric(peers[rounds/2], "peer-s")
+	b.ReportMetric(peak, "peak-MB")
+}

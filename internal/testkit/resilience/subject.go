@@ -1,0 +1,103 @@
+package resilience
+
+import (
+	"context"
+	"math/big"
+	"math/rand/v2"
+	"strings"
+
+	"github.com/gowm/gowm/codec"
+	"github.com/gowm/gowm/embed"
+	"github.com/gowm/gowm/internal/testkit/transform"
+	"github.com/gowm/gowm/mark"
+)
+
+// These keys guard nothing. They are fixed so that every run is the same.
+var (
+	ownKey    = fixedKey("GOWM-KEY-1-COBFAOEZXHPXUWLEDC4SGY4Y4VEG4MZZIOKMUO56E6ZCASNAEM5LZBYZ")
+	otherKeys = []*mark.Key{
+		fixedKey("GOWM-KEY-1-H7IBRHTSNZ7SQQD5I2DJFLLLMETFISWPZJA3UDB542666XETVNLD3FNV"),
+		fixedKey("GOWM-KEY-1-ZDEY5J3U2YSQFFIACTVHAFB6KT4KT264N66I3ZODSQXGHTDFXLBHLMFU"),
+	}
+)
+
+// keyedWidth is the size of a keyed trial's value, which makes six pieces.
+const keyedWidth = 32
+
+func fixedKey(text string) *mark.Key {
+	key, err := mark.ParseKey([]byte(text))
+	if err != nil {
+		panic(err)
+	}
+	return key
+}
+
+// A Subject is the program of which each trial is a copy.
+type Subject struct {
+	program *transform.Program
+	hosts   []embed.Host // where gowm puts the pieces of a keyed mark
+	output  string
+}
+
+// NewSubject reads the module in dir, whose root is a command that needs no
+// input. It asks gowm for hosts, and runs the command to learn its output.
+func NewSubject(ctx context.Context, dir string) (*Subject, error) {
+	program, err := transform.Load(dir)
+	if err != nil {
+		return nil, err
+	}
+	plan, err := embed.Prepare(ctx, mark.Value{}, []string{"./..."}, embed.Options{Dir: dir, Key: ownKey})
+	if err != nil {
+		return nil, err
+	}
+	output, err := run(ctx, dir, nil, "go", "run", ".")
+	return &Subject{program, plan.Hosts, output}, err
+}
+
+// marking returns what puts v into a copy. A plain mark goes into one host only,
+// so that no second copy can stand in for it.
+func (s *Subject) marking(v mark.Value, key *mark.Key, rng *rand.Rand) transform.Transform {
+	hosts := s.hosts
+	if key == nil {
+		hosts = hosts[rng.IntN(len(hosts)):]
+	}
+	placements := placementsOf(v, key)
+	for i := range placements {
+		name := hosts[i].Function
+		placements[i].Host, placements[i].Salt = name[strings.IndexByte(name, '.')+1:], hosts[i].Package+"."+name
+	}
+	return transform.Insert(placements...)
+}
+
+// placementsOf returns the graphs of v's mark, each for any host. With no key,
+// the mark is plain.
+func placementsOf(v mark.Value, key *mark.Key) (all []transform.Placement) {
+	add := func(w *big.Int, width int) {
+		graph, err := codec.Encode(w, width)
+		if err != nil {
+			panic(err) // package mark gives both the number and the width
+		}
+		all = append(all, transform.Placement{Graph: graph})
+	}
+	if key == nil {
+		add(v.Int(), mark.PlainWidth(v.Int()))
+		return all
+	}
+	for _, piece := range key.Split(v) {
+		add(piece.Int(), mark.PieceWidth)
+	}
+	return all
+}
+
+// randomValue returns a number whose plain mark has this width.
+func randomValue(width int, rng *rand.Rand) mark.Value {
+	for {
+		w := new(big.Int)
+		for bit := range width {
+			w.SetBit(w, bit, rng.UintN(2))
+		}
+		if v, err := mark.Number(w); err == nil && mark.PlainWidth(w) == width {
+			return v
+		}
+	}
+}

@@ -1,0 +1,109 @@
+package transform
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/gowm/gowm/codec"
+	"github.com/gowm/gowm/internal/write/render"
+)
+
+// A Placement is a graph and where to put it.
+type Placement struct {
+	Graph codec.RPG
+	Host  string // a function or method, without its receiver; "" is any but init
+	Salt  string // as in [render.Site]
+}
+
+// Insert writes graphs as package embed does, but without the go command, which
+// would cost a second for each program. A host may be given only once.
+func Insert(placements ...Placement) Transform {
+	return func(p *Program, rng *rand.Rand) error {
+		return p.edit(func(v *view) error {
+			free := slices.DeleteFunc(v.functions, func(fn function) bool { return fn.Name.Name == "init" })
+			rng.Shuffle(len(free), func(i, j int) { free[i], free[j] = free[j], free[i] })
+			for _, at := range placements {
+				i := slices.IndexFunc(free, func(fn function) bool { return at.Host == "" || at.Host == fn.Name.Name })
+				if i < 0 {
+					return fmt.Errorf("there is no free host %q", at.Host)
+				}
+				lines, err := render.Lines(render.Statement(at.Graph, free[i].site(at.Salt)))
+				if err != nil {
+					return err
+				}
+				free[i].file.insert(free[i].Body.Lbrace+1, "\n"+lines[:len(lines)-1])
+				free = slices.Delete(free, i, i+1)
+			}
+			return nil
+		})
+	}
+}
+
+func (fn function) site(salt string) render.Site {
+	site := render.Site{Salt: salt, Types: []string{"uint32", "int32"}, Taken: map[string]bool{}}
+	for n := range ast.Preorder(fn.FuncDecl) {
+		if id, ok := n.(*ast.Ident); ok {
+			site.Taken[id.Name] = true
+		}
+	}
+	for _, field := range fn.Type.Params.List {
+		typ := fn.file.text(field.Type)
+		if hasLen := typ == "string" || typ[0] == '[' && typ[1] == ']'; hasLen || typ == "int" {
+			site.Param, site.ParamType, site.Len = field.Names[0].Name, typ, hasLen
+			break
+		}
+	}
+	return site
+}
+
+// hosts returns the functions that hold a graph.
+func (v *view) hosts() []function {
+	return slices.DeleteFunc(slices.Clone(v.functions), func(fn function) bool { return !jumps(fn.Body, token.GOTO) })
+}
+
+// jumps reports whether there is a branch statement of one of these kinds in n.
+func jumps(n ast.Node, kinds ...token.Token) bool {
+	for n := range ast.Preorder(n) {
+		if b, ok := n.(*ast.BranchStmt); ok && slices.Contains(kinds, b.Tok) {
+			return true
+		}
+	}
+	return false
+}
+
+// A guarded is the statement of one graph, as gowm wrote it.
+type guarded struct {
+	*ast.IfStmt
+	file *file
+}
+
+// someGraphs returns n of the program's graphs, or all if it has no more.
+func (v *view) someGraphs(n int, rng *rand.Rand) (all []guarded) {
+	for _, fn := range v.hosts() {
+		for n := range ast.Preorder(fn.Body) {
+			if s, ok := n.(*ast.IfStmt); ok && len(s.Body.List) > 1 {
+				// Some node always goes back to the header, so that has a label.
+				if _, ok := s.Body.List[0].(*ast.LabeledStmt); ok {
+					all = append(all, guarded{s, fn.file})
+				}
+			}
+		}
+	}
+	rng.Shuffle(len(all), func(i, j int) { all[i], all[j] = all[j], all[i] })
+	return all[:min(n, len(all))]
+}
+
+// Remove deletes n graphs whole.
+func Remove(n int) Transform {
+	return func(p *Program, rng *rand.Rand) error {
+		return p.edit(func(v *view) error {
+			for _, g := range v.someGraphs(n, rng) {
+				g.file.replace(g.IfStmt, "")
+			}
+			return nil
+		})
+	}
+}
