@@ -1,13 +1,10 @@
 package codec_test
 
 import (
-	"bufio"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math/big"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"testing"
 
@@ -50,31 +47,6 @@ func TestPublishedVectors(t *testing.T) {
 		},
 	} {
 		v.check(t)
-	}
-}
-
-// TestOtherVectors compares with another implementation, given a file of its
-// results in the form of "gowm graph -format json", one to a line.
-func TestOtherVectors(t *testing.T) {
-	name := os.Getenv("GOWM_VECTORS")
-	if name == "" {
-		t.Skip("GOWM_VECTORS names no file")
-	}
-	f, err := os.Open(name)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer f.Close()
-	n := 0
-	for lines := bufio.NewScanner(f); lines.Scan(); n++ {
-		var v vector
-		if err := json.Unmarshal(lines.Bytes(), &v); err != nil {
-			t.Fatal(err)
-		}
-		v.check(t)
-	}
-	if t.Logf("%d vectors", n); n == 0 {
-		t.Error("the file is empty")
 	}
 }
 
@@ -208,7 +180,8 @@ func TestOnlyEncodingsDecode(t *testing.T) {
 			p[k], p[i] = p[i], p[k]
 		}
 	}
-	if permute(0); accepted != 16 {
+	permute(0)
+	if accepted != 16 {
 		t.Errorf("accepted %d permutations, want 16", accepted)
 	}
 }

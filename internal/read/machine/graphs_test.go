@@ -53,7 +53,7 @@ func TestGraphs(t *testing.T) {
 func TestShortcuts(t *testing.T) {
 	binary, err := os.ReadFile(filepath.Join(build.ToolDir, "link"))
 	if err != nil {
-		t.Skip(err)
+		t.Fatal(err)
 	}
 	chains := func(graphs graphsFunc) map[string]bool {
 		var mu sync.Mutex
@@ -74,7 +74,11 @@ func TestShortcuts(t *testing.T) {
 		return found
 	}
 	p := open(t, binary)
-	if fast, slow := chains(p.Graphs), chains(p.ReferenceGraphs); !maps.Equal(fast, slow) {
+	fast, slow := chains(p.Graphs), chains(p.ReferenceGraphs)
+	if len(slow) == 0 {
+		t.Fatal("the linker has no chain, so there is nothing to compare")
+	}
+	if !maps.Equal(fast, slow) {
 		t.Errorf("Graphs gives %d chains, and ReferenceGraphs %d", len(fast), len(slow))
 	}
 }
