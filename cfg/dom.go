@@ -35,7 +35,8 @@ func newDominators(o *order) *dominators {
 		sameBucket[b], bucket[s] = bucket[s], b
 		f.ancestor[b] = parent
 		for v := bucket[parent]; v != none; v = sameBucket[v] {
-			if d.idom[v] = f.eval(v); semi[d.idom[v]] >= semi[v] {
+			d.idom[v] = f.eval(v)
+			if semi[d.idom[v]] >= semi[v] {
 				d.idom[v] = parent
 			}
 		}

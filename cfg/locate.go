@@ -119,7 +119,8 @@ func (l *locator) chains() (all []Chain) {
 		}
 	}
 	for r := int32(n) - 1; r >= 0; r-- {
-		if l.skip[r] = l.next[r]; l.skip[r] != none && l.isIdle(l.skip[r]) {
+		l.skip[r] = l.next[r]
+		if l.skip[r] != none && l.isIdle(l.skip[r]) {
 			l.skip[r] = l.skip[l.skip[r]]
 		}
 	}
@@ -146,7 +147,8 @@ func (l *locator) follow(all []Chain, top int32) []Chain {
 		if l.first[l.to[r]] < top {
 			// A branch to an outer loop is no part of this one. A chain with
 			// several, and no guard, is the middle of something larger.
-			if strays++; strays > 1 && before != none {
+			strays++
+			if strays > 1 && before != none {
 				break
 			}
 		} else {
@@ -170,7 +172,8 @@ func (l *locator) follow(all []Chain, top int32) []Chain {
 				whole := guarded && !goesOn && l.isClosed(path, max(end, r), nodes)
 				all = append(all, Chain{path[:len(path):len(path)], whole, l.isTight(path)})
 			}
-			if joined++; !goesOn || joined > maxJoined {
+			joined++
+			if !goesOn || joined > maxJoined {
 				break
 			}
 		}

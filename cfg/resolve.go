@@ -136,7 +136,8 @@ func (r *resolver) build() *Graph {
 		next := e.fork + 1
 		for _, b := range slices.Backward(e.via) {
 			s := step{b, next}
-			if next = numbers[s]; next == 0 {
+			next = numbers[s]
+			if next == 0 {
 				steps = append(steps, s)
 				next = deadEnd + int32(len(steps))
 				numbers[s] = next

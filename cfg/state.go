@@ -45,7 +45,8 @@ func (s *state) eval(o Operand) value {
 }
 
 func (s *state) move(m move) {
-	if s.values[m.dst] = s.eval(m.src); s.values[m.dst].known {
+	s.values[m.dst] = s.eval(m.src)
+	if s.values[m.dst].known {
 		s.set = append(s.set, m.dst)
 	}
 }
@@ -76,7 +77,8 @@ func (s *state) save() (facts []fact) {
 	for _, v := range slices.Backward(s.set) {
 		f := fact{v, s.values[v]}
 		if f.value.known && !slices.Contains(facts, f) {
-			if facts = append(facts, f); len(facts) == maxFacts {
+			facts = append(facts, f)
+			if len(facts) == maxFacts {
 				break
 			}
 		}

@@ -108,7 +108,8 @@ func (l *locator) isJoin(b int32) bool {
 	forward := 0
 	for _, p := range l.dom.preds[b] {
 		if l.order.rank[p] < l.order.rank[b] {
-			if forward++; forward > 1 {
+			forward++
+			if forward > 1 {
 				return true
 			}
 		}

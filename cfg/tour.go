@@ -45,7 +45,8 @@ func (t *tourist) tours(k knot) (all [][]int32) {
 	p := t.pathFinder(k)
 	var search func(from int32)
 	search = func(from int32) {
-		if p.deduce(); p.deadEnds > 0 {
+		p.deduce()
+		if p.deadEnds > 0 {
 			return
 		}
 		for int(from) <= len(k.forks) && p.after[from] != none {

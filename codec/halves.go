@@ -69,7 +69,8 @@ func (c chain) fromLower(n int, yield func(bits) bool) bool {
 	lower := make(RPG, n)
 	lower[n-1] = n + 1 // any node above the half will do
 	for i := range n - 1 {
-		if lower[i] = min(len(c)-c[len(c)-1-i], n+1); lower[i] <= i+1 {
+		lower[i] = min(len(c)-c[len(c)-1-i], n+1)
+		if lower[i] <= i+1 {
 			return true
 		}
 	}

@@ -32,7 +32,8 @@ func ReadJumps(jumps []Jump) []Reading {
 			all = addReading(all, r)
 		}
 	}
-	if sortReadings(all); len(all) > 0 && len(all[0].Edits) == 0 {
+	sortReadings(all)
+	if len(all) > 0 && len(all[0].Edits) == 0 {
 		all = slices.DeleteFunc(all, func(r Reading) bool { return len(r.Edits) > 0 })
 		return append(all, allOnesRivals(jumps, all[0])...)
 	}

@@ -62,7 +62,8 @@ func (w *orderWalk) visit(v, label, edits int) {
 	}
 	back, ahead, wantBack := 0, 0, 1
 	for _, s := range w.g[v] {
-		if w.preds[s]--; !w.seen[s] {
+		w.preds[s]--
+		if !w.seen[s] {
 			ahead++
 			if w.preds[s] == 0 {
 				w.stranded++

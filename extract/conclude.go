@@ -105,7 +105,8 @@ func (s *scan) report(v mark.Value, f Finding) {
 	if s.Only != nil && *s.Only != v {
 		return
 	}
-	if f.Text = v.Text(); f.Text == "" {
+	f.Text = v.Text()
+	if f.Text == "" {
 		f.W = v.String()
 	}
 	s.locked(func() {

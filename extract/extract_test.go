@@ -67,7 +67,8 @@ func TestVersion1(t *testing.T) {
 		t.Fatal(err)
 	}
 	r := scan(t, extract.Options{Key: key}, "testdata/v1")
-	if wantMarks(t, r, "v1", "349"); r.Marks[0].Found != 6 || r.Marks[0].Repaired || r.Marks[1].Repaired {
+	wantMarks(t, r, "v1", "349")
+	if r.Marks[0].Found != 6 || r.Marks[0].Repaired || r.Marks[1].Repaired {
 		t.Errorf("not read whole: %+v", r.Marks)
 	}
 }
@@ -101,7 +102,8 @@ func TestPiecesAddUpInSourceButNotAcrossBinaries(t *testing.T) {
 		"b/main.go": "package main\n" + p[5] + "func main() { F77_5(len(args())) }\nvar args = func() string { return \"\" }\n",
 	})
 	r := scan(t, extract.Options{Key: key}, dir)
-	if wantMarks(t, r, "77"); r.Marks[0].Found != 3 || r.Marks[0].Needed != 3 || r.Marks[0].Total != 6 {
+	wantMarks(t, r, "77")
+	if r.Marks[0].Found != 3 || r.Marks[0].Needed != 3 || r.Marks[0].Total != 6 {
 		t.Errorf("got %+v", r.Marks[0])
 	}
 	out := t.TempDir()
@@ -132,7 +134,8 @@ func TestAThousandForeignPieces(t *testing.T) {
 	}
 	dir := marktest.Module(t, files)
 	r := scan(t, extract.Options{Key: marktest.Key(0)}, dir)
-	if wantMarks(t, r, "5"); len(r.Candidates) > 0 {
+	wantMarks(t, r, "5")
+	if len(r.Candidates) > 0 {
 		t.Errorf("got the candidates %+v", r.Candidates)
 	}
 }
@@ -151,7 +154,8 @@ func TestOnlyShowsWhetherAValueIsAReading(t *testing.T) {
 	for w, want := range map[string][]string{"43981": {"43981"}, "12": nil} {
 		only, _ := mark.ParseNumber(w)
 		r := scan(t, extract.Options{Only: &only, Stdin: strings.NewReader(src)}, "-")
-		if wantMarks(t, r); !slices.Equal(values(r.Candidates), want) || want != nil && !r.Candidates[0].Repaired {
+		wantMarks(t, r)
+		if !slices.Equal(values(r.Candidates), want) || want != nil && !r.Candidates[0].Repaired {
 			t.Errorf("asked for %s, got %+v", w, r.Candidates)
 		}
 	}
@@ -174,7 +178,8 @@ func TestOrderIsTheSameEachTime(t *testing.T) {
 func TestNoMarkInTheGoDistribution(t *testing.T) {
 	t.Parallel()
 	r := scan(t, extract.Options{Key: marktest.Key(0)}, marktest.GOROOT(t))
-	if wantMarks(t, r); r.Sources < 5000 || r.Binaries < 5 {
+	wantMarks(t, r)
+	if r.Sources < 5000 || r.Binaries < 5 {
 		t.Errorf("read only %d source files and %d binaries", r.Sources, r.Binaries)
 	}
 	for _, s := range r.Skipped {

@@ -34,7 +34,8 @@ func (s *seen) visit(function string, g *cfg.Graph, unflattened bool) {
 	defer s.mu.Unlock()
 	s.checks += checks
 	for _, f := range found {
-		if s.branches += len(f.Chain.Branches); s.branches <= maxSeen {
+		s.branches += len(f.Chain.Branches)
+		if s.branches <= maxSeen {
 			f.Function, f.Unflattened = function, unflattened
 			s.sightings = append(s.sightings, f)
 		}
@@ -43,7 +44,8 @@ func (s *seen) visit(function string, g *cfg.Graph, unflattened bool) {
 
 // finish settles overlaps, and says if the limit was passed.
 func (s *seen) finish() error {
-	if s.sightings = recognize.Strongest(s.sightings); s.branches > maxSeen {
+	s.sightings = recognize.Strongest(s.sightings)
+	if s.branches > maxSeen {
 		return errCrowded
 	}
 	return nil

@@ -37,7 +37,8 @@ func (s *scan) readSource(ctx context.Context, f walk.File) {
 		s.skip(f.Path, err.Error())
 		return
 	}
-	if src = text.Decode(src); !source.HasGoName(f.Name) && !source.LooksLikeGo(src) {
+	src = text.Decode(src)
+	if !source.HasGoName(f.Name) && !source.LooksLikeGo(src) {
 		s.pass(f.Path, walk.Unwanted)
 		return
 	}
@@ -55,7 +56,8 @@ func (s *scan) readSource(ctx context.Context, f walk.File) {
 		file.local, _ = filepath.Abs(f.Local)
 	}
 	s.locked(func() {
-		if s.sourceChecks += file.checks; len(file.sightings) > 0 {
+		s.sourceChecks += file.checks
+		if len(file.sightings) > 0 {
 			s.sources = append(s.sources, file)
 		}
 	})

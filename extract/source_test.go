@@ -22,7 +22,8 @@ func spell(g codec.RPG, branch string) string {
 		if slices.Contains(g, v) {
 			fmt.Fprintf(&b, "L%d:\n", v)
 		}
-		if b.WriteString("n = n*5 + 1\n"); v <= len(g) {
+		b.WriteString("n = n*5 + 1\n")
+		if v <= len(g) {
 			fmt.Fprintf(&b, branch+"\n", v, g[v-1])
 		}
 	}
@@ -114,7 +115,8 @@ func TestFilesWithNothingToRead(t *testing.T) {
 		"empty.go": "", "noclause.go": "for", "cut.go": "package p\nfunc f() { for", "notes.txt": "for goto",
 		"huge.log": strings.Repeat("a line\n", 1<<20),
 	}))
-	if wantMarks(t, r); r.Sources != 3 || len(r.Skipped) > 0 || len(r.Passed) != 1 {
+	wantMarks(t, r)
+	if r.Sources != 3 || len(r.Skipped) > 0 || len(r.Passed) != 1 {
 		t.Errorf("got %+v", r)
 	}
 }

@@ -169,7 +169,8 @@ func TestSplicedCopiesNeverNameAThird(t *testing.T) {
 		for _, v := range rapid.SliceOfNDistinct(anyValue, 2, 2, rapid.ID).Draw(r, "customers") {
 			all := key.Split(v)
 			kept := rapid.Permutation(all).Draw(r, "order")[:rapid.IntRange(0, len(all)).Draw(r, "kept")]
-			if pieces = append(pieces, kept...); 2*len(kept) >= len(all) {
+			pieces = append(pieces, kept...)
+			if 2*len(kept) >= len(all) {
 				want = append(want, v)
 			}
 		}

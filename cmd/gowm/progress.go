@@ -23,7 +23,8 @@ type progress struct {
 func newProgress() *progress {
 	p := &progress{out: os.Stderr, next: time.Now().Add(500 * time.Millisecond)}
 	if fd := int(os.Stderr.Fd()); term.IsTerminal(fd) {
-		if p.width, _, _ = term.GetSize(fd); p.width < 20 {
+		p.width, _, _ = term.GetSize(fd)
+		if p.width < 20 {
 			p.width = 80
 		}
 	}
@@ -31,7 +32,8 @@ func newProgress() *progress {
 }
 
 func (p *progress) show(path string) {
-	if p.files++; p.width == 0 || time.Now().Before(p.next) {
+	p.files++
+	if p.width == 0 || time.Now().Before(p.next) {
 		return
 	}
 	line := []rune(fmt.Sprintf("gowm: reading file %d: %s", p.files, text.Escape(path)))

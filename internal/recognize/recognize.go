@@ -52,7 +52,8 @@ func Read(g *cfg.Graph, key *mark.Key) (all []Sighting, checks int) {
 		readings := codec.ReadJumps(jumps)
 		if key != nil {
 			s, n := readPiece(c, jumps, readings, key)
-			if checks += n; s.Keyed {
+			checks += n
+			if s.Keyed {
 				all = append(all, s)
 				continue
 			}

@@ -78,7 +78,8 @@ func (p picture) check(t *testing.T, g *Graph, first, last int) {
 		if path.From == 0 {
 			continue
 		}
-		if drawn[path.From] = true; path.To != g.Back[path.From-1] {
+		drawn[path.From] = true
+		if path.To != g.Back[path.From-1] {
 			t.Errorf("%d: node %d goes to %d, want %d", g.W, path.From, path.To, g.Back[path.From-1])
 		}
 		var a, b, c, d point

@@ -45,10 +45,12 @@ func (k *chunker) next(c *chunk) bool {
 	}
 	r := k.ranges[0]
 	*c = chunk{code: c.code[:0], addr: r.Addr + k.done}
-	if k.err = k.read(c, r); k.err != nil {
+	k.err = k.read(c, r)
+	if k.err != nil {
 		return false
 	}
-	if k.done += uint64(len(c.code)); k.done == r.Size {
+	k.done += uint64(len(c.code))
+	if k.done == r.Size {
 		k.ranges, k.done = k.ranges[1:], 0
 	}
 	return true

@@ -88,7 +88,8 @@ func TestShortcutsLoseNoDamagedMark(t *testing.T) {
 			return all
 		}
 		fast, slow := readings(programs[0].Graphs), readings(programs[0].ReferenceGraphs)
-		if t.Logf("%s: %d readings", arch, len(slow)); len(slow) < copies*9/10 {
+		t.Logf("%s: %d readings", arch, len(slow))
+		if len(slow) < copies*9/10 {
 			t.Errorf("%s: the slow path has only %d readings of %d marks", arch, len(slow), copies)
 		}
 		if maps.DeleteFunc(slow, func(r string, _ bool) bool { return fast[r] }); len(slow) > 0 {

@@ -83,7 +83,7 @@ func (s *scanner) mayBeFlattened(f region.Function) bool {
 	if s.reference {
 		return s.cycles.Branches > 0
 	}
-	return len(s.cycles.Large) > 0 && s.lifter.Suspect(f, s.cycles.Large)
+	return len(s.cycles.Large) > 0 && s.lifter.MayHaveDispatcher(f, s.cycles.Large)
 }
 
 func (s *scanner) unflatten(f region.Function, entry uint64) {

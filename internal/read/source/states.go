@@ -30,7 +30,8 @@ func (s bodySurvey) states() *stateFlow {
 	for _, a := range s.assigns {
 		for i, lhs := range a.Lhs {
 			if name := variable(lhs); name != "" && f.assigned(a, i) != (cfg.Operand{}) {
-				if counts[name]++; counts[name] == cfg.MinBranches {
+				counts[name]++
+				if counts[name] == cfg.MinBranches {
 					f.vars[name] = int32(len(f.vars))
 				}
 			}

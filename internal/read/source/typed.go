@@ -120,7 +120,8 @@ func (c *Checker) check(p *packages.Package, info *types.Info, budget *int64) (*
 		if err != nil || !stat.Mode().IsRegular() {
 			return nil, nil, errUntyped
 		}
-		if *budget -= stat.Size(); *budget < 0 || stat.Size() > 8*maxTypedFile || info != nil && stat.Size() > maxTypedFile {
+		*budget -= stat.Size()
+		if *budget < 0 || stat.Size() > 8*maxTypedFile || info != nil && stat.Size() > maxTypedFile {
 			return nil, nil, errors.New("the package is too large to be worth type-checking")
 		}
 		file, err := parser.ParseFile(c.fset, name, nil, parser.SkipObjectResolution)

@@ -85,7 +85,8 @@ func TestTarSpecialMembers(t *testing.T) {
 	}
 	check(w.Close())
 	bothWays(t, b.String(), nil, func(t *testing.T, r *record) {
-		if r.expect(t, nil, nil); len(r.passed) != 4 {
+		r.expect(t, nil, nil)
+		if len(r.passed) != 4 {
 			t.Errorf("passed over %q", r.passed)
 		}
 	})
@@ -159,7 +160,8 @@ func FuzzWalk(f *testing.F) {
 		} {
 			in := run.newInput(int64(len(data)))
 			in.run(c)
-			if run.visits.Wait(); in.memory != 0 || stored.users.Load() != 1 {
+			run.visits.Wait()
+			if in.memory != 0 || stored.users.Load() != 1 {
 				t.Errorf("%d bytes are still reserved, and the file has %d users", in.memory, stored.users.Load())
 			}
 		}

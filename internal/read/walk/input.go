@@ -45,7 +45,8 @@ func (in *input) report(m content, err error) {
 	if err == nil || in.ended() != nil {
 		return
 	}
-	if in.skips++; in.skips <= MaxSkips {
+	in.skips++
+	if in.skips <= MaxSkips {
 		in.skip(m.path, explain(err))
 	}
 }

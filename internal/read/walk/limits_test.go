@@ -98,7 +98,8 @@ func TestLargeImage(t *testing.T) {
 	w.Stdin = strings.NewReader(tarOf(slices.Repeat([]entry{{"layer", layer}}, 5)...))
 	w.Visit = func(_ context.Context, f File) { sizes <- must(io.Copy(io.Discard, io.NewSectionReader(f, 0, f.Size))) }
 	must(w.Walk(t.Context(), []string{"-"}))
-	if r.expect(t, nil, nil); len(sizes) != 5 || <-sizes != 1<<30 {
+	r.expect(t, nil, nil)
+	if len(sizes) != 5 || <-sizes != 1<<30 {
 		t.Error("not every program was read whole")
 	}
 }

@@ -89,7 +89,8 @@ func (in *input) packedSize(data content) int64 {
 		starts := len(window) - needed + 1
 		for i := 0; ; i++ {
 			j := bytes.Index(window[i:], []byte(zipDescriptorMagic))
-			if i += j; j < 0 || i >= starts {
+			i += j
+			if j < 0 || i >= starts {
 				break
 			}
 			if size := cur.position() + int64(i); binary.LittleEndian.Uint32(window[i+8:]) == uint32(size) {

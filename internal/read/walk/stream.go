@@ -35,7 +35,8 @@ func (w *walk) stream(path string, r io.Reader) string {
 	}
 	in := w.newInput(0)
 	cur := newCursor(meter{r, func(n int64) error {
-		if in.packed += n; in.packed > in.quota.unpacked {
+		in.packed += n
+		if in.packed > in.quota.unpacked {
 			return in.spend(in.packed)
 		}
 		return nil

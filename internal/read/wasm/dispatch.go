@@ -55,7 +55,8 @@ func (f *function) stateLocals() (indexes, compared []int64) {
 		case b.condition.relation == cfg.Index && assigned[x.n] > 0:
 			indexes = append(indexes, x.n)
 		case y.kind == constant && y.n != 0 && reaching[x.n] >= cfg.MinBranches:
-			if tested[x.n]++; tested[x.n] == cfg.MinBranches {
+			tested[x.n]++
+			if tested[x.n] == cfg.MinBranches {
 				compared = append(compared, x.n)
 			}
 		}
@@ -125,7 +126,8 @@ func (f *function) resolve(t tracked, compare bool) (*cfg.Graph, error) {
 		var test cfg.Test
 		if c := b.condition; c.relation == cfg.Index || compare && c.relation != 0 {
 			if masked[c.x] || masked[c.y] {
-				if c.narrow = true; c.relation == cfg.Less {
+				c.narrow = true
+				if c.relation == cfg.Less {
 					c.relation = cfg.LessUnsigned
 				}
 			}

@@ -96,7 +96,8 @@ func (f *function) step(in *instruction) bool {
 		}
 		f.close(in.offset, value{}, top.target)
 		f.bind(top.other)
-		if top.other = noLabel; in.op == opCatch {
+		top.other = noLabel
+		if in.op == opCatch {
 			top.other = f.newLabel()
 			f.fork(in.offset, value{}, top.other)
 		}

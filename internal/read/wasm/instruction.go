@@ -23,7 +23,8 @@ func (r *reader) next(in *instruction) bool {
 		return false
 	}
 	in.offset, in.arg, in.labels = r.offset(), 0, in.labels[:0]
-	if in.op = opcode(r.byte()); gc>>16 <= in.op && in.op <= atomic>>16 {
+	in.op = opcode(r.byte())
+	if gc>>16 <= in.op && in.op <= atomic>>16 {
 		in.op = in.op<<16 + opcode(min(r.u32(), 0xffff))
 	}
 	switch shape := in.op.shape(); shape {
@@ -66,7 +67,8 @@ func (r *reader) next(in *instruction) bool {
 		if r.u32()&namesMemory != 0 {
 			r.u32()
 		}
-		if in.arg = int64(r.u64()); shape == memoryLane {
+		in.arg = int64(r.u64())
+		if shape == memoryLane {
 			r.byte()
 		}
 	case integer:

@@ -25,7 +25,8 @@ func (p *Program) Place(addr uint64) (function, file string, line int) {
 	})
 	name := p.names[i]
 	r := p.reader(name)
-	if function = r.text(min(name.end-name.start, maxName)); r.err != nil {
+	function = r.text(min(name.end-name.start, maxName))
+	if r.err != nil {
 		function = ""
 	}
 	return function, "", 0

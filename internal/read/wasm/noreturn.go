@@ -41,7 +41,8 @@ func (p *Program) noReturn(ctx context.Context, m module) map[int64]bool {
 				lastCall = -1
 			}
 		}
-		if r.end = body.end; r.text(int64(len(goEpilogue))) != goEpilogue {
+		r.end = body.end
+		if r.text(int64(len(goEpilogue))) != goEpilogue {
 			continue
 		}
 		if !returns {

@@ -104,7 +104,8 @@ func readHeader(r *reader) (version uint64, err error) {
 	if head := r.text(int64(len(magic))); r.err == nil && head != magic {
 		return 0, errMalformed
 	}
-	if version = r.fixed(4); r.err == nil && version != coreVersion && version>>16 != componentLayer {
+	version = r.fixed(4)
+	if r.err == nil && version != coreVersion && version>>16 != componentLayer {
 		return 0, fmt.Errorf("WebAssembly version %d is not one that gowm knows", version)
 	}
 	return version, r.err
@@ -115,7 +116,8 @@ func (p *Program) scan(r *reader, version uint64, depth int) (err error) {
 	m := module{first: len(p.functions)}
 	declared := false
 	for end := r.end; r.more(); r.end = end {
-		if p.sections++; p.sections > MaxSections {
+		p.sections++
+		if p.sections > MaxSections {
 			r.fail(overLimit(MaxSections, "sections"))
 			break
 		}

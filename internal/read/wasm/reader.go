@@ -71,7 +71,8 @@ func (r *reader) refill() byte {
 		r.buf = make([]byte, min(bufferSize, r.size))
 	}
 	n, err := r.file.ReadAt(r.buf[:min(int64(cap(r.buf)), r.size-base)], base)
-	if r.buf, r.base = r.buf[:n], base; n > 0 {
+	r.buf, r.base = r.buf[:n], base
+	if n > 0 {
 		return r.buf[0]
 	}
 	if err == io.EOF {
@@ -95,7 +96,8 @@ func (r *reader) leb(width int) (v uint64, bits int) {
 	for bits < width {
 		b := r.byte()
 		v |= uint64(b&0x7f) << bits
-		if bits += 7; b < 0x80 {
+		bits += 7
+		if b < 0x80 {
 			return v, bits
 		}
 	}

@@ -29,7 +29,8 @@ func TestTrialsHoldWhatEmbedWrites(t *testing.T) {
 	text, added := strings.Join(program.Files("main"), ""), 0
 	for line := range strings.Lines(plan.Diff()) {
 		if line, ok := strings.CutPrefix(line, "+\t"); ok {
-			if added++; !strings.Contains(text, line) {
+			added++
+			if !strings.Contains(text, line) {
 				t.Fatalf("embed writes %q, and the trial does not have it", line)
 			}
 		}

@@ -56,7 +56,8 @@ func (b *batch) addTrials(r *Result) error {
 // unusedValue gives up after a while, since there are only 16 values of 4 bits.
 func (b *batch) unusedValue(width int, rng *rand.Rand) (v mark.Value) {
 	for range 50 {
-		if v = randomValue(width, rng); !slices.ContainsFunc(b.trials, func(t *trial) bool { return t.value == v }) {
+		v = randomValue(width, rng)
+		if !slices.ContainsFunc(b.trials, func(t *trial) bool { return t.value == v }) {
 			break
 		}
 	}

@@ -49,7 +49,8 @@ func checkProgram(t *testing.T, arch *Arch, path string) {
 	}
 	prologues := 0
 	for at := arch.NextPrologue(code, text.Addr, 0); at < len(code); at = arch.NextPrologue(code, text.Addr, at+1) {
-		if prologues++; len(entries) > 0 && entries[at] == "" {
+		prologues++
+		if len(entries) > 0 && entries[at] == "" {
 			t.Errorf("a stack check at %#x starts no function", text.Addr+uint64(at))
 		}
 	}

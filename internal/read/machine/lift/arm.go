@@ -31,7 +31,8 @@ func stepARM(t *tracker, inst []byte, addr uint64) {
 	case w&0x0faf0ff0 == 0x06af0070: // extensions
 		w.write(t, w.reg(12), t.get(w.reg(0)))
 	case w&0x0f0000f0 == 0x00000090: // multiplications
-		if t.forget(w.reg(16)); w.bit(23) {
+		t.forget(w.reg(16))
+		if w.bit(23) {
 			t.forget(w.reg(12))
 		}
 	case w&0x0e000090 == 0x00000090, w&0x0d900000 == 0x01000000, w&0x0e000000 == 0x06000000:

@@ -152,7 +152,8 @@ func (w arm64Inst) withRegisters(t *tracker) {
 	case w&0x1fe00000 == 0x1a400000: // CCMP
 		t.spoilFlags()
 	default:
-		if t.forget(w.reg(0)); w.bit(29) {
+		t.forget(w.reg(0))
+		if w.bit(29) {
 			t.spoilFlags()
 		}
 	}

@@ -28,7 +28,8 @@ func (l *Lifter) Tables(r *region.Region, mem Memory) region.Tables {
 	var uses []use
 	var starts []uint64
 	for at, end := range r.ComputedJumps() {
-		if l.run(r, r.Back(at, lookBack), end, nil); l.t.table != 0 {
+		l.run(r, r.Back(at, lookBack), end, nil)
+		if l.t.table != 0 {
 			uses, starts = append(uses, use{at, l.t.table}), append(starts, l.t.table)
 		}
 	}

@@ -162,7 +162,8 @@ func (t *tracker) literal(addr uint64) value {
 
 // loadEntry notes a load of word number index from the table at base.
 func (t *tracker) loadEntry(base, index value) {
-	if t.table = 0; base.kind == isConstant {
+	t.table = 0
+	if base.kind == isConstant {
 		t.table = uint64(base.n)
 		t.set(tableIndex, index)
 	}

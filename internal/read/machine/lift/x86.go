@@ -58,7 +58,8 @@ func (x *x86Inst) moves(t *tracker) bool {
 			if x.reg() == 15 { // which Go keeps zero
 				v = constant(0)
 			}
-			if t.set(p, v); op != 0x0fd6 {
+			t.set(p, v)
+			if op != 0x0fd6 {
 				t.set(p+8, v)
 			}
 		}

@@ -83,7 +83,8 @@ func (x *x86Inst) address() (a x86Address, end int) {
 	case mod == 2, mod == 0 && base == 5:
 		a.offset = int64(int32(le.Uint32(x.rest[end:])))
 		if mod == 0 {
-			if a.base = nowhere; end == 1 && x.long {
+			a.base = nowhere
+			if end == 1 && x.long {
 				a.offset += int64(x.end)
 			}
 		}

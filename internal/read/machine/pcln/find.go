@@ -42,7 +42,8 @@ func Find(f *exe.File, arch *isa.Arch) *Table {
 					best, bestHits = t, hits
 				}
 			}
-			if tried++; bestHits > samples/2 || tried == maxCandidates {
+			tried++
+			if bestHits > samples/2 || tried == maxCandidates {
 				return best
 			}
 		}
@@ -72,7 +73,8 @@ func parseHeader(mem Memory, h []byte, addr uint64) *Table {
 	quantum, size := uint64(h[6]), int(h[7])
 	var words [8]uint64
 	for i := range words {
-		if words[i] = uint64(le.Uint32(h[8+i*size:])); size == 8 {
+		words[i] = uint64(le.Uint32(h[8+i*size:]))
+		if size == 8 {
 			words[i] = le.Uint64(h[8+i*size:])
 		}
 	}
@@ -124,7 +126,8 @@ func (t *Table) hits(arch *isa.Arch) (n int) {
 func firstPrologues(f *exe.File, arch *isa.Arch) (starts []uint64) {
 	for addr, code := range blocks(f, f.Code) {
 		for i := arch.NextPrologue(code, addr, 0); i < min(len(code), blockSize); i = arch.NextPrologue(code, addr, i+1) {
-			if starts = append(starts, addr+uint64(i)); len(starts) == anchors {
+			starts = append(starts, addr+uint64(i))
+			if len(starts) == anchors {
 				return starts
 			}
 		}

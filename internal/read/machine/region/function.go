@@ -89,7 +89,8 @@ func (r *Region) function(entry int32) Function {
 			if int(b)+1 == len(r.Blocks) {
 				break
 			}
-			if w.returns[b] = w.number[b+1] != 0 && r.Back(block.Last, 1) > block.Start; !w.returns[b] {
+			w.returns[b] = w.number[b+1] != 0 && r.Back(block.Last, 1) > block.Start
+			if !w.returns[b] {
 				w.doubted.push(b)
 			}
 		}

@@ -43,7 +43,8 @@ func (r *Region) Loops() bool {
 			return false
 		case t.at < loops[0].from:
 		case t.kind == isa.Branch:
-			if branches++; branches == cfg.MinBranches {
+			branches++
+			if branches == cfg.MinBranches {
 				return true
 			}
 		case t.kind == isa.Indirect && r.Tables[t.at] != nil:

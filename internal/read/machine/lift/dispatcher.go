@@ -8,7 +8,8 @@ import (
 	"github.com/gowm/gowm/internal/read/machine/region"
 )
 
-// maxPasses keeps Suspect linear. Compiled code settles in three or four.
+// maxPasses keeps MayHaveDispatcher linear. Compiled code settles in three
+// or four.
 const maxPasses = 12
 
 // A placeSet has a bit for each register and flag. Stack slots share the rest.
@@ -36,12 +37,12 @@ type surveyed struct {
 	tests           placeSet
 }
 
-// Suspect reports whether f may have a dispatcher: whether the blocks that
-// are marked in loops load
-// [cfg.MinBranches] different constants that reach a test, by way of nothing
-// but copies and conditional moves. Each branch that [cfg.Locate] needs is in
-// a state of its own, whereas ordinary loops test little but a 0, 1 or -1.
-func (l *Lifter) Suspect(f region.Function, loops []bool) bool {
+// MayHaveDispatcher reports whether f is worth lifting. It is, if the blocks
+// that are marked in loops load [cfg.MinBranches] different constants that reach
+// a test, by way of nothing but copies and conditional moves. Each branch that
+// [cfg.Locate] needs is in a state of its own, whereas ordinary loops test
+// little but a 0, 1 or -1.
+func (l *Lifter) MayHaveDispatcher(f region.Function, loops []bool) bool {
 	l.survey(f, loops)
 	// What a block needs is the places whose value on entry may reach a test.
 	needs := append(l.needs[:0], make([]placeSet, len(f.Blocks)+1)...)
