@@ -1,6 +1,7 @@
 package embed
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,8 +12,9 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/tools/go/packages"
-
+	"github.com/gowm/gowm/internal/write/gocmd"
+	"github.com/gowm/gowm/internal/write/place"
+	"github.com/gowm/gowm/internal/write/program"
 	"github.com/gowm/gowm/mark"
 )
 
@@ -51,30 +53,34 @@ type Binary struct {
 // It reads the mark back from each binary, and tries other hosts if it is not
 // there. No output is written unless every program is marked.
 func Build(ctx context.Context, v mark.Value, patterns []string, opts BuildOptions) ([]Binary, error) {
-	if dir := flagValue(opts.Flags, "C"); dir != "" {
-		opts.Dir = absolute(opts.Dir, dir)
+	if dir := gocmd.Value(opts.Flags, "C"); dir != "" {
+		opts.Dir = gocmd.Absolute(opts.Dir, dir)
 	}
-	if flagValue(opts.Flags, "n") == "true" {
+	if gocmd.Value(opts.Flags, "n") == "true" {
 		return nil, errors.New("-n builds nothing to mark; 'gowm embed -diff' shows what would change")
 	}
-	b := builder{BuildOptions: opts, buildFlags: withoutFlags(opts.Flags, "C", "o", "overlay")}
-	if len(b.With) == 0 {
-		b.With = []string{"go"}
-	} else if _, err := exec.LookPath(b.With[0]); err != nil {
-		return nil, fmt.Errorf("cannot run the builder %s; install it, or give -with its path", b.With[0])
+	output := gocmd.Value(opts.Flags, "o")
+	b := builder{with: opts.With, log: opts.Log, buildFlags: gocmd.Without(opts.Flags, "C", "o", "overlay")}
+	if len(b.with) == 0 {
+		b.with = []string{"go"}
+	} else if _, err := exec.LookPath(b.with[0]); err != nil {
+		return nil, fmt.Errorf("cannot run the builder %s; install it, or give -with its path", b.with[0])
 	}
 	// These flags print, or force work, or matter only to the linker.
-	opts.Flags = withoutFlags(opts.Flags, "C", "o", "a", "v", "x", "work", "json", "ldflags", "cover", "covermode", "coverpkg")
+	opts.Flags = gocmd.Without(opts.Flags, "C", "o", "a", "v", "x", "work", "json", "ldflags", "cover", "covermode", "coverpkg")
 	var err error
-	if b.job, err = newJob(ctx, v, opts.Options, true); err != nil {
+	if b.request, err = newRequest(ctx, v, patterns, opts.Options); err != nil {
 		return nil, err
 	}
-	listed, err := b.loadPrograms(ctx, patterns)
+	listed, err := b.goCmd.List(ctx, b.patterns)
 	if err != nil {
 		return nil, err
 	}
-	out, err := newOutput(b.dir, flagValue(b.BuildOptions.Flags, "o"), listed)
+	prog, err := program.LoadBuild(ctx, b.goCmd, b.patterns, listed)
 	if err != nil {
+		return nil, err
+	}
+	if b.out, err = gocmd.NewOutput(b.goCmd.Dir, output, len(listed)); err != nil {
 		return nil, err
 	}
 	temp, err := os.MkdirTemp("", "gowm-")
@@ -85,62 +91,53 @@ func Build(ctx context.Context, v mark.Value, patterns []string, opts BuildOptio
 
 	var binaries []Binary
 	var built []string
-	for i, p := range b.programs {
+	for i, main := range prog.Mains {
 		dir := filepath.Join(temp, fmt.Sprint(i))
-		binary, err := b.buildMarked(ctx, b.newRoot(p), dir, out)
+		binary, err := b.buildMarked(ctx, prog, main, dir)
 		if err != nil {
 			return nil, err
 		}
 		binaries, built = append(binaries, binary), append(built, dir)
 	}
-	return binaries, out.install(binaries, built)
+	return binaries, b.out.Install(built, func(i int, path string) { binaries[i].Path = path })
 }
 
+// A builder is a request, and how to build it.
 type builder struct {
-	*job
-	BuildOptions
+	request
+	with       []string
+	log        io.Writer
 	buildFlags []string
+	out        gocmd.Output
 }
 
-// loadPrograms loads the main packages, and returns how many packages were named.
-func (j *job) loadPrograms(ctx context.Context, patterns []string) (int, error) {
-	listed, err := j.list(ctx, patterns)
+// buildMarked builds main into dir until the binary holds the mark.
+func (b *builder) buildMarked(ctx context.Context, prog *program.Program, main *program.Package, dir string) (Binary, error) {
+	kept, removals, err := b.survey(slices.DeleteFunc(slices.Clone(prog.Named), func(p *program.Package) bool { return !slices.Contains(main.Imports, p.Path) }))
 	if err != nil {
-		return 0, err
+		return Binary{}, err
 	}
-	mains := slices.DeleteFunc(slices.Clone(listed), func(p *packages.Package) bool { return p.Name != "main" || len(p.GoFiles) == 0 })
-	if len(mains) == 0 {
-		return 0, errors.New("there is no main package to build; name one, or mark a library with gowm embed")
-	}
-	own := j.ownImports(mains...)
-	if len(own) == 0 {
-		return 0, fmt.Errorf("%s is a dependency, and only the main module's code is marked; run gowm inside its module", mains[0].PkgPath)
-	}
-	return len(listed), j.analyse(ctx, own, mains)
-}
-
-// buildMarked builds r into dir until the binary holds the mark.
-func (b *builder) buildMarked(ctx context.Context, r *root, dir string, out output) (Binary, error) {
-	avoid := map[*host]bool{}
+	avoid := map[*program.Func]bool{}
 	var tried []string
 	for range maxBuilds {
-		plan, err := b.plan([]*root{r}, avoid)
-		if err != nil && len(tried) > 0 {
+		placed, skipped := place.InBuild(prog, main, place.Request{Graphs: len(b.mark.Graphs), Func: b.Func, Existing: kept, Avoid: avoid})
+		if len(placed) == 0 && len(tried) > 0 {
 			break
 		}
-		if err == nil {
-			err = b.build(ctx, r, plan.marked(), dir, out)
+		edits, err := renderEdits(b.mark.Graphs, placed, removals)
+		if err = cmp.Or(err, b.checkPlaced(prog, placed, skipped)); err == nil {
+			err = b.build(ctx, main, b.overlay(edits), dir)
 		}
 		if err != nil {
 			return Binary{}, err
 		}
-		missing, unverified, err := b.verify(ctx, dir)
+		missing, unverified, err := b.verifyBinary(ctx, dir)
 		if err != nil || len(missing) == 0 {
-			return Binary{Package: r.PkgPath, Hosts: plan.Hosts, Unverified: unverified}, err
+			return Binary{Package: main.Path, Hosts: b.hosts(placed), Unverified: unverified}, err
 		}
-		for i, h := range plan.hosts {
-			if slices.Contains(missing, max(plan.Hosts[i].Piece-1, 0)) && !avoid[h] {
-				avoid[h], tried = true, append(tried, h.pkg.Name+"."+h.id.name)
+		for _, at := range placed {
+			if slices.Contains(missing, at.Index) && !avoid[at.Host] {
+				avoid[at.Host], tried = true, append(tried, at.Host.Pkg.Name+"."+at.Host.ID.Name)
 			}
 		}
 		if b.usesCoverage() {
@@ -148,16 +145,16 @@ func (b *builder) buildMarked(ctx context.Context, r *root, dir string, out outp
 		}
 	}
 	return Binary{}, fmt.Errorf("%s: the mark is not in the binary after trying %s, so nothing was written; the builder must honour -overlay and keep branches, and -func can name another host",
-		r.PkgPath, strings.Join(tried, ", "))
+		main.Path, strings.Join(tried, ", "))
 }
 
 func (b *builder) usesCoverage() bool {
-	flags := slices.Concat(strings.Fields(b.env.GOFLAGS), b.buildFlags)
-	return flagValue(flags, "cover") == "true" || flagValue(flags, "covermode")+flagValue(flags, "coverpkg") != ""
+	flags := slices.Concat(strings.Fields(b.goCmd.Env.GOFLAGS), b.buildFlags)
+	return gocmd.Value(flags, "cover") == "true" || gocmd.Value(flags, "covermode")+gocmd.Value(flags, "coverpkg") != ""
 }
 
-func (b *builder) build(ctx context.Context, r *root, o overlay, dir string, out output) error {
-	file, remove, err := o.writeTemp()
+func (b *builder) build(ctx context.Context, main *program.Package, o gocmd.Overlay, dir string) error {
+	file, remove, err := o.WriteTemp()
 	if err != nil {
 		return err
 	}
@@ -165,21 +162,21 @@ func (b *builder) build(ctx context.Context, r *root, o overlay, dir string, out
 	if err := errors.Join(os.RemoveAll(dir), os.Mkdir(dir, 0o777)); err != nil {
 		return err
 	}
-	target := []string{r.ID}
-	if r.ID == adHoc {
+	target := []string{main.Path}
+	if main.Path == gocmd.AdHoc {
 		target = b.patterns
 	}
-	args := slices.Concat(b.With[1:], []string{"build"}, b.buildFlags, []string{"-overlay=" + file, "-o=" + out.flag(dir)}, target)
-	cmd := b.command(ctx, b.With[0], args...)
+	args := slices.Concat(b.with[1:], []string{"build"}, b.buildFlags, []string{"-overlay=" + file, "-o=" + b.out.Flag(dir)}, target)
+	cmd := b.goCmd.Command(ctx, b.with[0], args...)
 	var log strings.Builder
-	if cmd.Stderr = b.Log; b.Log == nil {
+	if cmd.Stderr = b.log; b.log == nil {
 		cmd.Stderr = &log
 	}
 	cmd.Stdout = cmd.Stderr
 	if err := cmd.Run(); ctx.Err() != nil {
 		return ctx.Err()
 	} else if err != nil {
-		return errors.New(strings.TrimSpace(fmt.Sprintf("%s build failed (%v), so nothing was written\n%s", b.With[0], err, &log)))
+		return errors.New(strings.TrimSpace(fmt.Sprintf("%s build failed (%v), so nothing was written\n%s", b.with[0], err, &log)))
 	}
 	return nil
 }

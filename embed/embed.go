@@ -12,14 +12,20 @@
 package embed
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/rogpeppe/go-internal/diff"
 
 	"github.com/gowm/gowm/internal/atomicfile"
+	"github.com/gowm/gowm/internal/write/gocmd"
+	"github.com/gowm/gowm/internal/write/place"
+	"github.com/gowm/gowm/internal/write/program"
+	"github.com/gowm/gowm/internal/write/splice"
 	"github.com/gowm/gowm/mark"
 )
 
@@ -83,10 +89,8 @@ type Plan struct {
 	Skipped []Skip
 	Removed []Host // where Replace takes marks out
 
-	dir     string
-	overlay overlay // the user's own
-	hosts   []*host // of Hosts
-	edits   []*edit
+	req     request
+	edits   []*splice.Edit
 	changes []atomicfile.Change
 }
 
@@ -98,48 +102,81 @@ type Plan struct {
 // spread over the packages, so that each program among them has a whole set,
 // and so has each library that no other of them imports.
 func Prepare(ctx context.Context, v mark.Value, patterns []string, opts Options) (*Plan, error) {
-	j, err := newJob(ctx, v, opts, false)
+	r, err := newRequest(ctx, v, patterns, opts)
 	if err != nil {
 		return nil, err
 	}
-	if err := j.loadNamed(ctx, patterns); err != nil {
-		return nil, err
-	}
-	plan, err := j.plan(j.roots(), nil)
+	prog, err := program.LoadSource(ctx, r.goCmd, r.patterns)
 	if err != nil {
 		return nil, err
 	}
-	for _, e := range plan.edits {
-		src, err := j.apply(e)
-		if err != nil {
-			return nil, err
-		}
-		plan.changes = append(plan.changes, atomicfile.Change{Path: e.file.path, Old: e.file.src, New: src})
+	kept, removals, err := r.survey(prog.Named)
+	if err != nil {
+		return nil, err
 	}
-	if len(plan.changes) > 0 {
-		if err := j.compileWith(ctx, plan.changes); err != nil {
-			return nil, fmt.Errorf("the marked code would not compile, so nothing was written; choose another host with -func: %w", err)
-		}
+	placed, skipped := place.InSource(prog, place.Request{Graphs: len(r.mark.Graphs), Func: r.Func, Existing: kept})
+	skipped = slices.Concat(prog.Skipped, skipped)
+	if err := cmp.Or(r.checkPlaced(prog, placed, skipped), r.checkRemovals(removals, skipped)); err != nil {
+		return nil, err
+	}
+	edits, err := renderEdits(r.mark.Graphs, placed, removals)
+	if err != nil {
+		return nil, err
+	}
+	plan := r.newPlan(placed, skipped, removals, edits)
+	if err := r.verifySource(ctx, plan.changes, placed); err != nil {
+		return nil, err
 	}
 	return plan, nil
+}
+
+// checkRemovals keeps a package from losing its own copy of a mark and getting no other.
+func (r request) checkRemovals(removals []removal, skipped []program.Skip) error {
+	for _, s := range skipped {
+		if len(r.mark.Graphs) == 1 && slices.ContainsFunc(removals, func(gone removal) bool { return gone.host.ID.Pkg == s.Package }) {
+			return noHostError(s)
+		}
+	}
+	return nil
+}
+
+func (r request) newPlan(placed []place.Placement, skipped []program.Skip, removals []removal, edits []*splice.Edit) *Plan {
+	plan := &Plan{Hosts: r.hosts(placed), req: r, edits: edits}
+	for _, s := range skipped {
+		plan.Skipped = append(plan.Skipped, Skip(s))
+	}
+	for _, gone := range removals {
+		h := r.describe(gone.host, gone.pos)
+		h.Branches, h.Existing = gone.branches, true
+		plan.Removed = append(plan.Removed, h)
+	}
+	for _, e := range edits {
+		plan.changes = append(plan.changes, atomicfile.Change{Path: e.File.Path, Old: e.File.Src, New: e.Source()})
+	}
+	return plan
 }
 
 // Write changes the source files: all of them, or none if any cannot be written
 // or has changed since [Prepare] read it.
 func (p *Plan) Write(ctx context.Context) error {
 	for _, c := range p.changes {
-		if _, ok := p.overlay[c.Path]; ok {
+		if _, ok := p.req.goCmd.Overlay[c.Path]; ok {
 			return errors.New(c.Path + " is replaced by an overlay; drop -overlay from GOFLAGS, or use gowm build")
 		}
 	}
 	return atomicfile.Files(ctx, p.changes)
 }
 
+// WriteOverlay writes a file for the go command's -overlay flag, and the marked
+// files into a folder beside it. In those, no line has moved. The source stays
+// as it is.
+func (p *Plan) WriteOverlay(file string) error { return p.req.overlay(p.edits).Write(file) }
+
 // Diff returns what Write would do, as a unified diff.
 func (p *Plan) Diff() string {
 	var b strings.Builder
 	for _, c := range p.changes {
-		name := strings.ReplaceAll(shortPath(p.dir, c.Path), `\`, "/")
+		name := strings.ReplaceAll(gocmd.ShortPath(p.req.goCmd.Dir, c.Path), `\`, "/")
 		b.Write(diff.Diff("a/"+name, c.Old, "b/"+name, c.New))
 	}
 	return b.String()

@@ -4,107 +4,88 @@ import (
 	"fmt"
 	"go/ast"
 	"go/token"
+	"math/big"
 	"slices"
 
 	"github.com/gowm/gowm/cfg"
 	"github.com/gowm/gowm/internal/read/source"
 	"github.com/gowm/gowm/internal/recognize"
-	"github.com/gowm/gowm/mark"
+	"github.com/gowm/gowm/internal/write/gocmd"
+	"github.com/gowm/gowm/internal/write/place"
+	"github.com/gowm/gowm/internal/write/program"
+	"github.com/gowm/gowm/internal/write/render"
 )
 
-// An existing mark is one of the job's own kind that is in the source: plain,
-// or a piece under the job's key. Other kinds are never touched.
+// An existing graph is one that the source holds already, and that is of the
+// request's own kind: plain, or a piece under its key. Others are never touched.
 type existing struct {
-	recognize.Sighting
-	file *file
-	decl *ast.FuncDecl
+	host     *program.Func
+	pos      token.Pos
+	number   *big.Int
+	branches int
 }
 
-func (j *job) marksIn(f *file) (all []existing) {
-	for _, decl := range f.ast.Decls {
-		fn, ok := decl.(*ast.FuncDecl)
-		if !ok || fn.Body == nil {
-			continue
-		}
-		var sightings []recognize.Sighting
-		// A function past the reader's limits is not one that gowm wrote.
-		_ = source.FuncGraphs(fn, func(_ string, g *cfg.Graph, _ bool) {
-			found, _ := recognize.Read(g, j.opts.Key)
-			sightings = append(sightings, found...)
-		})
-		for _, s := range recognize.Strongest(sightings) {
-			if s.Keyed == (j.pieces != nil) && s.Doubt == "" {
-				all = append(all, existing{s, f, fn})
-			}
+// A removal is a statement that holds one or more existing graphs.
+type removal struct {
+	existing // the first of them
+	stmt     ast.Stmt
+}
+
+// graphsIn reads a function as extract would.
+func (r request) graphsIn(f *program.Func) (all []existing) {
+	var sightings []recognize.Sighting
+	// A function past the reader's limits is not one that gowm wrote.
+	_ = source.FuncGraphs(f.Decl, func(_ string, g *cfg.Graph, _ bool) {
+		found, _ := recognize.Read(g, r.Key)
+		sightings = append(sightings, found...)
+	})
+	for _, s := range recognize.Strongest(sightings) {
+		if r.mark.SameKind(s.Keyed) && s.Doubt == "" {
+			all = append(all, existing{f, token.Pos(s.Pos()), s.Readings[0].Value, 2*s.Readings[0].Width + 1})
 		}
 	}
 	return all
 }
 
-// isCurrent reports whether m is a mark of the job's value.
-func (j *job) isCurrent(m existing) bool {
-	if m.Keyed {
-		return slices.Contains(j.pieces, m.Piece)
-	}
-	return m.Readings[0].Value.Cmp(j.value.Int()) == 0
-}
-
-// isMisplaced reports whether -func asks for m to be somewhere else.
-func (j *job) isMisplaced(in *pkg, m existing) bool {
-	return j.opts.Func != "" && (m.Keyed || j.hasFunc(in)) && !m.hostIn(in).matches(j.opts.Func)
-}
-
-func (j *job) hasFunc(in *pkg) bool {
-	return slices.ContainsFunc(in.hosts, func(h *host) bool { return h.matches(j.opts.Func) })
-}
-
-func (m existing) index() int { return m.Piece.Index() }
-
-func (m existing) hostIn(p *pkg) *host {
-	if i := slices.IndexFunc(p.hosts, func(h *host) bool { return h.decl == m.decl }); i >= 0 {
-		return p.hosts[i]
-	}
-	return &host{pkg: p, file: m.file, decl: m.decl, id: funcID{p.PkgPath, source.FuncName(m.decl)}}
-}
-
-// remove plans to take m out, if the user asked for that and it is safe.
-func (j *job) remove(plan *Plan, in *pkg, m existing) error {
-	pos := token.Pos(m.Pos())
-	where := Host{
-		Package: in.PkgPath, Function: source.FuncName(m.decl), Path: shortPath(j.dir, m.file.path), Line: m.file.line(pos),
-		Branches: 2*m.Readings[0].Width + 1, Existing: true,
-	}
-	if !j.opts.Replace {
-		return &ConflictError{j.name(m), where.Function, where.Path, where.Line}
-	}
-	stmt := inertStatement(m.decl, pos)
-	if stmt == nil || slices.ContainsFunc(m.file.ast.Comments, func(c *ast.CommentGroup) bool { return stmt.Pos() < c.Pos() && c.Pos() < stmt.End() }) {
-		return fmt.Errorf("%s:%d: %s is mixed with other code or comments in %s, so it cannot be removed safely; delete it by hand",
-			where.Path, where.Line, j.name(m), where.Function)
-	}
-	// Pieces may share a statement.
-	if e := plan.edit(m.file); !slices.Contains(e.removals, stmt) {
-		e.removals, plan.Removed = append(e.removals, stmt), append(plan.Removed, where)
-	}
-	return nil
-}
-
-// name says what m is a mark of.
-func (j *job) name(m existing) string {
-	if !m.Keyed {
-		return "the mark " + m.Readings[0].Value.String()
-	}
-	var pieces []mark.Piece
-	for _, in := range j.named {
-		for _, other := range in.marks {
-			pieces = append(pieces, other.Piece)
+// survey sorts the graphs in pkgs into those that stay and those that must go:
+// another value's, and those that -func wants elsewhere.
+func (r request) survey(pkgs []*program.Package) (kept []place.Placement, removals []removal, err error) {
+	var all []existing
+	var numbers []*big.Int
+	for _, p := range pkgs {
+		for _, f := range p.Funcs {
+			for _, e := range r.graphsIn(f) {
+				all, numbers = append(all, e), append(numbers, e.number)
+			}
 		}
 	}
-	values, _ := j.opts.Key.Join(pieces)
-	for _, v := range values {
-		if slices.Contains(v.Pieces, m.Piece) {
-			return "a piece of the keyed mark " + v.Value.String()
+	for _, e := range all {
+		// Each package has its own copy of a mark of one graph, so -func moves
+		// that only in a package that has the function.
+		misplaced := r.Func != "" && !e.host.Matches(r.Func) && (len(r.mark.Graphs) > 1 || r.hasFunc(e.host.Pkg))
+		if index := r.mark.Index(e.number); index >= 0 && !misplaced {
+			kept = append(kept, place.Placement{Host: e.host, Index: index, Existing: true})
+			continue
+		}
+		at, stmt := r.describe(e.host, e.pos), render.Enclosing(e.host.Decl, e.pos)
+		switch {
+		case !r.Replace:
+			return nil, nil, &ConflictError{r.mark.Describe(e.number, numbers), at.Function, at.Path, at.Line}
+		case stmt == nil || slices.ContainsFunc(e.host.File.AST.Comments, func(c *ast.CommentGroup) bool { return stmt.Pos() < c.Pos() && c.Pos() < stmt.End() }):
+			return nil, nil, fmt.Errorf("%s:%d: %s is mixed with other code or comments in %s, so it cannot be removed safely; delete it by hand",
+				at.Path, at.Line, r.mark.Describe(e.number, numbers), at.Function)
+		case !slices.ContainsFunc(removals, func(other removal) bool { return other.stmt == stmt }):
+			removals = append(removals, removal{e, stmt})
 		}
 	}
-	return "a piece of another value under this key"
+	return kept, removals, nil
+}
+
+func (r request) hasFunc(p *program.Package) bool {
+	return slices.ContainsFunc(p.Funcs, func(f *program.Func) bool { return f.Matches(r.Func) })
+}
+
+// describe returns the place of pos, which is in f, as users are told it.
+func (r request) describe(f *program.Func, pos token.Pos) Host {
+	return Host{Package: f.ID.Pkg, Function: f.ID.Name, Path: gocmd.ShortPath(r.goCmd.Dir, f.File.Path), Line: f.File.Line(pos)}
 }

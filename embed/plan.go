@@ -1,92 +1,116 @@
 package embed
 
 import (
-	"cmp"
+	"context"
+	"errors"
 	"fmt"
+	"go/ast"
 	"slices"
+	"strings"
+
+	"github.com/gowm/gowm/codec"
+	"github.com/gowm/gowm/internal/scheme"
+	"github.com/gowm/gowm/internal/write/gocmd"
+	"github.com/gowm/gowm/internal/write/place"
+	"github.com/gowm/gowm/internal/write/program"
+	"github.com/gowm/gowm/internal/write/render"
+	"github.com/gowm/gowm/internal/write/splice"
+	"github.com/gowm/gowm/mark"
 )
 
-// plan chooses hosts for the roots, other than those to avoid, and renders the
-// changes.
-func (j *job) plan(roots []*root, avoid map[*host]bool) (*Plan, error) {
-	plan := &Plan{dir: j.dir, overlay: j.overlay}
-	p := placer{job: j, avoid: avoid}
-	for _, in := range j.named {
-		if j.oneBuild && !slices.Contains(roots[0].pkgs, in) {
+// A request is what the caller of [Prepare] or [Build] asked for. Every stage is
+// given it, and none changes it.
+type request struct {
+	Options
+	mark     scheme.Mark
+	patterns []string
+	goCmd    *gocmd.Go
+}
+
+func newRequest(ctx context.Context, v mark.Value, patterns []string, opts Options) (r request, err error) {
+	r = request{Options: opts, patterns: patterns}
+	if len(patterns) == 0 {
+		r.patterns = []string{"."}
+	}
+	if r.mark, err = scheme.New(v, opts.Key); err == nil {
+		r.goCmd, err = gocmd.New(ctx, opts.Dir, opts.Flags)
+	}
+	return r, err
+}
+
+// checkPlaced says why nothing was placed, if that is so.
+func (r request) checkPlaced(prog *program.Program, placed []place.Placement, skipped []program.Skip) error {
+	if r.Func != "" && !slices.ContainsFunc(prog.Named, r.hasFunc) {
+		return fmt.Errorf("there is no function %s in this build; -func takes F or T.M", r.Func)
+	}
+	if len(placed) == 0 {
+		return noHostError(skipped...)
+	}
+	return nil
+}
+
+func noHostError(skipped ...program.Skip) error {
+	lines := []string{"no package could be marked"}
+	for _, s := range skipped {
+		lines = append(lines, s.Package+": "+s.Reason)
+	}
+	if len(lines) == 2 {
+		return errors.New("cannot mark " + lines[1])
+	}
+	return errors.New(strings.Join(lines, "\n\t"))
+}
+
+// hosts returns the placements as users are told them.
+func (r request) hosts(placed []place.Placement) (all []Host) {
+	for _, at := range placed {
+		h := r.describe(at.Host, at.Host.Decl.Pos())
+		h.Piece, h.Branches = r.mark.Piece(at.Index), len(r.mark.Graphs[at.Index])
+		h.Existing, h.Cost, h.Warnings = at.Existing, at.Cost, at.Warnings
+		all = append(all, h)
+	}
+	return all
+}
+
+// renderEdits writes a statement for each host of new graphs, and gathers those
+// and the removals by file.
+func renderEdits(graphs []codec.RPG, placed []place.Placement, removals []removal) (edits []*splice.Edit, err error) {
+	editOf := func(f *program.File) *splice.Edit {
+		i := slices.IndexFunc(edits, func(e *splice.Edit) bool { return e.File == f })
+		if i < 0 {
+			i, edits = len(edits), append(edits, &splice.Edit{File: f})
+		}
+		return edits[i]
+	}
+	var removed []ast.Stmt
+	for _, r := range removals {
+		e := editOf(r.host.File)
+		e.Removals, removed = append(e.Removals, r.stmt), append(removed, r.stmt)
+	}
+	held := map[*program.Func][]codec.RPG{}
+	placed = slices.DeleteFunc(slices.Clone(placed), func(at place.Placement) bool { return at.Existing })
+	for _, at := range placed {
+		held[at.Host] = append(held[at.Host], graphs[at.Index])
+	}
+	for _, at := range placed {
+		f := at.Host
+		if held[f] == nil {
 			continue
 		}
-		for _, m := range in.marks {
-			if j.isCurrent(m) && !j.isMisplaced(in, m) {
-				p.placed = append(p.placed, placement{m.hostIn(in), m.index(), nil})
-			} else if err := j.remove(plan, in, m); err != nil {
-				return nil, err
-			}
+		lines, err := render.Text(render.NewSite(f.ID.Pkg+"."+f.ID.Name, f.Decl, f.Shadowed(), removed), held[f]...)
+		if err != nil {
+			return nil, err
 		}
+		e := editOf(f.File)
+		e.Insertions, held[f] = append(e.Insertions, splice.Insertion{Body: f.Decl.Body, Lines: lines}), nil
 	}
-	if j.oneBuild {
-		p.placed = slices.DeleteFunc(p.placed, func(at placement) bool { return avoid[at.host] })
-	}
-	plan.Skipped = slices.Concat(j.skipped, p.place(roots))
-	if j.opts.Func != "" && !slices.ContainsFunc(j.named, j.hasFunc) {
-		return nil, fmt.Errorf("there is no function %s in this build; -func takes F or T.M", j.opts.Func)
-	}
-	// A plain mark is not taken out of a package that cannot get the new one.
-	for _, s := range plan.Skipped {
-		if !j.oneBuild && j.pieces == nil && slices.ContainsFunc(plan.Removed, func(h Host) bool { return h.Package == s.Package }) {
-			return nil, noHostError([]Skip{s})
-		}
-	}
-	if len(p.placed) == 0 {
-		return nil, noHostError(plan.Skipped)
-	}
-	slices.SortStableFunc(p.placed, func(a, b placement) int {
-		return cmp.Or(a.index-b.index, cmp.Compare(a.host.id.pkg, b.host.id.pkg))
-	})
-	for _, at := range p.placed {
-		plan.Hosts, plan.hosts = append(plan.Hosts, j.describe(at, roots)), append(plan.hosts, at.host)
-		if at.root != nil {
-			j.insert(plan.edit(at.host.file), at)
-		}
-	}
-	for _, e := range plan.edits {
-		for _, in := range e.insertions {
-			if err := j.render(in); err != nil {
-				return nil, err
-			}
-		}
-	}
-	return plan, nil
+	return edits, nil
 }
 
-func (p *Plan) edit(f *file) *edit {
-	i := slices.IndexFunc(p.edits, func(e *edit) bool { return e.file == f })
-	if i < 0 {
-		i, p.edits = len(p.edits), append(p.edits, &edit{file: f})
+// overlay returns the user's overlay with the edits on top. No line moves in it.
+func (r request) overlay(edits []*splice.Edit) gocmd.Overlay {
+	o := r.goCmd.Overlay.Clone()
+	for _, e := range edits {
+		o[e.File.Path] = e.KeepingLines()
 	}
-	return p.edits[i]
-}
-
-func (j *job) describe(at placement, roots []*root) Host {
-	h := at.host
-	d := Host{
-		Package: h.id.pkg, Function: h.id.name, Path: shortPath(j.dir, h.file.path), Line: h.file.line(h.decl.Pos()),
-		Branches: len(j.graphs[at.index]), Existing: at.root == nil,
-	}
-	if j.pieces != nil {
-		d.Piece = at.index + 1
-	}
-	if d.Existing {
-		return d
-	}
-	d.Cost = h.cost()
-	warn := func(applies bool, warning string) {
-		if applies {
-			d.Warnings = append(d.Warnings, warning)
-		}
-	}
-	unused := at.root.library && slices.ContainsFunc(roots, func(r *root) bool { return !r.library && slices.Contains(r.pkgs, h.pkg) })
-	warn(h.conditional, "not every build configuration has its file, and no host was found in one that all have")
-	warn(h.unsafe, "it is no longer inlined, which may move its callers' values to the heap")
-	warn(!j.oneBuild && (unused || at.root.link(h) < probablyLinked), "the linker drops it from programs that do not use it")
-	return d
+	return o
 }

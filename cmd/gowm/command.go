@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gowm/gowm/internal/goflags"
+	"github.com/gowm/gowm/internal/write/gocmd"
 )
 
 // A command declares its flags in define, which returns the function to run
@@ -80,15 +80,15 @@ func (c command) parse(flags *flag.FlagSet, args []string) (arguments, error) {
 	})
 	for i := 1; i < len(args) && args[i-1] != "--"; i++ {
 		// An empty shell variable must not make the next flag a customer's name.
-		if name := goflags.Name(args[i-1]); (args[i-1] == "-"+name || args[i-1] == "--"+name) && slices.Contains(valued, name) && looksLikeFlag.MatchString(args[i]) {
+		if name := gocmd.Name(args[i-1]); (args[i-1] == "-"+name || args[i-1] == "--"+name) && slices.Contains(valued, name) && looksLikeFlag.MatchString(args[i]) {
 			return arguments{}, fmt.Errorf("-%s has no value before %s; write -%[1]s=%s if that is its value, and quote lists such as -ldflags='-s -w'", name, args[i])
 		}
 	}
 	parsed := arguments{all: args}
 	var own []string
-	given, paths := goflags.Split(args, valued...)
+	given, paths := gocmd.Split(args, valued...)
 	for _, f := range given {
-		if name := goflags.Name(f); c.takesGoFlags && flags.Lookup(name) == nil && name != "h" && name != "help" {
+		if name := gocmd.Name(f); c.takesGoFlags && flags.Lookup(name) == nil && name != "h" && name != "help" {
 			parsed.goFlags = append(parsed.goFlags, f)
 		} else {
 			own = append(own, f)

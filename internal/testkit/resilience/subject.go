@@ -6,8 +6,8 @@ import (
 	"math/rand/v2"
 	"strings"
 
-	"github.com/gowm/gowm/codec"
 	"github.com/gowm/gowm/embed"
+	"github.com/gowm/gowm/internal/scheme"
 	"github.com/gowm/gowm/internal/testkit/transform"
 	"github.com/gowm/gowm/mark"
 )
@@ -72,19 +72,12 @@ func (s *Subject) marking(v mark.Value, key *mark.Key, rng *rand.Rand) transform
 // placementsOf returns the graphs of v's mark, each for any host. With no key,
 // the mark is plain.
 func placementsOf(v mark.Value, key *mark.Key) (all []transform.Placement) {
-	add := func(w *big.Int, width int) {
-		graph, err := codec.Encode(w, width)
-		if err != nil {
-			panic(err) // package mark gives both the number and the width
-		}
+	m, err := scheme.New(v, key)
+	if err != nil {
+		panic(err) // trials have no texts
+	}
+	for _, graph := range m.Graphs {
 		all = append(all, transform.Placement{Graph: graph})
-	}
-	if key == nil {
-		add(v.Int(), mark.PlainWidth(v.Int()))
-		return all
-	}
-	for _, piece := range key.Split(v) {
-		add(piece.Int(), mark.PieceWidth)
 	}
 	return all
 }

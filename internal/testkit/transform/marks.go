@@ -30,7 +30,7 @@ func Insert(placements ...Placement) Transform {
 				if i < 0 {
 					return fmt.Errorf("there is no free host %q", at.Host)
 				}
-				lines, err := render.Lines(render.Statement(at.Graph, free[i].site(at.Salt)))
+				lines, err := render.Text(render.NewSite(at.Salt, free[i].FuncDecl, nil, nil), at.Graph)
 				if err != nil {
 					return err
 				}
@@ -40,23 +40,6 @@ func Insert(placements ...Placement) Transform {
 			return nil
 		})
 	}
-}
-
-func (fn function) site(salt string) render.Site {
-	site := render.Site{Salt: salt, Types: []string{"uint32", "int32"}, Taken: map[string]bool{}}
-	for n := range ast.Preorder(fn.FuncDecl) {
-		if id, ok := n.(*ast.Ident); ok {
-			site.Taken[id.Name] = true
-		}
-	}
-	for _, field := range fn.Type.Params.List {
-		typ := fn.file.text(field.Type)
-		if hasLen := typ == "string" || typ[0] == '[' && typ[1] == ']'; hasLen || typ == "int" {
-			site.Param, site.ParamType, site.Len = field.Names[0].Name, typ, hasLen
-			break
-		}
-	}
-	return site
 }
 
 // hosts returns the functions that hold a graph.
@@ -83,12 +66,12 @@ type guarded struct {
 // someGraphs returns n of the program's graphs, or all if it has no more.
 func (v *view) someGraphs(n int, rng *rand.Rand) (all []guarded) {
 	for _, fn := range v.hosts() {
-		for n := range ast.Preorder(fn.Body) {
-			if s, ok := n.(*ast.IfStmt); ok && len(s.Body.List) > 1 {
-				// Some node always goes back to the header, so that has a label.
-				if _, ok := s.Body.List[0].(*ast.LabeledStmt); ok {
-					all = append(all, guarded{s, fn.file})
-				}
+		for _, s := range render.Inert(fn.FuncDecl) {
+			if block, ok := s.(*ast.BlockStmt); ok {
+				s = block.List[len(block.List)-1] // after the loop that makes a seed
+			}
+			if guard, ok := s.(*ast.IfStmt); ok && jumps(guard, token.GOTO) {
+				all = append(all, guarded{guard, fn.file})
 			}
 		}
 	}

@@ -1,5 +1,6 @@
-// Package render writes a graph as a Go statement. For the graph of 12, in a
-// function with a parameter n, it begins like this:
+// Package render writes a graph as a Go statement, and recognises such a
+// statement again. For the graph of 12, in a function with a parameter n, it
+// begins like this:
 //
 //	if ko := uint32(n); (ko*ko*5+12)&15 == 3 {
 //	tavi:
@@ -54,10 +55,9 @@ type Site struct {
 	// Closure puts the graph in a function literal, for a host that would
 	// otherwise grow so large that the compiler stops inlining into it.
 	Closure bool
-}
 
-// NodeSize is about how many nodes of the compiler's tree one node of a graph takes.
-const NodeSize = 18
+	size int // of the function, in nodes of the compiler's tree
+}
 
 // Statement returns g as a statement for site. Any more graphs share its guard,
 // each in a function literal.

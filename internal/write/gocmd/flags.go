@@ -1,5 +1,4 @@
-// Package goflags takes apart a command line that holds the flags of go build.
-package goflags
+package gocmd
 
 import (
 	"slices"
@@ -36,4 +35,23 @@ func Split(args []string, more ...string) (flags, rest []string) {
 func Name(flag string) string {
 	name, _, _ := strings.Cut(strings.TrimLeft(flag, "-"), "=")
 	return name
+}
+
+// Without returns flags without those of the given names.
+func Without(flags []string, names ...string) []string {
+	flags, _ = Split(flags)
+	return slices.DeleteFunc(flags, func(f string) bool { return slices.Contains(names, Name(f)) })
+}
+
+// Value returns the last value that flags give to name, "true" for a flag with
+// none, or "".
+func Value(flags []string, name string) string {
+	flags, _ = Split(flags)
+	for _, f := range slices.Backward(flags) {
+		if Name(f) == name {
+			_, value, _ := strings.Cut(f+"=true", "=")
+			return strings.TrimSuffix(value, "=true")
+		}
+	}
+	return ""
 }

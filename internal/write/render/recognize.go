@@ -1,4 +1,4 @@
-package embed
+package render
 
 import (
 	"go/ast"
@@ -6,29 +6,35 @@ import (
 	"slices"
 )
 
-// inertStatement returns the outermost statement around pos that has no effect,
-// or nil. It is what lets -replace delete a mark without trusting that gowm
-// wrote it, or that nobody has added to it since.
-func inertStatement(fn *ast.FuncDecl, pos token.Pos) (found ast.Stmt) {
+// Inert returns the outermost statements in fn that have the form that this
+// package writes, and so have no effect. It lets -replace delete a mark without
+// trusting that gowm wrote it, or that nobody has added to it since.
+func Inert(fn *ast.FuncDecl) (all []ast.Stmt) {
+	var listed []ast.Stmt // unlike an else branch or a body, these can be deleted
 	ast.Inspect(fn.Body, func(n ast.Node) bool {
-		if found != nil || n == nil || pos < n.Pos() || pos >= n.End() {
+		if s, ok := n.(ast.Stmt); ok && isInert(s) && slices.Contains(listed, s) {
+			all = append(all, s)
 			return false
 		}
-		var list []ast.Stmt
 		switch n := n.(type) {
 		case *ast.BlockStmt:
-			list = n.List
+			listed = append(listed, n.List...)
 		case *ast.CaseClause:
-			list = n.Body
-		}
-		for _, s := range list {
-			if s.Pos() <= pos && pos < s.End() && isInert(s) {
-				found = s
-			}
+			listed = append(listed, n.Body...)
 		}
 		return true
 	})
-	return found
+	return all
+}
+
+// Enclosing returns the inert statement around pos, or nil.
+func Enclosing(fn *ast.FuncDecl, pos token.Pos) ast.Stmt {
+	for _, s := range Inert(fn) {
+		if s.Pos() <= pos && pos < s.End() {
+			return s
+		}
+	}
+	return nil
 }
 
 // isInert reports whether s is a block or an if that declares a variable and
@@ -63,6 +69,8 @@ func isSeed(e ast.Expr) bool {
 	return false
 }
 
+// An inertness checks the nodes of one statement. ok stays true while they use
+// only its own variables, and nothing that can panic.
 type inertness struct {
 	ok            bool
 	seed          ast.Stmt
@@ -87,7 +95,8 @@ func (c *inertness) visit(n ast.Node) bool {
 		ast.Inspect(n.Stmt, c.visit)
 		return false
 	case *ast.BranchStmt:
-		if c.ok = c.ok && n.Tok == token.GOTO; c.ok {
+		c.ok = c.ok && n.Tok == token.GOTO
+		if c.ok {
 			c.jumps = append(c.jumps, n.Label.Name)
 		}
 		return false
@@ -103,7 +112,8 @@ func (c *inertness) visit(n ast.Node) bool {
 // closure allows func() { y := x; ... }(), in which y is a variable of its own.
 func (c *inertness) closure(call *ast.CallExpr) {
 	literal, ok := call.Fun.(*ast.FuncLit)
-	if c.ok = c.ok && ok && len(call.Args) == 0 && len(literal.Body.List) > 0; !c.ok {
+	c.ok = c.ok && ok && len(call.Args) == 0 && len(literal.Body.List) > 0
+	if !c.ok {
 		return
 	}
 	outer := len(c.own)

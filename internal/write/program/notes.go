@@ -1,4 +1,4 @@
-package embed
+package program
 
 import (
 	"path/filepath"

@@ -1,4 +1,4 @@
-package embed
+package program
 
 import (
 	"cmp"
@@ -11,9 +11,9 @@ import (
 // A useWalker records what one declaration uses. Each node's children are
 // walked with a copy, so what is set for a loop or a branch ends with it.
 type useWalker struct {
-	*function
+	*Node
 	info    *types.Info
-	link    linkage
+	link    Linkage
 	inLoop  bool
 	called  ast.Expr // the function of the call being walked
 	certain *bool    // false once a constant may have ended the function early
@@ -23,7 +23,8 @@ func (w useWalker) Visit(n ast.Node) ast.Visitor {
 	if n == nil {
 		return nil
 	}
-	if w.size++; w.inLoop {
+	w.size++
+	if w.inLoop {
 		w.size += 3
 	}
 	switch n := n.(type) {
@@ -35,18 +36,18 @@ func (w useWalker) Visit(n ast.Node) ast.Visitor {
 		ast.Walk(w, n.Body)
 		return nil
 	case *ast.FuncLit:
-		w.literals, w.inLoop, w.link = true, true, min(w.link, probablyLinked)
+		w.literals, w.inLoop, w.link = true, true, min(w.link, ProbablyLinked)
 	case *ast.BlockStmt:
 		w.statements(n.List)
 		return nil
 	case *ast.IfStmt:
 		if known, value := w.constant(n.Cond); known {
-			w.link = min(w.link, maybeLinked)
+			w.link = min(w.link, MaybeLinked)
 			*w.certain = *w.certain && !value
 		}
 	case *ast.SwitchStmt:
 		if known, _ := w.constant(n.Tag); known {
-			w.link = min(w.link, maybeLinked)
+			w.link = min(w.link, MaybeLinked)
 		}
 	case *ast.CallExpr:
 		w.called = ast.Unparen(n.Fun)
@@ -88,7 +89,7 @@ func (w useWalker) ident(id *ast.Ident) {
 	if !ok || fn.Pkg() == nil {
 		return
 	}
-	u := use{funcID{fn.Pkg().Path(), fn.Name()}, w.link, w.inLoop}
+	u := Use{FuncID{fn.Pkg().Path(), fn.Name()}, w.link, w.inLoop}
 	if recv := fn.Signature().Recv(); recv != nil {
 		t := types.Unalias(recv.Type())
 		if pointer, ok := t.(*types.Pointer); ok {
@@ -98,18 +99,18 @@ func (w useWalker) ident(id *ast.Ident) {
 		if !ok {
 			return
 		}
-		u.callee.name = named.Obj().Name() + "." + fn.Name()
+		u.Callee.Name = named.Obj().Name() + "." + fn.Name()
 	}
 	if w.called != id {
 		// It is a callback, called who knows how often.
-		u.link, u.repeated = min(u.link, probablyLinked), true
+		u.Link, u.repeated = min(u.Link, ProbablyLinked), true
 	}
 	if !*w.certain {
-		u.link = min(u.link, maybeLinked)
+		u.Link = min(u.Link, MaybeLinked)
 	}
-	w.uses = append(w.uses, u)
+	w.Uses = append(w.Uses, u)
 }
 
-func (a funcID) compare(b funcID) int {
-	return cmp.Or(cmp.Compare(a.pkg, b.pkg), cmp.Compare(a.name, b.name))
+func (a FuncID) compare(b FuncID) int {
+	return cmp.Or(cmp.Compare(a.Pkg, b.Pkg), cmp.Compare(a.Name, b.Name))
 }

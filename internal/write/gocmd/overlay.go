@@ -1,4 +1,4 @@
-package embed
+package gocmd
 
 import (
 	"bytes"
@@ -13,32 +13,33 @@ import (
 	"github.com/gowm/gowm/internal/atomicfile"
 )
 
-// An overlay maps absolute paths to the content that the go command should see
+// An Overlay maps absolute paths to the content that the go command should see
 // there. A nil content hides the file.
-type overlay map[string][]byte
+type Overlay map[string][]byte
 
 type overlayFile struct{ Replace map[string]string }
 
-func absolute(dir, path string) string {
+// Absolute returns path as a command that runs in dir means it.
+func Absolute(dir, path string) string {
 	if filepath.IsAbs(path) {
 		return filepath.Clean(path)
 	}
 	return filepath.Join(dir, path)
 }
 
-func readOverlay(dir, file string) (overlay, error) {
+func readOverlay(dir, file string) (Overlay, error) {
 	var list overlayFile
-	data, err := os.ReadFile(absolute(dir, file))
+	data, err := os.ReadFile(Absolute(dir, file))
 	if err == nil {
 		err = json.Unmarshal(data, &list)
 	}
-	o := overlay{}
+	o := Overlay{}
 	for path, backing := range list.Replace {
 		var content []byte
 		if backing != "" && err == nil {
-			content, err = os.ReadFile(absolute(dir, backing))
+			content, err = os.ReadFile(Absolute(dir, backing))
 		}
-		o[absolute(dir, path)] = content
+		o[Absolute(dir, path)] = content
 	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the overlay %s: %w", file, err)
@@ -46,15 +47,16 @@ func readOverlay(dir, file string) (overlay, error) {
 	return o, nil
 }
 
-func (o overlay) clone() overlay {
-	c := overlay{}
+// Clone returns a copy of o that is never nil.
+func (o Overlay) Clone() Overlay {
+	c := Overlay{}
 	maps.Copy(c, o)
 	return c
 }
 
 // forPackages returns o for go/packages, which cannot hide a file.
-func (o overlay) forPackages() map[string][]byte {
-	c := o.clone()
+func (o Overlay) forPackages() map[string][]byte {
+	c := o.Clone()
 	for path, content := range c {
 		if content == nil {
 			c[path] = []byte("//go:build ignore\n\npackage ignore\n")
@@ -63,7 +65,8 @@ func (o overlay) forPackages() map[string][]byte {
 	return c
 }
 
-func (o overlay) readFile(path string) ([]byte, error) {
+// ReadFile returns what the go command would see at path.
+func (o Overlay) ReadFile(path string) ([]byte, error) {
 	if content := o[path]; content != nil {
 		return content, nil
 	}
@@ -72,7 +75,7 @@ func (o overlay) readFile(path string) ([]byte, error) {
 
 // write writes o to file, and its contents into a folder beside that. They get
 // names of their own that keep their extension, as garble needs.
-func (o overlay) write(file string) error {
+func (o Overlay) write(file string) error {
 	file, err := filepath.Abs(file)
 	if err != nil {
 		return err
@@ -100,7 +103,8 @@ func (o overlay) write(file string) error {
 	return atomicfile.Create(file, bytes.NewReader(append(data, '\n')), 0o666)
 }
 
-func (o overlay) writeTemp() (file string, remove func(), err error) {
+// WriteTemp writes o into a new temporary folder.
+func (o Overlay) WriteTemp() (file string, remove func(), err error) {
 	dir, err := os.MkdirTemp("", "gowm-")
 	if err != nil {
 		return "", nil, err
@@ -113,23 +117,12 @@ func (o overlay) writeTemp() (file string, remove func(), err error) {
 	return file, remove, nil
 }
 
-// WriteOverlay writes a file for the go command's -overlay flag, and the marked
-// files into a folder beside it. In those, no line has moved. The source stays
-// as it is.
-func (p *Plan) WriteOverlay(file string) error {
+// Write writes o to file, unless that is something other than an overlay.
+func (o Overlay) Write(file string) error {
 	if old, err := os.ReadFile(file); err == nil && len(old) > 0 {
 		if list := new(overlayFile); json.Unmarshal(old, list) != nil || list.Replace == nil {
 			return fmt.Errorf("%s exists and is not an overlay; name another file", file)
 		}
 	}
-	return p.marked().write(file)
-}
-
-// marked returns the user's overlay with the plan's changes on top.
-func (p *Plan) marked() overlay {
-	o := p.overlay.clone()
-	for _, e := range p.edits {
-		o[e.file.path] = e.splice(true)
-	}
-	return o
+	return o.write(file)
 }

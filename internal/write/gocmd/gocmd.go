@@ -1,4 +1,6 @@
-package embed
+// Package gocmd runs the go command for gowm, and holds what gowm must know of
+// its rules: flags, GOFLAGS, overlays, and where -o writes.
+package gocmd
 
 import (
 	"bytes"
@@ -12,19 +14,18 @@ import (
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/gowm/gowm/internal/atomicfile"
 )
 
-// A goCommand runs go in one folder, with the user's flags and overlay.
-type goCommand struct {
-	dir     string
+// A Go runs the go command in one folder, with the user's flags and overlay.
+type Go struct {
+	Dir     string
+	Overlay Overlay
 	flags   []string // without -overlay
-	overlay overlay
-	env     struct{ GOROOT, GOFLAGS, GOVERSION string }
+	Env     struct{ GOROOT, GOFLAGS, GOVERSION string }
 }
 
-func newGoCommand(ctx context.Context, dir string, flags []string) (*goCommand, error) {
+// New asks the go command in dir for its settings.
+func New(ctx context.Context, dir string, flags []string) (*Go, error) {
 	if _, err := exec.LookPath("go"); err != nil {
 		return nil, errors.New("marking needs the go command, and there is none on the PATH; install Go, or add it to the PATH")
 	}
@@ -34,39 +35,40 @@ func newGoCommand(ctx context.Context, dir string, flags []string) (*goCommand, 
 	if err != nil {
 		return nil, err
 	}
-	g := &goCommand{dir: dir}
+	g := &Go{Dir: dir}
 	out, _, err := g.run(ctx, "env", "-json", "GOROOT", "GOFLAGS", "GOVERSION")
 	if err != nil {
 		return nil, err
 	}
-	if err := json.Unmarshal(out, &g.env); err != nil {
+	if err := json.Unmarshal(out, &g.Env); err != nil {
 		return nil, fmt.Errorf("cannot read the output of go env: %w", err)
 	}
-	g.flags = withoutFlags(flags, "overlay")
-	if file := flagValue(slices.Concat(strings.Fields(g.env.GOFLAGS), flags), "overlay"); file != "" {
-		g.overlay, err = readOverlay(dir, file)
+	g.flags = Without(flags, "overlay")
+	if file := Value(slices.Concat(strings.Fields(g.Env.GOFLAGS), flags), "overlay"); file != "" {
+		g.Overlay, err = readOverlay(dir, file)
 	}
 	return g, err
 }
 
 // environ keeps the key from the compiler, and from whatever that runs.
-func (g *goCommand) environ() []string {
+func (g *Go) environ() []string {
 	env := slices.DeleteFunc(os.Environ(), func(s string) bool { return strings.HasPrefix(s, "GOWM_KEY=") })
-	return append(env, "PWD="+g.dir, "GOPACKAGESDRIVER=off")
+	return append(env, "PWD="+g.Dir, "GOPACKAGESDRIVER=off")
 }
 
-func (g *goCommand) command(ctx context.Context, name string, args ...string) *exec.Cmd {
+// Command returns a command that runs in the same folder and environment.
+func (g *Go) Command(ctx context.Context, name string, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(ctx, name, args...)
-	cmd.Dir, cmd.Env = g.dir, g.environ()
+	cmd.Dir, cmd.Env = g.Dir, g.environ()
 	// An interrupt lets the go command stop its compilers and clean up.
 	cmd.Cancel = func() error { return cmd.Process.Signal(os.Interrupt) }
 	cmd.WaitDelay = 2 * time.Second
 	return cmd
 }
 
-func (g *goCommand) run(ctx context.Context, args ...string) (stdout, stderr []byte, err error) {
+func (g *Go) run(ctx context.Context, args ...string) (stdout, stderr []byte, err error) {
 	var out, log bytes.Buffer
-	cmd := g.command(ctx, "go", args...)
+	cmd := g.Command(ctx, "go", args...)
 	cmd.Stdout, cmd.Stderr = &out, &log
 	if err = cmd.Run(); ctx.Err() != nil {
 		err = ctx.Err()
@@ -76,12 +78,12 @@ func (g *goCommand) run(ctx context.Context, args ...string) (stdout, stderr []b
 	return out.Bytes(), log.Bytes(), err
 }
 
-// compile compiles packages without linking them, and returns what the
+// Compile compiles packages without linking them, and returns what the
 // compiler printed.
-func (g *goCommand) compile(ctx context.Context, o overlay, flags, patterns []string) ([]byte, error) {
+func (g *Go) Compile(ctx context.Context, o Overlay, flags, patterns []string) ([]byte, error) {
 	args := slices.Concat([]string{"list", "-export", "-f={{.Name}}"}, g.flags, flags)
 	if len(o) > 0 {
-		file, remove, err := o.writeTemp()
+		file, remove, err := o.WriteTemp()
 		if err != nil {
 			return nil, err
 		}
@@ -90,15 +92,6 @@ func (g *goCommand) compile(ctx context.Context, o overlay, flags, patterns []st
 	}
 	_, log, err := g.run(ctx, slices.Concat(args, []string{"--"}, patterns)...)
 	return log, err
-}
-
-func (j *job) compileWith(ctx context.Context, changes []atomicfile.Change) error {
-	o := j.overlay.clone()
-	for _, c := range changes {
-		o[c.Path] = c.New
-	}
-	_, err := j.compile(ctx, o, nil, j.patterns)
-	return err
 }
 
 // explain turns a message of the go command into an error with a next step.
@@ -122,8 +115,8 @@ func explain(message string) error {
 	return errors.New(strings.TrimPrefix(message, "go: "))
 }
 
-// shortPath returns path relative to dir, if it is below it.
-func shortPath(dir, path string) string {
+// ShortPath returns path relative to dir, if it is below it.
+func ShortPath(dir, path string) string {
 	if rel, err := filepath.Rel(dir, path); err == nil && filepath.IsLocal(rel) {
 		return rel
 	}

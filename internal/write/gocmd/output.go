@@ -1,4 +1,4 @@
-package embed
+package gocmd
 
 import (
 	"bytes"
@@ -14,34 +14,36 @@ import (
 	"github.com/gowm/gowm/internal/read/wasm"
 )
 
-// An output is where go build would put its binaries. They are built elsewhere
+// An Output is where go build would put its binaries. They are built elsewhere
 // first, so that one which lacks its mark is never seen there.
-type output struct {
+type Output struct {
 	from string // the go command's folder
 	dir  string // "" if they are not kept
 	name string // "" if the go command names them
 }
 
-func newOutput(from, o string, packages int) (output, error) {
-	path := absolute(from, o)
+// NewOutput takes the value of -o, for a build of so many packages in from.
+func NewOutput(from, o string, packages int) (Output, error) {
+	path := Absolute(from, o)
 	info, err := os.Stat(path)
 	switch {
 	case o == "" && packages > 1, o == os.DevNull:
-		return output{}, nil
+		return Output{}, nil
 	case err == nil && info.IsDir(), strings.HasSuffix(filepath.ToSlash(o), "/"):
-		return output{from, path, ""}, nil
+		return Output{from, path, ""}, nil
 	case packages > 1:
-		return output{}, fmt.Errorf("cannot write several packages to the one file %s; give -o a folder, such as %[1]s/", o)
+		return Output{}, fmt.Errorf("cannot write several packages to the one file %s; give -o a folder, such as %[1]s/", o)
 	}
-	return output{from, filepath.Dir(path), filepath.Base(path)}, mayReplace(path)
+	return Output{from, filepath.Dir(path), filepath.Base(path)}, mayReplace(path)
 }
 
-// flag returns the value of -o for a build into temp. A library's name ends up
+// Flag returns the value of -o for a build into temp. A library's name ends up
 // inside it, so the file's name is kept.
-func (o output) flag(temp string) string { return temp + string(filepath.Separator) + o.name }
+func (o Output) Flag(temp string) string { return temp + string(filepath.Separator) + o.name }
 
-// install moves what was built for each binary, a C header included, into place.
-func (o output) install(binaries []Binary, built []string) error {
+// Install moves what was built in each folder, a C header included, into place.
+// It tells path where each folder's binary went.
+func (o Output) Install(built []string, path func(i int, path string)) error {
 	if o.dir == "" {
 		return nil
 	}
@@ -62,7 +64,7 @@ func (o output) install(binaries []Binary, built []string) error {
 			if err := mayReplace(to); err != nil {
 				return err
 			}
-			binaries[i].Path = shortPath(o.from, to)
+			path(i, ShortPath(o.from, to))
 		}
 	}
 	if err := os.MkdirAll(o.dir, 0o777); err != nil {

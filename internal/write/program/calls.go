@@ -1,0 +1,152 @@
+package program
+
+import (
+	"go/ast"
+	"go/types"
+	"maps"
+	"slices"
+
+	"golang.org/x/tools/go/packages"
+
+	"github.com/gowm/gowm/internal/read/source"
+)
+
+// A CallGraph holds the user's functions and what each names statically. It
+// errs towards "not linked" and "hot", as either only costs a choice of host.
+type CallGraph map[FuncID]*Node
+
+// A Node is what the call graph knows of one function.
+type Node struct {
+	Uses     []Use
+	callers  []FuncID
+	size     int  // syntax nodes, counted more inside loops
+	dynamic  bool // a parameter is a function or an interface
+	literals bool // it has a function literal
+	hot      bool // a loop or a recursion leads to it
+}
+
+// A Use is a call of a function, or any other mention.
+type Use struct {
+	Callee   FuncID
+	Link     Linkage // how sure it is that this use links the callee
+	repeated bool    // it may happen many times in one call of the caller
+}
+
+// A Linkage says how sure it is that the linker keeps a function.
+type Linkage int
+
+const (
+	Unlinked Linkage = iota
+	MaybeLinked
+	ProbablyLinked
+	Linked
+)
+
+func newCallGraph(pkgs []*packages.Package, allBuilds bool) CallGraph {
+	g := CallGraph{}
+	for _, p := range pkgs {
+		for _, file := range p.Syntax {
+			link := Linked
+			if allBuilds && isConditional(p.Fset.File(file.FileStart).Name(), file) {
+				link = ProbablyLinked
+			}
+			for _, decl := range file.Decls {
+				g.add(p, decl, link)
+			}
+		}
+	}
+	ids := slices.SortedFunc(maps.Keys(g), FuncID.compare)
+	active := map[FuncID]bool{}
+	for _, id := range ids {
+		g.heatCycles(id, active)
+		for _, u := range g[id].Uses {
+			if callee := g[u.Callee]; callee != nil {
+				callee.callers = append(callee.callers, id)
+			}
+			if u.repeated {
+				g.heat(u.Callee)
+			}
+		}
+	}
+	return g
+}
+
+func (g CallGraph) add(p *packages.Package, decl ast.Decl, link Linkage) {
+	id := FuncID{p.PkgPath, "init"}
+	fn, isFunc := decl.(*ast.FuncDecl)
+	if isFunc {
+		id.Name = source.FuncName(fn)
+	}
+	if g[id] == nil {
+		g[id] = new(Node)
+	}
+	w := useWalker{info: p.TypesInfo, Node: g[id], link: link, certain: new(true)}
+	if !isFunc {
+		// The linker drops a variable that nothing reads, and what only it names.
+		w.link = MaybeLinked
+		ast.Walk(w, decl)
+	} else if fn.Body != nil {
+		ast.Walk(w, fn.Body)
+		for _, field := range fn.Type.Params.List {
+			if t := p.TypesInfo.TypeOf(field.Type); t != nil {
+				_, isSignature := t.Underlying().(*types.Signature)
+				g[id].dynamic = g[id].dynamic || isSignature || types.IsInterface(t)
+			}
+		}
+	}
+}
+
+// heat sets hot on a function and on all that it leads to.
+func (g CallGraph) heat(id FuncID) {
+	if f := g[id]; f != nil && !f.hot {
+		f.hot = true
+		for _, u := range f.Uses {
+			g.heat(u.Callee)
+		}
+	}
+}
+
+// heatCycles heats each function that a depth-first search meets again on its own path.
+func (g CallGraph) heatCycles(id FuncID, active map[FuncID]bool) {
+	if onPath, seen := active[id]; onPath {
+		g.heat(id)
+	} else if !seen && g[id] != nil {
+		active[id] = true
+		for _, u := range g[id].Uses {
+			g.heatCycles(u.Callee, active)
+		}
+		active[id] = false
+	}
+}
+
+// Reach returns how surely each function is linked if the entries are.
+func (g CallGraph) Reach(entries ...FuncID) map[FuncID]Linkage {
+	links := map[FuncID]Linkage{}
+	var visit func(FuncID, Linkage)
+	visit = func(id FuncID, link Linkage) {
+		if g[id] != nil && links[id] < link {
+			links[id] = link
+			for _, u := range g[id].Uses {
+				visit(u.Callee, min(link, u.Link))
+			}
+		}
+	}
+	for _, id := range entries {
+		visit(id, Linked)
+	}
+	return links
+}
+
+// work estimates what one call does, down to the given depth of calls.
+func (g CallGraph) work(id FuncID, depth int) int {
+	const outsideCall = 30
+	f := g[id]
+	if f == nil || depth == 0 {
+		return outsideCall
+	}
+	work := f.size
+	for _, u := range f.Uses {
+		work += g.work(u.Callee, depth-1)
+	}
+	return work
+}

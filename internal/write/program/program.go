@@ -1,0 +1,59 @@
+// Package program gathers the facts about the user's code that bear on where a
+// mark can go: its packages and functions, what calls what, and what the
+// compiler inlines. It makes no choice; package place does.
+//
+// There are two ways to load. [LoadSource] is for marks that stay in the source,
+// and so must suit every build configuration. [LoadBuild] is for marks that
+// live for one build.
+package program
+
+import "go/ast"
+
+// A Program is the user's code, as far as the command line named it.
+type Program struct {
+	Named   []*Package // those that may be marked
+	Mains   []*Package // the programs that link some of them, named or not
+	Skipped []Skip     // those that were named and cannot be marked
+	Calls   CallGraph
+}
+
+// A Skip is a package that gets no mark.
+type Skip struct{ Package, Reason string }
+
+// A Package is one of the user's own packages.
+type Package struct {
+	Path, Name string
+
+	// Imports has the paths of all the user's packages that this one links,
+	// each after those that it imports. The last is its own.
+	Imports []string
+
+	// The rest is known only for a package that may be marked.
+	Files    []*File
+	Funcs    []*Func
+	Declared map[string]bool // its top-level names, in any build and in its tests
+}
+
+// A Func is a function with a body.
+type Func struct {
+	ID   FuncID
+	Pkg  *Package
+	File *File
+	Decl *ast.FuncDecl
+
+	Barred string // why it can never be marked, or ""
+
+	Startup     bool // it is main or init
+	Conditional bool // some builds leave its file out
+	Generic     bool // it is compiled only where it is instantiated
+	OneLine     bool // gofmt would move its body if that grew
+	Literals    bool // it has function literals, which another would renumber
+	Inlinable   bool
+	MayAllocate bool // if it stopped being inlined, some value might move to the heap
+	Hot         bool // a loop or a recursion leads to it
+	Work        int  // a rough measure of what one call does
+}
+
+// A FuncID is a package's path and a function's name in it, "F" or "T.M". All
+// of a package's init functions and variable initialisers are one "init".
+type FuncID struct{ Pkg, Name string }

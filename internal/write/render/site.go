@@ -1,0 +1,72 @@
+package render
+
+import (
+	"go/ast"
+	"slices"
+	"strings"
+
+	"github.com/gowm/gowm/codec"
+)
+
+var integerTypes = strings.Fields("int int8 int16 int32 int64 uint uint8 uint16 uint32 uint64 uintptr byte rune")
+
+// bigFunction is the size, in nodes of the compiler's tree, from which it
+// inlines next to nothing into a function, less a margin.
+const bigFunction = 5000 - 500
+
+// nodeSize is about how many of those one node of a graph takes.
+const nodeSize = 18
+
+// NewSite looks at the function that a statement is to go into, as it will be
+// without the removed statements. shadowed has the names that do not mean there
+// what the language predeclares.
+func NewSite(salt string, fn *ast.FuncDecl, shadowed map[string]bool, removed []ast.Stmt) Site {
+	site := Site{Salt: salt, Taken: map[string]bool{}}
+	ast.Inspect(fn, func(n ast.Node) bool {
+		if s, ok := n.(ast.Stmt); n == nil || ok && slices.Contains(removed, s) {
+			return false
+		}
+		if id, ok := n.(*ast.Ident); ok {
+			site.Taken[id.Name] = true
+		}
+		site.size += 2 // the compiler adds declarations and conversions
+		return true
+	})
+
+	// Wider arithmetic takes several branches on a 32-bit machine.
+	site.Types = slices.DeleteFunc([]string{"uint32", "int32"}, func(t string) bool { return shadowed[t] })
+	for _, field := range fn.Type.Params.List {
+		// Only the spelling of a type is the same in every build configuration.
+		// The length of a map or a channel could race with other goroutines.
+		typ, hasLen := "", false
+		switch t := field.Type.(type) {
+		case *ast.Ident:
+			if !shadowed[t.Name] && slices.Contains(integerTypes, t.Name) && len(site.Types) > 0 && !isNarrow(t.Name) {
+				typ = t.Name
+			}
+			hasLen = t.Name == "string" && !shadowed[t.Name]
+		case *ast.ArrayType:
+			hasLen = t.Len == nil
+		case *ast.Ellipsis:
+			hasLen = true
+		}
+		for _, name := range field.Names {
+			if name.Name != "_" && (typ != "" || hasLen && !shadowed["len"]) {
+				site.Param, site.ParamType, site.Len = name.Name, typ, hasLen
+				return site
+			}
+		}
+	}
+	return site
+}
+
+// isNarrow reports whether a type's range could let the compiler decide a test.
+func isNarrow(typ string) bool {
+	return typ == "byte" || strings.HasSuffix(typ, "8") || strings.HasSuffix(typ, "16")
+}
+
+// Text returns the lines of one statement that holds all the graphs.
+func Text(site Site, graphs ...codec.RPG) (string, error) {
+	site.Closure = site.size+nodeSize*len(graphs[0]) > bigFunction
+	return Lines(Statement(graphs[0], site, graphs[1:]...))
+}
