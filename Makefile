@@ -8,7 +8,7 @@ FUZZTIME ?= 5m
 GARBLE = mvdan.cc/garble@v0.17.0
 LONG = GOWM_LONG=1 PATH="$(CURDIR)/bin:$$PATH" $(GO) test -count=1 -timeout 0
 
-.PHONY: gowm demo test lint long matrix stdlib resilience chance fuzz bench bench-overhead bench-scale bench-codec dist clean
+.PHONY: gowm demo test lint outside long matrix stdlib resilience chance fuzz bench bench-overhead bench-scale bench-codec dist clean
 
 gowm:
 	$(GO) build -o bin/ ./cmd/gowm
@@ -37,7 +37,11 @@ lint:
 bin/garble:
 	GOBIN="$(CURDIR)/bin" $(GO) install $(GARBLE)
 
-# Every test at its full size. The next four targets are parts of it.
+# The tests of what depends on tools from outside: garble, and the ways to install.
+outside: bin/garble
+	$(LONG) -run 'TestMatrix/garble_-literals|TestInstall' ./cmd/gowm
+
+# Every test at its full size. The targets down to fuzz are parts of it.
 long: bin/garble
 	$(LONG) ./...
 
