@@ -3,11 +3,17 @@ package cfg
 import "slices"
 
 // branches holds the back branches of an ordered graph: the blocks that choose
-// between going back and going on. All its indexes and values are ranks.
+// between going back and going on. Its slices are indexed by rank and hold ranks.
 //
-// It looks through whatever makes no such choice: blocks with one successor,
-// and branches whose arms meet again or all go back to one place. So split
-// blocks, junk jumps, counters and forward branches leave no trace here.
+// Blocks that make no such choice are passed over: those with one successor, and
+// forks whose arms meet again or all go back to one place. So split blocks, junk
+// jumps, counters and forward branches change nothing here. In each of these, b
+// is the one back branch, and lands on a:
+//
+//	a: ...                    a: ...
+//	b: if c { goto a }        b: if c { goto k }
+//	   return                    return
+//	                          k: goto a
 type branches struct {
 	to    []int32 // where a back branch lands, or none for another block
 	outer []int32 // where a block goes back to if it does not go on, or none
@@ -15,12 +21,14 @@ type branches struct {
 	next  []int32 // the first back branch on the longest path after a block
 	depth []int32 // the number of back branches on the longest path from a block
 	count int     // of back branches
-	loops []bool  // which blocks close a one-block loop, by the first pass
+	loops []bool  // which blocks close a self-loop, as the first pass found
 }
 
-// compute fills b. A one-block loop that lies on a back edge would make that
-// edge seem to go on, and only a whole pass can tell which loops are of one
-// block, so a graph that has such a loop takes a second pass.
+// compute fills b, in one pass or two.
+//
+// If an obfuscator has put a self-loop on a back edge, as at k above, that edge
+// seems to lead on to another back branch. Self-loops are known only after a
+// whole pass, so such a graph gets a second one that passes over them.
 func (b *branches) compute(o *order) {
 	b.pass(o, nil)
 	if b.count < MinBranches {
@@ -29,7 +37,7 @@ func (b *branches) compute(o *order) {
 	b.loops = slices.Grow(b.loops[:0], len(b.to))[:len(b.to)]
 	again := false
 	for r := range int32(len(b.to)) {
-		b.loops[r] = b.to[r] != none && b.isLoop(r)
+		b.loops[r] = b.to[r] != none && b.isSelfLoop(r)
 		again = again || b.loops[r] && b.outer[r] != none
 	}
 	if again {
@@ -37,10 +45,10 @@ func (b *branches) compute(o *order) {
 	}
 }
 
-// pass goes from the last block to the first. A mark is found as a longest
-// path, and not as a chain of dominators, so that a branch which skips some of
-// its nodes does not hide them. Those of the loops that lead only back are
-// looked through.
+// pass fills b from the last block to the first, so that each block sees what
+// lies ahead of its successors. It keeps the path with the most back branches,
+// and not the chain of dominators, because an added branch that skips some of a
+// mark's nodes must not hide them. If loops is not nil, it tells the self-loops.
 func (b *branches) pass(o *order, loops []bool) {
 	n := o.g.Len()
 	b.to, b.outer = resize(b.to, n), resize(b.outer, n)
@@ -48,11 +56,11 @@ func (b *branches) pass(o *order, loops []bool) {
 	b.count = 0
 	for r := int32(n) - 1; r >= 0; r-- {
 		block := o.block[r]
-		near, far := int32(none), int32(none) // the places that successors go back to
+		near, far := int32(none), int32(none) // the latest and earliest places that successors go back to
 		goesOn := false
 		next, depth := int32(none), int32(0)
 		for _, s := range o.g.succs(block) {
-			if !o.counts(block, s) {
+			if !o.isLive(block, s) {
 				continue
 			}
 			back := o.rank[s]
@@ -85,5 +93,6 @@ func (b *branches) pass(o *order, loops []bool) {
 	}
 }
 
-// isLoop reports whether back branch r passes over no other.
-func (b *branches) isLoop(r int32) bool { return b.first[b.to[r]] == r }
+// isSelfLoop reports whether back branch r goes back over no other back branch.
+// The loop may have any number of blocks.
+func (b *branches) isSelfLoop(r int32) bool { return b.first[b.to[r]] == r }

@@ -1,6 +1,6 @@
 package cfg
 
-// dominators is the dominator forest of an ordered graph, one tree an entry.
+// dominators is the dominator forest of an ordered graph: a tree for each entry.
 type dominators struct {
 	idom     []int32 // none for an entry
 	preds    [][]int32
@@ -108,7 +108,7 @@ func (o *order) predecessors() [][]int32 {
 	}
 	for b := range int32(n) {
 		for _, s := range o.g.succs(b) {
-			if o.counts(b, s) {
+			if o.isLive(b, s) {
 				preds[s] = append(preds[s], b)
 			}
 		}

@@ -18,6 +18,7 @@
 // describes the constants in a [Flow], and [Flow.Resolve] gives the graph
 // without the dispatcher.
 //
+// The method is set out at the top of locate.go, irreducible.go and resolve.go.
 // The package knows nothing of names, instructions or values: a mark is found
 // by its shape alone.
 package cfg

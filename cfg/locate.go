@@ -1,25 +1,58 @@
 package cfg
 
+// This file and follow.go find the subgraph of a mark within a function.
+//
+// In code, a mark's graph is a loop. Its Hamiltonian path is the way straight
+// through, and each body node is a back branch: a block that either goes on to
+// the next node or goes back. Here is the graph of 1 at a width of one bit:
+//
+//	           ┌────────────┐
+//	           ├───────┐    │
+//	           ▼       │    │
+//	guard ─► header ─► 3 ─► 2 ─► 1 ─► footer ─► the rest of the host
+//	  │                     ▲    │              ▲
+//	  │                     └────┘              │
+//	  └─────────────────────────────────────────┘
+//
+// The first node goes back over no other, so it is a self-loop: a back branch
+// that is the first to be met after the place where it lands. No other node of
+// a mark is one. Compilers and obfuscators split, join and move blocks, so the
+// locator relies on nothing but the back branches and their order:
+//
+//  1. Order the blocks depth first, which tells back edges from forward ones
+//     (order.go). If the graph is irreducible, that depends on the search, and
+//     the steps below are done for each of several orders (irreducible.go).
+//  2. Find the back branches, and for each block the longest run of them that
+//     lies ahead (branches.go). Nearly all functions have too few, and end here.
+//  3. From each self-loop on which later branches land, follow that run until
+//     nothing further on goes back into it. That is the footer (follow.go).
+//  4. Look at how the chain is joined to the code around it, to tell a whole
+//     graph from a part of a damaged one (boundary.go).
+//
+// Package codec then rebuilds the subgraph from the chain, and decodes it.
+
 import "sync"
 
-// maxChain is the most back branches in a chain, one-block loops aside: the
+// maxChain is the most back branches in a chain, not counting self-loops: the
 // graph of a 256-bit number, and room for damage.
 const maxChain = 2*256 + 1 + 64
 
-// maxJoined is how many loops after its own a chain may take in. Deleting a
+// maxJoined is how many further loops a chain may run on into. Deleting a
 // branch can cut a mark into loops that follow one another.
 const maxJoined = 3
 
-// A Chain is a path through a loop, told by its back branches.
+// A Chain is the back branches along one path through a loop. If the loop is a
+// mark, they are the body nodes of its graph.
 type Chain struct {
 	Branches []Branch // in path order; the first lands at the loop's header
 
-	// Whole is false if the chain may be a part of a larger, damaged mark: it
-	// goes straight on from or into other back branches, or leaves some out, or
-	// has a second way in.
+	// Whole is false if the chain may be a part of a larger, damaged mark: other
+	// back branches come straight before or after it, its loop has back branches
+	// that are off its path, or the loop has a second way in.
 	Whole bool
 
-	// Tight is true if the path has no branch but these, in a reducible graph.
+	// Tight is true if no other branch lies between those of the chain, and the
+	// graph is reducible.
 	Tight bool
 }
 
@@ -39,7 +72,7 @@ func Locate(g *Graph) []Chain {
 	defer locators.Put(l)
 	l.order.compute(g, nil)
 	l.branches.compute(&l.order)
-	if !l.worthALook() {
+	if !l.mayHoldChain() {
 		return nil
 	}
 	l.dom = newDominators(&l.order)
@@ -47,7 +80,7 @@ func Locate(g *Graph) []Chain {
 		return l.chains()
 	}
 	var chains []Chain
-	for _, r := range findPaths(&l.order, l.dom) {
+	for _, r := range findRoutes(&l.order, l.dom) {
 		l.order.compute(g, r)
 		l.branches.compute(&l.order)
 		for _, c := range l.chains() {
@@ -58,40 +91,46 @@ func Locate(g *Graph) []Chain {
 	return chains
 }
 
-// A locator's memory is reused, as a binary has tens of thousands of graphs.
+// locators keeps their memory for reuse, as a binary has tens of thousands of
+// graphs.
 var locators = sync.Pool{New: func() any { return new(locator) }}
 
+// A locator holds what one call of [Locate] knows of its graph. As in
+// [branches], its slices are indexed by rank and hold ranks.
 type locator struct {
 	order order
 	branches
 	dom  *dominators
-	last []int32 // the last back branch that lands on each, or none
-	skip []int32 // the next back branch after each that is not an idle loop
+	last []int32 // for each back branch, the last one that lands on it, or none
+	skip []int32 // the next back branch that is not padding, or none
 
-	// The earliest place at which a back branch from each rank on lands,
-	// one-block loops aside.
+	// earliest[r] is the earliest place at which any back branch of rank r or
+	// more lands, not counting self-loops.
 	earliest []int32
 }
 
-// worthALook reports whether the graph may hold a chain. An order that took a
-// shortcut through a mark sees too few branches go back, so a cycle with enough
-// forks of any kind counts as well.
-func (l *locator) worthALook() bool {
+// mayHoldChain is a quick test that spares most graphs the dominator tree.
+//
+// Counting back branches is not enough: if the depth-first search took a
+// shortcut through a mark, some of the mark's back edges look like forward ones.
+// So a graph also passes if one cycle has two back branches, and enough forks of
+// any kind.
+func (l *locator) mayHoldChain() bool {
 	o := &l.order
 	if l.count < 2 || l.count >= MinBranches-2 {
 		return l.count >= 2
 	}
 	// Walking backwards, a block is within a cycle's ranks while some edge
 	// seen so far goes back to it or beyond.
-	start, forks, targets := int32(o.g.Len()), 0, 0
+	start, forks, backs := int32(o.g.Len()), 0, 0
 	for r := int32(o.g.Len()) - 1; r >= 0; r-- {
 		if r < start {
-			forks, targets = 0, 0
+			forks, backs = 0, 0
 		}
 		b := o.block[r]
 		succs := o.g.succs(b)
 		for _, s := range succs {
-			if o.rank[s] <= r && o.counts(b, s) {
+			if o.rank[s] <= r && o.isLive(b, s) {
 				start = min(start, o.rank[s])
 			}
 		}
@@ -99,85 +138,11 @@ func (l *locator) worthALook() bool {
 			forks++
 		}
 		if l.to[r] != none {
-			targets++
+			backs++
 		}
-		if forks >= MinBranches && targets >= 2 {
+		if forks >= MinBranches && backs >= 2 {
 			return true
 		}
 	}
 	return false
-}
-
-func (l *locator) chains() (all []Chain) {
-	n := len(l.to)
-	l.last, l.skip = fill(l.last, n, none), resize(l.skip, n)
-	l.findEarliest()
-	for r := range int32(n) {
-		// In an irreducible graph, a branch can land where no other follows.
-		if l.to[r] != none && !l.isLoop(r) && l.first[l.to[r]] != none && !l.isOuter(r) {
-			l.last[l.first[l.to[r]]] = r
-		}
-	}
-	for r := int32(n) - 1; r >= 0; r-- {
-		l.skip[r] = l.next[r]
-		if l.skip[r] != none && l.isIdle(l.skip[r]) {
-			l.skip[r] = l.skip[l.skip[r]]
-		}
-	}
-	for r := range int32(n) {
-		if l.last[r] != none && l.depth[r] >= MinBranches && l.isLoop(r) {
-			all = l.follow(all, r)
-		}
-	}
-	return all
-}
-
-// isIdle reports whether r is a one-block loop on which nothing else lands.
-func (l *locator) isIdle(r int32) bool { return l.isLoop(r) && l.last[r] == none }
-
-// follow appends the chains that begin with back branch top.
-func (l *locator) follow(all []Chain, top int32) []Chain {
-	var path []Branch
-	add := func(r int32) {
-		path = append(path, Branch{int(r), int(l.to[r]), l.order.g.pos[l.order.block[r]]})
-	}
-	before := l.branchBefore(top)
-	end, nodes, strays, joined := top, 0, 0, 0
-	for r := top; nodes < maxChain && len(path)+strays < 4*maxChain; {
-		if l.first[l.to[r]] < top {
-			// A branch to an outer loop is no part of this one. A chain with
-			// several, and no guard, is the middle of something larger.
-			strays++
-			if strays > 1 && before != none {
-				break
-			}
-		} else {
-			add(r)
-			end = max(end, l.last[r])
-			if r == top || !l.isLoop(r) {
-				nodes++
-			}
-		}
-		// One idle loop stands for all that come before the next node.
-		next, exit := l.skip[r], r
-		if next != l.next[r] {
-			exit = l.next[r]
-			add(exit)
-		}
-		if next == none || next > end {
-			goesOn := next != none && l.dom.dominates(l.order.block[top], l.order.block[next])
-			// When a mark ends the body of a loop, its guard goes back as well.
-			guarded := before == none || l.outer[exit] == l.to[before]
-			if nodes >= MinBranches {
-				whole := guarded && !goesOn && l.isClosed(path, max(end, r), nodes)
-				all = append(all, Chain{path[:len(path):len(path)], whole, l.isTight(path)})
-			}
-			joined++
-			if !goesOn || joined > maxJoined {
-				break
-			}
-		}
-		r = next
-	}
-	return all
 }

@@ -17,10 +17,10 @@ type order struct {
 
 type frame struct{ block, next int32 }
 
-// A route steers a search.
+// A route steers the depth-first search of an irreducible graph along one path.
 type route struct {
-	first []int32 // the index of the successor to take first from each block
-	door  []int32 // if not nil, where to enter each block's loop, or none
+	first    []int32 // the index of the successor to take first from each block
+	entrance []int32 // if not nil, the block at which to enter each block's component, or none
 }
 
 // compute orders g, along r if that is not nil.
@@ -58,8 +58,8 @@ func (o *order) search(root int32, r *route) {
 			i = (i + r.first[b]) % int32(len(succs))
 		}
 		s := succs[i]
-		if r != nil && r.door != nil && r.door[s] != none && o.entry[r.door[s]] == none {
-			s = r.door[s] // from which the search gets to the successor too
+		if r != nil && r.entrance != nil && r.entrance[s] != none && o.entry[r.entrance[s]] == none {
+			s = r.entrance[s] // the search reaches the successor from there
 		}
 		if o.entry[s] == none {
 			o.entry[s], o.parent[s] = root, b
@@ -74,9 +74,10 @@ func (o *order) search(root int32, r *route) {
 	}
 }
 
-// counts reports whether the edge from b to s is part of the graph. One from
-// dead code into live code is not: it is what a linear sweep makes of padding.
-func (o *order) counts(b, s int32) bool { return o.entry[b] == o.entry[s] }
+// isLive reports whether the edge from b to s is to be believed. An edge from
+// unreachable code into the code of another entry is not: a linear sweep makes
+// such edges when it decodes the padding between functions.
+func (o *order) isLive(b, s int32) bool { return o.entry[b] == o.entry[s] }
 
 func resize(s []int32, n int) []int32 {
 	if cap(s) < n {

@@ -1,5 +1,23 @@
 package cfg
 
+// This file undoes control-flow flattening, by jump threading. A flattened
+// function sets a state and returns to a dispatcher in place of each jump:
+//
+//	s := 1
+//	for {                                          A ◄─┐
+//	    switch s {                                 ▼   │
+//	    case 1: A; s = 2                           B ──┘
+//	    case 2: if B { s = 1 } else { s = 3 }      ▼
+//	    case 3: return                             return
+//	    }
+//	}
+//
+// A walk starts at each successor of a test that constants do not decide, here
+// B. It runs the assignments of constants, and follows the tests that they
+// decide, until it reaches another undecided test. Each walk is one edge of the
+// result. It is constant propagation with a work list: a test is walked from
+// again whenever it turns out that less is known there.
+
 import (
 	"errors"
 	"slices"
@@ -9,8 +27,8 @@ import (
 var ErrTangled = errors.New("a function's dispatcher takes too many steps to resolve")
 
 const (
-	// The steps that Resolve may take: a chain of ifs costs the square of its
-	// length, and this pays for a few thousand, besides a share for each block.
+	// The steps that Resolve may take. A dispatcher that is a chain of ifs costs
+	// the square of its length, and baseSteps is enough for a few thousand cases.
 	baseSteps, stepsPerBlock = 1 << 26, 64
 
 	// A test that constants decide on this many edges is part of a dispatcher.
@@ -56,10 +74,10 @@ type resolver struct {
 	forks   []*fork
 	queue   []*fork
 	index   []int32 // each block's place in forks, or none
-	decided []int32 // how often each block's test was
+	decided []int32 // how many walks have decided each block's test
 }
 
-// A fork is a block at which some walk could not go on.
+// A fork is a block whose test some walk could not decide.
 type fork struct {
 	block  int32
 	facts  []fact // what holds after its moves, however it is reached
@@ -67,9 +85,9 @@ type fork struct {
 	queued bool
 }
 
-// An edge leads to a fork, or to none if it ends in an endless loop. It keeps
-// the cases that it passes, so that a mark's header stays apart from its first
-// node.
+// An edge is the result of one walk. It leads to a fork, or to none if the walk
+// met an endless loop. via lists the dispatcher's cases that it passed, so that a
+// jump to a mark's header can be told from one to its first node.
 type edge struct {
 	via  []int32
 	fork int32
@@ -105,7 +123,8 @@ func (r *resolver) walk(b int32) edge {
 	return edge{fork: none}
 }
 
-// arrive makes b a fork, and keeps of its facts those that hold now.
+// arrive records that a walk has ended at b, and returns b's index in r.forks.
+// Facts that do not hold on this walk are dropped, and b is then queued again.
 func (r *resolver) arrive(b int32) int32 {
 	if r.index[b] == none {
 		r.index[b] = int32(len(r.forks))
@@ -122,8 +141,9 @@ func (r *resolver) arrive(b int32) int32 {
 	return r.index[b]
 }
 
-// build numbers the entry 0, then the forks, then a dead end, and then the
-// cases on the way to each fork. Edges that end alike share those.
+// build returns the resolved graph. Block 0 is the entry. Then come the forks,
+// one block for all endless loops, and the cases that edges pass. Edges that end
+// with the same cases share those blocks.
 func (r *resolver) build() *Graph {
 	type step struct{ block, next int32 }
 	deadEnd := int32(len(r.forks)) + 1

@@ -16,8 +16,8 @@ type value struct {
 	n     int64
 	known bool
 
-	// A sum counts how many additions made the value. Jump tables need one or
-	// two, and a loop's counter must not be followed for ever.
+	// sums counts the additions that made the value. A jump table needs one or two.
+	// After more the value is unknown, or a loop's counter would be followed for ever.
 	sums uint8
 }
 

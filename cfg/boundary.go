@@ -1,30 +1,42 @@
 package cfg
 
+// This file looks at how a chain is joined to the code around it. A stretch of a
+// damaged mark can be the exact graph of a smaller number. What tells it from a
+// true mark is its boundary: a true mark has a guard that goes around it, one way
+// in, and no back branch that crosses its ends.
+
 import "slices"
 
-// isOuter reports whether back branch r closes a loop around the one on whose
-// first branch it seems to land: it lands before that loop's header, and there
-// is a way to it that avoids that loop, as a mark's guard is. It goes by l.last
-// as far as r, since a loop with no branches of its own may be a mark's padding.
+// isOuter reports whether back branch r closes a loop of the host that begins
+// with a mark. Such a branch seems to land on the mark's first node, top, but
+// lands before the header, and the guard reaches it without passing top:
+//
+//	for ... {
+//		if guard { header; top; ... }
+//	} // r
+//
+// It is called while l.last is filled only as far as r. If nothing has landed on
+// top by then, top may be padding before the first node of a mark, which r is in.
 func (l *locator) isOuter(r int32) bool {
 	top := l.first[l.to[r]]
 	within := func(r int32) bool { return r != none && l.dom.dominates(l.order.block[top], l.order.block[r]) }
 	return l.to[r] < l.to[top] && within(l.last[top]) && !within(r)
 }
 
-// isClosed reports whether path's loop, which ends at rank end, has no more back
-// branches than the given nodes, one-block loops aside. It may have a second way
-// in only if there is nothing before it of which it could be a part.
+// isClosed reports whether path accounts for its whole loop, which ends at rank
+// end. Not counting self-loops, the loop must have no more back branches than
+// path has nodes. It must also be entered only at its header, unless there is no
+// larger graph of which it could be a part.
 func (l *locator) isClosed(path []Branch, end int32, nodes int) bool {
 	top := int32(path[0].From)
 	header := int32(slices.MinFunc(path, func(a, b Branch) int { return a.To - b.To }).To)
 	alone := l.isAlone(header, end)
 	for r := header + 1; r <= end; r++ {
-		if r != top && l.to[r] != none && !l.isLoop(r) {
+		if r != top && l.to[r] != none && !l.isSelfLoop(r) {
 			nodes--
 		}
 		if alone || l.first[r] == none || l.first[r] > end {
-			continue // no matter, or a way out
+			continue // a second way in does no harm, or r is on the way out
 		}
 		for _, p := range l.dom.preds[l.order.block[r]] {
 			if l.order.rank[p] < header {
@@ -35,14 +47,15 @@ func (l *locator) isClosed(path []Branch, end int32, nodes int) bool {
 	return nodes >= 1
 }
 
-// isAlone reports whether every back branch that lands by rank end is between
-// header and end, one-block loops aside.
+// isAlone reports whether the loop from header to end is the graph's first, and
+// no later branch lands in it or before it. Self-loops do not count.
 func (l *locator) isAlone(header, end int32) bool {
 	return l.earliest[0] >= header && l.earliest[end+1] > end
 }
 
-// findEarliest fills l.earliest. It tells one-block loops by their ranks, since
-// the longest path from the head of one may leave it by a shortcut.
+// findEarliest fills l.earliest. Here a self-loop is a branch that lands after
+// the rank of the one before it. isSelfLoop would not do, since the longest path
+// from the start of a self-loop may leave the loop by a shortcut.
 func (l *locator) findEarliest() {
 	n := int32(len(l.to))
 	l.earliest = fill(l.earliest, len(l.to)+1, n)
@@ -60,10 +73,11 @@ func (l *locator) findEarliest() {
 	}
 }
 
-// isTight reports whether both ways out of each branch of path lead straight to
-// others of them. A one-block loop at the end may be the host's.
+// isTight reports whether each branch of path leads straight on to the next, and
+// straight back to another, with no fork between. Padding at the end is ignored,
+// as it may be a loop of the host.
 func (l *locator) isTight(path []Branch) bool {
-	if l.isIdle(int32(path[len(path)-1].From)) {
+	if l.isPadding(int32(path[len(path)-1].From)) {
 		path = path[:len(path)-1]
 	}
 	o := &l.order
@@ -84,15 +98,16 @@ func (l *locator) isTight(path []Branch) bool {
 	return true
 }
 
-// branchBefore returns the back branch that leads into the loop of top with
-// no way around the loop, or none. A mark's guard is such a way.
+// branchBefore returns the back branch from which control always passes into the
+// loop of top, or none. It climbs the dominator tree, and stops at a fork that
+// can go around the loop, as a mark's guard does.
 func (l *locator) branchBefore(top int32) int32 {
 	o := &l.order
 	b := o.block[l.to[top]]
 	for steps := 0; l.dom.idom[b] != none && steps < maxChain; steps++ {
 		up := l.dom.idom[b]
 		if r := o.rank[up]; l.to[r] != none {
-			if !l.isIdle(r) {
+			if !l.isPadding(r) {
 				return r
 			}
 		} else if len(o.g.succs(up)) > 1 && !l.isJoin(b) {
