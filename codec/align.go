@@ -1,16 +1,28 @@
 package codec
 
+// This file repairs a graph that was read from code, for [ReadJumps]. There the
+// order of the nodes is known, so a graph is a list of targets (a [chain]), and
+// repair is a comparison of two lists. Say that the graph of 12 has lost node 3:
+//
+//	node      9  8  7  6  5  4  3  2  1
+//	want      9  9  8  9  9  7  4  8  8     the header counts as node 9
+//	got       9  9  8  9  9  7     8  8
+//
+// The upper half is whole, and gives the guess 12 (halves.go). That is encoded
+// again. The two lists agree down to node 4, and agree below it once node 3 is
+// left out, so the reading is 12 with node 3 deleted.
+
 import (
 	"iter"
 	"slices"
 )
 
-// nearby returns the numbers whose graphs are at most one edit from b, taking
-// the header and node N as one.
-func (b body) nearby() []Reading {
+// oneEditAway returns the numbers whose graphs are at most one edit from b. It
+// compares them as chains, in which the header and node N are one.
+func (b body) oneEditAway() []Reading {
 	if !slices.Contains(b.header, false) {
-		// Jumps that all go to one place are a loop with many continues. One
-		// edit never does that to a graph, but taking two nodes as one would.
+		// Jumps that all go to one place are an ordinary loop with many continues.
+		// It is far from any graph, but as a chain it would look close to one.
 		return nil
 	}
 	var all []Reading
@@ -31,9 +43,10 @@ func (b body) nearby() []Reading {
 	return all
 }
 
-// agreesAtTop checks a repaired reading against the difference between the
-// header and node N, where the input keeps it. Ordinary loops are far likelier
-// to pass for a damaged graph without that.
+// agreesAtTop reports whether the jumps that land on the header, and not on node
+// N, are the ones that g says. Chains leave that out, and without this check
+// ordinary loops pass for damaged graphs far more often. It holds by default if
+// the code does not keep the header and N apart.
 func (b body) agreesAtTop(g RPG, r Reading) bool {
 	if !b.apart || len(r.Edits) == 0 {
 		return true
@@ -49,8 +62,9 @@ func (b body) agreesAtTop(g RPG, r Reading) bool {
 	return agrees || !sawHeader
 }
 
-// alignments yields each edit that turns g into b, with the jump of each of g's
-// nodes.
+// alignments yields each single edit that turns g into b, or no edit if they are
+// equal. With it comes the jump of each of g's nodes, from the top down. An added
+// or deleted node lies at or above the first difference.
 func (b body) alignments(g RPG) iter.Seq2[[]Edit, []int] {
 	want, got := g.chain(), b.back
 	same := 0
@@ -74,7 +88,7 @@ func (b body) alignments(g RPG) iter.Seq2[[]Edit, []int] {
 			case lost == 1 && want.without(i, 1, got):
 				more = yield([]Edit{{NodeDeleted, label, 0}}, slices.Concat(b.jump[:i], []int{-1}, b.jump[i:]))
 			case lost == 2 && want[i+1] == i && slices.Contains(b.loops, i) && want.without(i, 2, got):
-				// The node below the deleted one became a one-block loop, and was dropped.
+				// The node below the deleted one became a self-loop, and was dropped.
 				more = yield([]Edit{{NodeDeleted, label, 0}}, slices.Concat(b.jump[:i], []int{-1, b.jump[i-1] + 1}, b.jump[i:]))
 			}
 		}

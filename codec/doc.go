@@ -24,7 +24,22 @@
 //	node    1  2  3  4  5   6   7  8  9
 //	target  8  8  4  7  10  10  8  9  10
 //
-// Encoding and exact decoding take linear time and space. [Repair] reads a
-// graph with wrong edges or nodes, and [ReadJumps] reads one as it stands in
-// code. The package does not find graphs in programs; package cfg does.
+// Encoding and exact decoding take linear time and space. [Decode] reads a graph
+// with no labels: it finds the path by the paper's Unique_HP, labels the nodes
+// along it, and recovers the permutation from the tree of back edges.
+//
+// There are two ways to read a damaged graph, since damage takes two forms:
+//
+//   - [ReadJumps] is for a graph in code, and is what gowm itself uses. There
+//     the path is the flow of control and cannot break, but a branch can be
+//     added, deleted or retargeted, and the header can merge with node N. It
+//     hands an undamaged graph to Decode, and otherwise undoes one such edit.
+//   - [Repair] is for a graph as the literature has it, a set of nodes and
+//     edges, of which any may be wrong, those of the path too. It is for those
+//     who study the scheme or keep their graphs in something other than code.
+//
+// Both guess the number from the half of the graph that is whole, by the same
+// code, and encode the guess again to find the edits.
+//
+// The package does not find graphs in programs; package cfg does.
 package codec

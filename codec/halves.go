@@ -38,6 +38,8 @@ func (c chain) guesses(n int) iter.Seq[bits] {
 	}
 }
 
+// fromUpper yields the numbers that agree with the n nodes below N. Like
+// fromLower, it returns false once yield has.
 func (c chain) fromUpper(n int, yield func(bits) bool) bool {
 	b := make(bits, n)
 	last := 0 // index of the nearest zero above
@@ -56,7 +58,8 @@ func (c chain) fromUpper(n int, yield func(bits) bool) bool {
 	if !yield(b) {
 		return false
 	}
-	// Nothing in this half points at a lone zero.
+	// No node of this half points at a number's only zero, so if all bits look like
+	// ones, any one of them may be a zero.
 	for i := 0; last == 0 && i < n; i++ {
 		if !yield(slices.Concat(b[:i], bits{false}, b[i+1:])) {
 			return false
@@ -65,6 +68,7 @@ func (c chain) fromUpper(n int, yield func(bits) bool) bool {
 	return true
 }
 
+// fromLower yields the numbers that agree with nodes 1 to n.
 func (c chain) fromLower(n int, yield func(bits) bool) bool {
 	lower := make(RPG, n)
 	lower[n-1] = n + 1 // any node above the half will do

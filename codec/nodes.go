@@ -62,8 +62,9 @@ func (r *repairer) addedNode(g Graph) (all []Reading) {
 // deletedNode returns the readings of g with one node more.
 func (r *repairer) deletedNode(g Graph) []Reading {
 	all := r.fusedNode(g)
-	// If the node took its edges with it, every node that is short of an edge
-	// had one to it. Only the header is short by right, if it is there at all.
+	// If the node took its edges with it, then every node with one successor
+	// had an edge to it, except the header. Try each such node as the header, and
+	// -1 for the case that the header is what was deleted.
 	x := len(g)
 	for header := -1; header < len(g) && r.work >= 0; header++ {
 		if header >= 0 && len(g[header]) > 1 {

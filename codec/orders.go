@@ -14,10 +14,10 @@ func (r *repairer) orders(g Graph, yield func(nodes []int)) {
 	w := orderWalk{
 		repairer: r, g: g, yield: yield,
 		nodes: make([]int, len(g)), seen: make([]bool, len(g)), preds: make([]int, len(g)),
-		odd: -3, // the header and the footer may lack that many edges
+		wrongDegrees: -3, // the header and the footer may lack that many edges
 	}
 	for _, succs := range g {
-		w.odd += oddness(succs)
+		w.wrongDegrees += degreeError(succs)
 		for _, s := range succs {
 			w.preds[s]++
 		}
@@ -27,7 +27,7 @@ func (r *repairer) orders(g Graph, yield func(nodes []int)) {
 			w.stranded++
 		}
 	}
-	if w.odd > maxEdgeEdits {
+	if w.wrongDegrees > maxEdgeEdits {
 		return
 	}
 	for header := range g {
@@ -35,6 +35,8 @@ func (r *repairer) orders(g Graph, yield func(nodes []int)) {
 	}
 }
 
+// An orderWalk is a backtracking search for the path. It gives up on a branch as
+// soon as the edits that are left cannot pay for the nodes that it has not seen.
 type orderWalk struct {
 	*repairer
 	g     Graph
@@ -44,18 +46,19 @@ type orderWalk struct {
 	preds []int // edges into each node from unseen nodes
 
 	// Two lower bounds on the cost of the rest of the walk.
-	odd      int // how far the unseen nodes' degrees are from right
-	stranded int // unseen nodes with no edge from an unseen node
+	wrongDegrees int // how far the unseen nodes' degrees are from right
+	stranded     int // unseen nodes with no edge from an unseen node
 }
 
-func oddness(succs []int) int { return max(len(succs)-2, 2-len(succs)) }
+// degreeError returns how many edges a body node has too many or too few.
+func degreeError(succs []int) int { return max(len(succs)-2, 2-len(succs)) }
 
 // visit gives v the label and goes on, with the edits that are left.
 func (w *orderWalk) visit(v, label, edits int) {
 	if !w.spend(1 + len(w.g[v])) {
 		return
 	}
-	odd, stranded := w.odd, w.stranded
+	wrongDegrees, stranded := w.wrongDegrees, w.stranded
 	w.nodes[label], w.seen[v] = v, true
 	if w.preds[v] == 0 {
 		w.stranded--
@@ -74,9 +77,9 @@ func (w *orderWalk) visit(v, label, edits int) {
 			back++
 		}
 	}
-	w.odd -= oddness(w.g[v])
+	w.wrongDegrees -= degreeError(w.g[v])
 	if label == 0 || label == len(w.g)-1 {
-		w.odd++
+		w.wrongDegrees++
 		wantBack = 0
 	}
 	edits -= max(back-wantBack, wantBack-back)
@@ -90,13 +93,13 @@ func (w *orderWalk) visit(v, label, edits int) {
 	for _, s := range w.g[v] {
 		w.preds[s]++
 	}
-	w.seen[v], w.odd, w.stranded = false, odd, stranded
+	w.seen[v], w.wrongDegrees, w.stranded = false, wrongDegrees, stranded
 }
 
 // choose tries each node that may follow v, which has ahead edges to unseen
 // nodes.
 func (w *orderWalk) choose(v, label, edits, ahead int) {
-	enough := func(left int) bool { return left >= max(0, w.odd, w.stranded-1) }
+	enough := func(left int) bool { return left >= max(0, w.wrongDegrees, w.stranded-1) }
 	if left := edits - (ahead - 1); enough(left) {
 		for _, s := range w.g[v] {
 			if !w.seen[s] {

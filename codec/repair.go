@@ -1,5 +1,13 @@
 package codec
 
+// This file repairs a graph whose nodes are in no known order, for [Repair].
+//
+//  1. List the orders that could be the Hamiltonian path (orders.go).
+//  2. In each order, guess the number from a half that is whole (halves.go).
+//  3. Encode each guess, and keep it if its graph differs by few enough edges.
+//
+// An added or deleted node is tried in each place where it could be (nodes.go).
+
 import (
 	"fmt"
 	"slices"
@@ -54,6 +62,7 @@ func Repair(g Graph, width int) ([]Reading, error) {
 	return sortReadings(all), nil
 }
 
+// A repairer counts down the steps that one call of [Repair] may still take.
 type repairer struct{ work int }
 
 func (r *repairer) spend(steps int) bool {
@@ -81,9 +90,10 @@ func (r *repairer) edges(g Graph) (all []Reading) {
 	return all
 }
 
-// guesses returns numbers that g may encode, if its nodes are in this order.
-// Either a retargeted edge has spoilt one half, and the other is whole, or the
-// wrong edges show in their nodes' degrees.
+// guesses returns numbers that g may encode, if its nodes are in this order. A
+// retargeted edge spoils one half, and the other gives the number. An added or
+// deleted edge leaves its node with two back edges or none, so that node's bit is
+// tried both ways.
 func (g Graph) guesses(nodes, label []int) []bits {
 	n, header := (len(g)-3)/2, len(g)-1
 	back := make(RPG, len(g)-2)
