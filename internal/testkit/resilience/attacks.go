@@ -16,18 +16,18 @@ func attacks() []Row {
 	removals[0].Plain = n.plain // a plain trial has only one graph
 
 	return []Row{
-		{Name: "add plain marks", Levels: []Level{
+		Row{Name: "add plain marks", Levels: []Level{
 			{Strength: "1", Plain: n.plain, Keyed: n.keyed, addPlain: 1},
 			{Strength: "8", Plain: n.plain, Keyed: n.keyed, addPlain: 8},
-		}},
+		}}.atLeast(readInFull, readInFull),
 		// Each of these trials costs as much as a keyed one, or more.
-		{Name: "add marks under other keys", Levels: []Level{
+		Row{Name: "add marks under other keys", Levels: []Level{
 			{Strength: "1", Plain: 3, Keyed: 2, addKeyed: 1},
 			{Strength: "2", Plain: 3, Keyed: 2, addKeyed: 2},
-		}},
-		{Name: "remove graphs", Levels: removals},
-		{Name: "crop", Levels: n.rising("%d%% of each graph", everywhere(tr.Crop), 10, 30, 60)},
-		{Name: "distort", Levels: n.rising("%d%% of each graph", everywhere(tr.Distort), 2, 10, 50)},
+		}}.atLeast(readInFull, readInFull),
+		Row{Name: "remove graphs", Levels: removals}.atLeast(floor{keyed: 100}, floor{keyed: 100}),
+		Row{Name: "crop", Levels: n.rising("%d%% of each graph", everywhere(tr.Crop), 10, 30, 60)}.atLeast(floor{keyed: 100}),
+		Row{Name: "distort", Levels: n.rising("%d%% of each graph", everywhere(tr.Distort), 2, 10, 50)}.atLeast(floor{plain: 10}),
 		edits("flip edges", tr.FlipEdge),
 		edits("retarget edges", tr.RetargetEdge),
 		edits("add edges", tr.AddEdge),
@@ -48,5 +48,5 @@ func edits(name string, edit tr.Edit) Row {
 		level(trials{34, 3}, 2, tr.Every, "each graph"),
 		level(trials{34, 3}, 6, tr.Every, "each graph"),
 		level(trials{0, 2}, 24, 1, "one piece"),
-	}}
+	}}.atLeast(floor{plain: 15}, floor{}, floor{}, floor{keyed: 100})
 }

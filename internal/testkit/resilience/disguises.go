@@ -50,14 +50,14 @@ func disguises() []Row {
 	return append(rows,
 		Row{Name: "skips then reorder", Levels: n.rising("%d%%", func(percent int) []tr.Transform {
 			return flow(tr.Skips(percent), tr.Negate(50), tr.Shuffle(100))
-		}, 10, 50, 200)},
+		}, 10, 50, 200)}.atLeast(floor{85, 100}, floor{85, 100}, floor{85, 100}),
 		Row{Name: "all at once", Levels: n.rising("%d%% of each", func(percent int) []tr.Transform {
 			return []tr.Transform{
 				tr.Flow(tr.Skips(percent), tr.Diamonds(percent), tr.Loops(percent), tr.JunkJumps(percent),
 					tr.Split(percent), tr.Negate(percent), tr.Flatten(tr.Switch, 1<<18)),
 				tr.Rename, tr.Move(3), tr.Reformat(percent),
 			}
-		}, 10, 50)},
+		}, 10, 50)}.atLeast(floor{plain: 60}, floor{plain: 6}),
 	)
 }
 
@@ -79,10 +79,10 @@ func garbled() []Row {
 	// Each pass makes four times the blocks, so more passes get narrower marks.
 	return []Row{
 		{Name: "garble one pass", Levels: listed, Listed: true},
-		{Name: "garble more passes", Levels: []Level{
+		Row{Name: "garble more passes", Levels: []Level{
 			level(trials{20, 1}, 32, "2", "flatten_passes=2"),
 			level(trials{20, 0}, 8, "3", "flatten_passes=3"),
-		}},
+		}}.atLeast(floor{plain: 50}),
 		{Name: "garble hardening", Levels: []Level{
 			level(trials{20, 1}, 32, "xor", "flatten_passes=1 flatten_hardening=xor"),
 			level(trials{20, 1}, 32, "delegate_table", "flatten_passes=1 flatten_hardening=delegate_table"),

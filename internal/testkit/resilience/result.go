@@ -60,6 +60,8 @@ func (r *Result) Failures() (all []string) {
 			broken = "one edit lost a plain mark, or made a wrong one"
 		case r.OneEdit && keyed[Read] < r.Keyed:
 			broken = "one edit in each piece lost a keyed mark"
+		case plain[Read] < r.Plain*r.floor.plain/100 || keyed[Read] < r.Keyed*r.floor.keyed/100:
+			broken = fmt.Sprintf("under %d%% of the plain marks or %d%% of the keyed were read", r.floor.plain, r.floor.keyed)
 		default:
 			continue
 		}

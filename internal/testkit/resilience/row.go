@@ -34,6 +34,7 @@ type Level struct {
 	// be read or a candidate, and a keyed one read.
 	OneEdit bool
 
+	floor      floor
 	transforms []transform.Transform
 	toolchain  toolchain
 	maxWidth   int // of a plain mark, if not 0
@@ -45,6 +46,20 @@ type Level struct {
 // trials is how many plain and keyed trials each level of a row gets. A keyed
 // trial has some twenty times the branches of a plain one, and costs as much more.
 type trials struct{ plain, keyed int }
+
+// A floor is the percentage of a level's plain and keyed trials that must be read,
+// rounded down to whole trials. Below 100, it leaves room for other seeds.
+type floor struct{ plain, keyed int }
+
+var readInFull = floor{100, 100}
+
+// atLeast gives the first of r's levels their floors.
+func (r Row) atLeast(floors ...floor) Row {
+	for i, f := range floors {
+		r.Levels[i].floor = f
+	}
+	return r
+}
 
 // rising returns a level for each strength, which format describes.
 func (n trials) rising(format string, at func(strength int) []transform.Transform, strengths ...int) (levels []Level) {

@@ -91,6 +91,21 @@ func TestFailures(t *testing.T) {
 	}
 }
 
+// A row that promises nothing would pass if gowm read no mark at all.
+func TestRowsFailIfNothingIsRead(t *testing.T) {
+	for _, row := range Rows() {
+		var failures []string
+		for _, level := range row.Levels {
+			r := Result{Listed: row.Listed, Level: level}
+			r.PlainTally[Source][Candidate], r.KeyedTally[Source][Candidate] = level.Plain, level.Keyed
+			failures = append(failures, r.Failures()...)
+		}
+		if len(failures) == 0 && row.Name != "garble hardening" { // which hides every mark
+			t.Errorf("%s has no floor", row.Name)
+		}
+	}
+}
+
 func TestListedDisguisesHaveTrialsEnough(t *testing.T) {
 	for _, row := range Rows() {
 		plain, least := 0, 200
