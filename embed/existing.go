@@ -7,9 +7,9 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/gowm/gowm/cfg"
 	"github.com/gowm/gowm/internal/read/source"
 	"github.com/gowm/gowm/internal/recognize"
+	"github.com/gowm/gowm/internal/scheme"
 	"github.com/gowm/gowm/internal/write/gocmd"
 	"github.com/gowm/gowm/internal/write/place"
 	"github.com/gowm/gowm/internal/write/program"
@@ -33,15 +33,13 @@ type removal struct {
 
 // graphsIn reads a function as extract would.
 func (r request) graphsIn(f *program.Func) (all []existing) {
-	var sightings []recognize.Sighting
+	c := recognize.Collector{Keys: scheme.Keys(r.Key)}
 	// A function past the reader's limits is not one that gowm wrote.
-	_ = source.FuncGraphs(f.Decl, func(_ string, g *cfg.Graph, _ bool) {
-		found, _ := recognize.Read(g, r.Key)
-		sightings = append(sightings, found...)
-	})
-	for _, s := range recognize.Strongest(sightings) {
-		if r.mark.SameKind(s.Keyed) && s.Doubt == "" {
-			all = append(all, existing{f, token.Pos(s.Pos()), s.Readings[0].Value, 2*s.Readings[0].Width + 1})
+	_ = source.FuncGraphs(f.Decl, c.Visit)
+	sightings, _ := c.Finish()
+	for _, s := range sightings {
+		if r.mark.SameKind(s.Keyed()) && s.Doubt == "" {
+			all = append(all, existing{f, token.Pos(s.Pos()), s.Numbers[0].Value, 2*s.Numbers[0].Width + 1})
 		}
 	}
 	return all

@@ -45,24 +45,19 @@ func (s *scan) readWasm(ctx context.Context, f walk.File) {
 }
 
 func (s *scan) readProgram(ctx context.Context, p program, place Place) {
-	all := seen{key: s.Key}
-	err := p.Graphs(ctx, func(g *cfg.Graph, unflattened bool) { all.visit("", g, unflattened) })
-	if err = cmp.Or(err, all.finish()); err != nil {
-		s.skip(place.Path, err.Error())
-	} else {
-		s.locked(func() { s.result.Binaries++ })
-	}
-	u := unit{checks: all.checks}
-	for _, sighting := range all.sightings {
-		f := found{Sighting: sighting, place: place}
-		f.place.Address, f.place.Unflattened = fmt.Sprintf("%#x", f.Pos()), f.Unflattened
-		f.place.Function, f.place.File, f.place.Line = p.Place(f.Pos())
+	c := recognize.Collector{Keys: s.keys}
+	err := p.Graphs(ctx, func(g *cfg.Graph, unflattened bool) { c.Visit("", g, unflattened) })
+	sightings, crowded := c.Finish()
+	s.count(&s.result.Binaries, place.Path, cmp.Or(err, crowded))
+	s.conclude(sightings, c.Checks(), func(i int) Graph {
+		g, pos := Graph{Place: place}, sightings[i].Pos()
+		g.Address = fmt.Sprintf("%#x", pos)
+		g.Function, g.File, g.Line = p.Place(pos)
 		if s.Evidence {
-			f.excerpt = disassembly(p, sighting)
+			g.Excerpt = disassembly(p, sightings[i])
 		}
-		u.found = append(u.found, f)
-	}
-	s.conclude(u)
+		return g
+	})
 }
 
 func disassembly(p program, s recognize.Sighting) (lines []Line) {

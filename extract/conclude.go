@@ -6,71 +6,77 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gowm/gowm/codec"
 	"github.com/gowm/gowm/internal/recognize"
+	"github.com/gowm/gowm/internal/scheme"
 	"github.com/gowm/gowm/internal/text"
 	"github.com/gowm/gowm/mark"
 )
 
-// A unit is what pieces add up within: one binary, or all the source.
-type unit struct {
-	found  []found
-	checks int // how many numbers were checked against the key
+// conclude turns sightings into findings. They are those of one binary, or of all
+// the source, and took so many checks. locate gives the place and excerpt of each.
+func (s *scan) conclude(sightings []recognize.Sighting, checks int, locate func(i int) Graph) {
+	readings := make([]scheme.Reading, len(sightings))
+	for i, sighting := range sightings {
+		readings[i] = sighting.Reading
+	}
+	for _, j := range scheme.Join(readings, s.keys) {
+		if s.Only != nil && j.Value != nil && *s.Only != *j.Value {
+			continue
+		}
+		var graphs []Graph
+		for _, part := range j.Parts {
+			graphs = append(graphs, describe(locate(part.Reading), sightings[part.Reading], part))
+		}
+		f := newFinding(j, graphs)
+		f.Reason = sightings[j.Parts[0].Reading].Doubt
+		switch {
+		case j.Value == nil:
+			f.Odds = odds(f.Found, checks)
+			f.Reason = fmt.Sprintf("%s under the key, but a value needs %d of its own; the odds of that by chance are below %.0e",
+				text.Count(f.Found, "piece"), f.Needed, f.Odds)
+		case !f.Keyed && f.Reason == "" && s.Only != nil && len(s.keys) > 0:
+			f.Reason = "it is a plain mark, which anyone can make, and not one under the key"
+		}
+		s.locked(func() {
+			if f.Reason == "" {
+				s.result.Marks = append(s.result.Marks, f)
+			} else {
+				s.result.Candidates = append(s.result.Candidates, f)
+			}
+		})
+	}
 }
 
-type found struct {
-	recognize.Sighting
-	place   Place
-	excerpt []Line
-}
-
-func (f found) graph(r codec.Reading) Graph {
-	g := Graph{Place: f.place, Number: r.Value.String(), Width: r.Width, Edits: r.Edits, Excerpt: f.excerpt}
-	for _, e := range r.Edits {
+// describe adds to g, which has its place, what was read there.
+func describe(g Graph, s recognize.Sighting, part scheme.Part) Graph {
+	g.Number, g.Width, g.Edits, g.Unflattened = part.Number.Value.String(), part.Number.Width, part.Number.Edits, s.Unflattened
+	for _, e := range g.Edits {
 		g.Repairs = append(g.Repairs, e.String())
 	}
-	if f.Half {
+	if s.Half {
 		g.Repairs = []string{"read from the half of the graph that is whole"}
 	}
-	if f.Keyed {
-		g.Piece = f.Piece.Index() + 1
+	if s.Keyed() {
+		g.Piece = s.Piece.Index() + 1
 	}
 	return g
 }
 
-// conclude turns a unit's sightings into findings.
-func (s *scan) conclude(u unit) {
-	pieces := map[mark.Piece][]Graph{}
-	var all []mark.Piece
-	for _, f := range u.found {
-		if f.Keyed {
-			all, pieces[f.Piece] = append(all, f.Piece), append(pieces[f.Piece], f.graph(f.Readings[0]))
-			continue
-		}
-		for _, r := range f.Readings {
-			finding := newFinding([]Graph{f.graph(r)})
-			finding.Reason = f.Doubt
-			if s.Key != nil && s.Only != nil && f.Doubt == "" {
-				finding.Reason = "it is a plain mark, which anyone can make, and not one under the key"
-			}
-			v, _ := mark.Number(r.Value) // sight has checked the range
-			s.report(v, finding)
-		}
+func newFinding(j scheme.Joined, graphs []Graph) Finding {
+	slices.SortStableFunc(graphs, func(a, b Graph) int { return cmp.Or(a.Piece-b.Piece, a.Place.compare(b.Place)) })
+	f := Finding{
+		Place: graphs[0].Place, Graphs: graphs, Keyed: j.Key != nil,
+		Repaired: slices.ContainsFunc(graphs, func(g Graph) bool { return len(g.Repairs) > 0 }),
 	}
-	if len(all) == 0 {
-		return
+	if f.Keyed {
+		f.Found, f.Needed, f.Total = len(j.Pieces), j.Pieces[0].Needed(), 2*j.Pieces[0].Needed()
 	}
-	values, rest := s.Key.Join(all)
-	for _, v := range values {
-		s.report(v.Value, keyedFinding(v.Pieces, pieces))
+	if j.Value != nil && j.Value.Text() != "" {
+		f.Text = j.Value.Text()
+	} else if j.Value != nil {
+		f.W = j.Value.String()
 	}
-	if len(rest) > 0 {
-		trace := keyedFinding(rest, pieces)
-		trace.Odds = odds(len(rest), u.checks)
-		trace.Reason = fmt.Sprintf("%s under the key, but a value needs %d of its own; the odds of that by chance are below %.0e",
-			text.Count(len(rest), "piece"), trace.Needed, trace.Odds)
-		s.locked(func() { s.result.Candidates = append(s.result.Candidates, trace) })
-	}
+	return f
 }
 
 // odds bounds the chance that so many of the numbers checked pass by accident,
@@ -81,41 +87,6 @@ func odds(passed, checks int) float64 {
 		p *= math.Ldexp(float64(checks), -mark.CheckBits) / float64(i+1)
 	}
 	return math.Pow10(int(math.Ceil(math.Log10(min(max(p, 1e-300), 1)))))
-}
-
-func newFinding(graphs []Graph) Finding {
-	slices.SortStableFunc(graphs, func(a, b Graph) int { return cmp.Or(a.Piece-b.Piece, a.Place.compare(b.Place)) })
-	return Finding{
-		Place: graphs[0].Place, Graphs: graphs,
-		Repaired: slices.ContainsFunc(graphs, func(g Graph) bool { return len(g.Repairs) > 0 }),
-	}
-}
-
-func keyedFinding(pieces []mark.Piece, graphs map[mark.Piece][]Graph) Finding {
-	var own []Graph
-	for _, p := range pieces {
-		own = append(own, graphs[p]...)
-	}
-	f := newFinding(own)
-	f.Keyed, f.Found, f.Needed, f.Total = true, len(pieces), pieces[0].Needed(), 2*pieces[0].Needed()
-	return f
-}
-
-func (s *scan) report(v mark.Value, f Finding) {
-	if s.Only != nil && *s.Only != v {
-		return
-	}
-	f.Text = v.Text()
-	if f.Text == "" {
-		f.W = v.String()
-	}
-	s.locked(func() {
-		if f.Reason == "" {
-			s.result.Marks = append(s.result.Marks, f)
-		} else {
-			s.result.Candidates = append(s.result.Candidates, f)
-		}
-	})
 }
 
 // sort makes the result the same from run to run, however the work was shared.

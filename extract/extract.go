@@ -22,6 +22,7 @@ import (
 	"github.com/gowm/gowm/internal/read/source"
 	"github.com/gowm/gowm/internal/read/walk"
 	"github.com/gowm/gowm/internal/read/wasm"
+	"github.com/gowm/gowm/internal/scheme"
 	"github.com/gowm/gowm/internal/text"
 	"github.com/gowm/gowm/mark"
 )
@@ -60,6 +61,7 @@ type Options struct {
 func Scan(ctx context.Context, paths []string, opts Options) (*Result, error) {
 	s := &scan{
 		Options: opts,
+		keys:    scheme.Keys(opts.Key),
 		parsing: semaphore.NewWeighted(source.MaxTokens),
 		result:  Result{Version: 1, Marks: []Finding{}, Candidates: []Finding{}, Skipped: []Skip{}, Passed: map[string]int{}},
 	}
@@ -68,7 +70,7 @@ func Scan(ctx context.Context, paths []string, opts Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.conclude(s.sourceUnit(ctx))
+	s.concludeSources(ctx)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -84,14 +86,17 @@ func Scan(ctx context.Context, paths []string, opts Options) (*Result, error) {
 	return &s.result, nil
 }
 
+// A scan is the state of one call of [Scan]. The walker calls its methods from
+// several goroutines.
 type scan struct {
 	Options
+	keys    []*mark.Key
 	parsing *semaphore.Weighted // the most tokens that the files being parsed can have
 
 	mu           sync.Mutex
 	result       Result
 	sources      []*sourceFile // those with sightings
-	sourceChecks int
+	sourceChecks int           // how often a number in source was checked against a key
 }
 
 func want(name string, head []byte) int64 {
@@ -136,6 +141,15 @@ func (s *scan) locked(f func()) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	f()
+}
+
+// count adds a file to the counter of those read, or skips it if err is not nil.
+func (s *scan) count(counter *int, path string, err error) {
+	if err != nil {
+		s.skip(path, err.Error())
+	} else {
+		s.locked(func() { *counter++ })
+	}
 }
 
 func (s *scan) skip(path, reason string) {

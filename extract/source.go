@@ -20,10 +20,10 @@ const maxExcerptLines = 4000
 
 // A sourceFile is a file and what one kind of graph shows in it.
 type sourceFile struct {
-	place Place
-	local string   // its absolute path, if it is on disk
-	lines [][]byte // kept only for excerpts
-	*seen
+	place     Place
+	local     string   // its absolute path, if it is on disk
+	lines     [][]byte // kept only for excerpts
+	sightings []recognize.Sighting
 }
 
 func (s *scan) readSource(ctx context.Context, f walk.File) {
@@ -43,38 +43,39 @@ func (s *scan) readSource(ctx context.Context, f walk.File) {
 		return
 	}
 
-	file := &sourceFile{seen: &seen{key: s.Key}, place: Place{Path: f.Path, From: "syntax", Note: "it is not a Go file on disk"}}
-	if err := cmp.Or(source.Graphs(src, file.visit), file.finish()); err != nil {
-		s.skip(f.Path, err.Error())
-	} else {
-		s.locked(func() { s.result.Sources++ })
+	c := recognize.Collector{Keys: s.keys}
+	err := source.Graphs(src, c.Visit)
+	sightings, crowded := c.Finish()
+	s.count(&s.result.Sources, f.Path, cmp.Or(err, crowded))
+	s.locked(func() { s.sourceChecks += c.Checks() })
+	if len(sightings) == 0 {
+		return
 	}
-	if len(file.sightings) > 0 && s.Evidence {
+	file := &sourceFile{sightings: sightings, place: Place{Path: f.Path, From: "syntax", Note: "it is not a Go file on disk"}}
+	if s.Evidence {
 		file.lines = bytes.Split(src, []byte("\n"))
 	}
-	if len(file.sightings) > 0 && filepath.Ext(f.Local) == ".go" {
+	if filepath.Ext(f.Local) == ".go" {
 		file.local, _ = filepath.Abs(f.Local)
 	}
-	s.locked(func() {
-		s.sourceChecks += file.checks
-		if len(file.sightings) > 0 {
-			s.sources = append(s.sources, file)
-		}
-	})
+	s.locked(func() { s.sources = append(s.sources, file) })
 }
 
-// sourceUnit gathers what all the source files hold.
-func (s *scan) sourceUnit(ctx context.Context) unit {
+// concludeSources turns what all the source files hold into findings.
+func (s *scan) concludeSources(ctx context.Context) {
 	s.confirm(ctx)
-	u := unit{checks: s.sourceChecks}
+	var sightings []recognize.Sighting
+	var files []*sourceFile // of each sighting
 	for _, file := range s.sources {
 		for _, sighting := range file.sightings {
-			f := found{Sighting: sighting, place: file.place, excerpt: file.excerpt(sighting)}
-			f.place.Function, f.place.Line, f.place.Unflattened = f.Function, source.Line(f.Pos()), f.Unflattened
-			u.found = append(u.found, f)
+			sightings, files = append(sightings, sighting), append(files, file)
 		}
 	}
-	return u
+	s.conclude(sightings, s.sourceChecks, func(i int) Graph {
+		g := Graph{Place: files[i].place, Excerpt: files[i].excerpt(sightings[i])}
+		g.Function, g.Line = sightings[i].Function, source.Line(sightings[i].Pos())
+		return g
+	})
 }
 
 // confirm reads again, with go/ssa, each package whose syntax shows something.
@@ -88,13 +89,13 @@ func (s *scan) confirm(ctx context.Context) {
 	}
 	var checker source.Checker
 	for _, dir := range slices.Sorted(maps.Keys(dirs)) {
-		typed := map[string]*seen{}
+		typed := map[string]*recognize.Collector{}
 		err := checker.Graphs(ctx, dir, func(name string) source.Visitor {
 			name = filepath.Base(name)
 			if typed[name] == nil {
-				typed[name] = &seen{key: s.Key}
+				typed[name] = &recognize.Collector{Keys: s.keys}
 			}
-			return typed[name].visit
+			return typed[name].Visit
 		})
 		for _, f := range dirs[dir] {
 			if err != nil {
@@ -106,9 +107,9 @@ func (s *scan) confirm(ctx context.Context) {
 				f.place.Note = "the file is not part of this platform's build"
 				continue
 			}
-			s.sourceChecks += again.checks
-			if again.finish() == nil && recognize.Evidence(again.sightings) >= recognize.Evidence(f.sightings) {
-				f.seen, f.place.From, f.place.Note = again, "ssa", ""
+			s.sourceChecks += again.Checks()
+			if sightings, err := again.Finish(); err == nil && recognize.Evidence(sightings) >= recognize.Evidence(f.sightings) {
+				f.sightings, f.place.From, f.place.Note = sightings, "ssa", ""
 			} else {
 				f.place.Note = "the graph of go/ssa shows less"
 			}

@@ -1,39 +1,49 @@
-// Package recognize reads the marks and pieces in one control-flow graph, and
-// judges how far each reading can be trusted. Every kind of input comes here.
+// Package recognize finds the marks and pieces in control-flow graphs, and judges
+// how far each can be trusted. Every kind of input comes here.
+//
+// A reader of source or of a binary hands each function's graph to a [Collector]:
+//
+//	graph ─► chains ─► readings ─► sightings
+//	    cfg.Locate  scheme.Read
+//
+// A piece has passed its key's check, and needs no more. A plain number has no
+// check, so doubt.go decides whether it is a mark or only a candidate. Chains
+// may overlap, and overlap.go keeps the best reading of each stretch of code.
 package recognize
 
 import (
+	"errors"
+	"sync"
+
 	"github.com/gowm/gowm/cfg"
 	"github.com/gowm/gowm/codec"
+	"github.com/gowm/gowm/internal/scheme"
 	"github.com/gowm/gowm/mark"
 )
 
-// A Sighting is one loop that reads as a plain mark or as a piece.
-type Sighting struct {
-	Chain cfg.Chain
+// maxBranches bounds the branches of all the sightings in one file, since each
+// finding takes far more memory than its code. It is enough for 3,000 pieces.
+const maxBranches = 500_000
 
-	// Readings has a plain mark's readings, or the one of a piece.
-	Readings []codec.Reading
+var errCrowded = errors.New("it has marks past the limit of 500,000 branches in a file, and the rest are not listed; split it and scan the parts")
+
+// A Sighting is one loop that reads as a plain mark or as a piece. It has at
+// least one number.
+type Sighting struct {
+	scheme.Reading
+	Chain cfg.Chain
 
 	// Doubt says why a plain mark is only a candidate, or is empty.
 	Doubt string
 
-	Keyed bool
-	Piece mark.Piece
-
-	// Half is set for a piece that is more than one edit from its graph, and
-	// was read from the half that is whole. Its reading has no edits or nodes.
-	Half bool
-
-	// What the reader knows of the graph, for the caller to fill in.
-	Function    string
-	Unflattened bool
+	Function    string // if the reader knows its name
+	Unflattened bool   // the reader resolved a dispatcher first
 }
 
-// Nodes returns the label of the branch at each position, by the first reading.
+// Nodes returns the label of the branch at each position, by the first number.
 func (s Sighting) Nodes() map[uint64]int {
 	labels := map[uint64]int{}
-	for label, i := range s.Readings[0].Nodes {
+	for label, i := range s.Numbers[0].Nodes {
 		if i >= 0 {
 			labels[s.Chain.Branches[i].Pos] = label
 		}
@@ -44,26 +54,53 @@ func (s Sighting) Nodes() map[uint64]int {
 // Pos returns the position of the first branch.
 func (s Sighting) Pos() uint64 { return s.Chain.Branches[0].Pos }
 
-// Read returns the sightings in g, and how many numbers it checked against the
-// key, which may be nil.
-func Read(g *cfg.Graph, key *mark.Key) (all []Sighting, checks int) {
-	for _, c := range cfg.Locate(g) {
-		jumps := Jumps(c)
-		readings := codec.ReadJumps(jumps)
-		if key != nil {
-			s, n := readPiece(c, jumps, readings, key)
-			checks += n
-			if s.Keyed {
-				all = append(all, s)
-				continue
-			}
-		}
-		if s := readPlain(c, readings); len(s.Readings) > 0 {
-			all = append(all, s)
+// A Collector gathers the sightings in one file. Its zero value finds plain marks.
+type Collector struct {
+	Keys []*mark.Key
+
+	mu        sync.Mutex
+	sightings []Sighting
+	checks    int
+	branches  int
+}
+
+// Visit reads one graph of a function. It is safe for concurrent use.
+func (c *Collector) Visit(function string, g *cfg.Graph, unflattened bool) {
+	var found []Sighting
+	checks := 0
+	for _, chain := range cfg.Locate(g) {
+		r, n := scheme.Read(Jumps(chain), c.Keys)
+		checks += n
+		if len(r.Numbers) > 0 {
+			found = append(found, Sighting{r, chain, doubt(chain, r), function, unflattened})
 		}
 	}
-	return Strongest(all), checks
+	if len(found)+checks == 0 {
+		return
+	}
+	found = strongest(found)
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.checks += checks
+	for _, s := range found {
+		c.branches += len(s.Chain.Branches)
+		if c.branches <= maxBranches {
+			c.sightings = append(c.sightings, s)
+		}
+	}
 }
+
+// Finish returns the sightings by position, once all visits are over. With an
+// error, they are only some of those in the file.
+func (c *Collector) Finish() ([]Sighting, error) {
+	if c.branches > maxBranches {
+		return strongest(c.sightings), errCrowded
+	}
+	return strongest(c.sightings), nil
+}
+
+// Checks returns how often the visits checked a number against a key.
+func (c *Collector) Checks() int { return c.checks }
 
 // Jumps returns a chain's branches as the codec takes them.
 func Jumps(c cfg.Chain) []codec.Jump {
@@ -72,25 +109,4 @@ func Jumps(c cfg.Chain) []codec.Jump {
 		jumps[i] = codec.Jump{From: b.From, To: b.To}
 	}
 	return jumps
-}
-
-func readPiece(c cfg.Chain, jumps []codec.Jump, readings []codec.Reading, key *mark.Key) (s Sighting, checks int) {
-	check := func(r codec.Reading) bool {
-		checks++
-		s.Piece, s.Keyed = key.Check(r.Value)
-		s.Chain, s.Readings = c, []codec.Reading{r}
-		return s.Keyed
-	}
-	for _, r := range readings {
-		if r.Width == mark.PieceWidth && (check(r) || len(r.Edits) == 0) {
-			return s, checks
-		}
-	}
-	s.Half = true
-	for _, w := range codec.GuessJumps(jumps, mark.PieceWidth) {
-		if check(codec.Reading{Value: w, Width: mark.PieceWidth}) {
-			break
-		}
-	}
-	return s, checks
 }

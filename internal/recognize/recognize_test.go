@@ -13,11 +13,17 @@ import (
 	"github.com/gowm/gowm/mark"
 )
 
+func read(g *cfg.Graph, keys ...*mark.Key) []recognize.Sighting {
+	c := recognize.Collector{Keys: keys}
+	c.Visit("", g, false)
+	all, _ := c.Finish()
+	return all
+}
+
 // values returns the plain marks and candidates in g.
 func values(g *cfg.Graph) (marks, candidates []string) {
-	all, _ := recognize.Read(g, nil)
-	for _, s := range all {
-		for _, r := range s.Readings {
+	for _, s := range read(g) {
+		for _, r := range s.Numbers {
 			if s.Doubt == "" {
 				marks = append(marks, r.Value.String())
 			} else {
@@ -180,11 +186,11 @@ func TestEditedPieces(t *testing.T) {
 		}
 		for i, edited := range edits {
 			graph := edited.graph(rng)
-			if got, _ := recognize.Read(graph, key); len(got) != 1 || got[0].Piece != piece {
+			if got := read(graph, key); len(got) != 1 || got[0].Piece.Piece != piece {
 				t.Fatalf("piece %x, edit %d: got %d sightings in %v", piece.Int(), i, len(got), edited)
 			}
-			if got, _ := recognize.Read(graph, other); slices.ContainsFunc(got, func(s recognize.Sighting) bool { return s.Keyed || s.Doubt == "" }) {
-				t.Fatalf("piece %x, edit %d: another key sees %+v", piece.Int(), i, got[0].Readings)
+			if got := read(graph, other); slices.ContainsFunc(got, func(s recognize.Sighting) bool { return s.Keyed() || s.Doubt == "" }) {
+				t.Fatalf("piece %x, edit %d: another key sees %+v", piece.Int(), i, got[0].Numbers)
 			}
 		}
 	}
@@ -199,7 +205,7 @@ func TestPieceWithOneHalfWrecked(t *testing.T) {
 	for range 30 {
 		c = c.retarget(len(g)-rng.IntN(70), noBranch)
 	}
-	if got, _ := recognize.Read(c.graph(rng), key); len(got) != 1 || got[0].Piece != piece || !got[0].Half {
+	if got := read(c.graph(rng), key); len(got) != 1 || got[0].Piece.Piece != piece || !got[0].Half {
 		t.Errorf("got %+v", got)
 	}
 }

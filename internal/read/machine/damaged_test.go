@@ -71,12 +71,14 @@ func TestShortcutsLoseNoDamagedMark(t *testing.T) {
 			var mu sync.Mutex
 			all := map[string]bool{}
 			if err := graphs(t.Context(), func(g *cfg.Graph, _ bool) {
-				found, _ := recognize.Read(g, nil)
+				var c recognize.Collector
+				c.Visit("", g, false)
+				found, _ := c.Finish()
 				mu.Lock()
 				defer mu.Unlock()
 				for _, s := range found {
 					function, _, _ := programs[0].Place(s.Pos())
-					for _, r := range s.Readings {
+					for _, r := range s.Numbers {
 						if name := fmt.Sprint(r.Value, " in ", function); marks[name] {
 							all[name] = true
 						}

@@ -5,7 +5,6 @@ import (
 	"math/big"
 	"testing"
 
-	"github.com/gowm/gowm/cfg"
 	"github.com/gowm/gowm/internal/recognize"
 	"github.com/gowm/gowm/internal/testkit/marktest"
 	"github.com/gowm/gowm/internal/text"
@@ -24,13 +23,13 @@ func FuzzSource(f *testing.F) {
 		src := text.Decode(data)
 		LooksLikeGo(src)
 		lines := 1 + bytes.Count(src, []byte("\n"))
-		_ = Graphs(src, func(_ string, g *cfg.Graph, _ bool) {
-			found, _ := recognize.Read(g, nil)
-			for _, s := range found {
-				if line := Line(s.Pos()); line < 1 || line > lines {
-					t.Errorf("a mark on line %d of %d", line, lines)
-				}
+		var c recognize.Collector
+		_ = Graphs(src, c.Visit)
+		found, _ := c.Finish()
+		for _, s := range found {
+			if line := Line(s.Pos()); line < 1 || line > lines {
+				t.Errorf("a mark on line %d of %d", line, lines)
 			}
-		})
+		}
 	})
 }
