@@ -1,5 +1,7 @@
 package cfg
 
+import "slices"
+
 const none = -1
 
 // An order is a depth-first order of a graph's blocks: reverse postorder, one
@@ -79,12 +81,7 @@ func (o *order) search(root int32, r *route) {
 // such edges when it decodes the padding between functions.
 func (o *order) isLive(b, s int32) bool { return o.entry[b] == o.entry[s] }
 
-func resize(s []int32, n int) []int32 {
-	if cap(s) < n {
-		return make([]int32, n, n+n/4)
-	}
-	return s[:n]
-}
+func resize(s []int32, n int) []int32 { return slices.Grow(s[:0], n)[:n] }
 
 func fill(s []int32, n int, v int32) []int32 {
 	s = resize(s, n)

@@ -1,6 +1,7 @@
 package codec
 
 import (
+	"cmp"
 	"fmt"
 	"math/big"
 	"slices"
@@ -158,13 +159,7 @@ func addReading(all []Reading, r Reading) []Reading {
 
 func sortReadings(all []Reading) []Reading {
 	slices.SortFunc(all, func(a, b Reading) int {
-		if d := len(a.Edits) - len(b.Edits); d != 0 {
-			return d
-		}
-		if d := a.Value.Cmp(b.Value); d != 0 {
-			return d
-		}
-		return a.Width - b.Width
+		return cmp.Or(len(a.Edits)-len(b.Edits), a.Value.Cmp(b.Value), a.Width-b.Width)
 	})
 	return all
 }
