@@ -78,18 +78,23 @@ func newWriter(g codec.RPG, site Site) *writer {
 }
 
 func (w *writer) statement(more ...codec.RPG) dst.Stmt {
+	return w.guarded(func(x string) (stmts []dst.Stmt) {
+		if w.Closure {
+			stmts = append(stmts, w.closure(x))
+		} else {
+			stmts = w.body(x)
+		}
+		for _, g := range more {
+			stmts = append(stmts, newWriter(g, w.Site).closure(x))
+		}
+		return stmts
+	})
+}
+
+// guarded puts a guard around the statements that body writes for its variable.
+func (w *writer) guarded(body func(x string) []dst.Stmt) dst.Stmt {
 	x := w.name()
-	guarded := &dst.IfStmt{Cond: w.falsehood(x)}
-	var stmts []dst.Stmt
-	if w.Closure {
-		stmts = append(stmts, w.closure(x))
-	} else {
-		stmts = w.body(x)
-	}
-	for _, g := range more {
-		stmts = append(stmts, newWriter(g, w.Site).closure(x))
-	}
-	guarded.Body = block(stmts...)
+	guarded := &dst.IfStmt{Cond: w.falsehood(x), Body: block(body(x)...)}
 
 	typ := ""
 	if len(w.Types) > 0 {
@@ -117,9 +122,14 @@ func (w *writer) statement(more ...codec.RPG) dst.Stmt {
 
 func (w *writer) closure(x string) dst.Stmt {
 	y := w.name()
+	return callLiteral(append([]dst.Stmt{assign(y, token.DEFINE, ident(x))}, w.body(y)...))
+}
+
+// callLiteral puts statements in a function literal that is called at once.
+func callLiteral(stmts []dst.Stmt) dst.Stmt {
 	return &dst.ExprStmt{X: &dst.CallExpr{Fun: &dst.FuncLit{
 		Type: &dst.FuncType{Func: true, Params: &dst.FieldList{}},
-		Body: block(append([]dst.Stmt{assign(y, token.DEFINE, ident(x))}, w.body(y)...)...),
+		Body: block(stmts...),
 	}}}
 }
 

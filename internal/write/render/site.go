@@ -65,8 +65,12 @@ func isNarrow(typ string) bool {
 	return typ == "byte" || strings.HasSuffix(typ, "8") || strings.HasSuffix(typ, "16")
 }
 
+// hasRoom reports whether the function can take a graph of so many nodes in its
+// own body.
+func (s Site) hasRoom(nodes int) bool { return s.size+nodeSize*nodes <= bigFunction }
+
 // Text returns the lines of one statement that holds all the graphs.
 func Text(site Site, graphs ...codec.RPG) (string, error) {
-	site.Closure = site.size+nodeSize*len(graphs[0]) > bigFunction
+	site.Closure = !site.hasRoom(len(graphs[0]))
 	return Lines(Statement(graphs[0], site, graphs[1:]...))
 }
