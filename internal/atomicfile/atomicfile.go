@@ -4,11 +4,10 @@ package atomicfile
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -76,7 +75,10 @@ func stage(c Change) (staged, error) {
 	if info.Mode().Perm()&0o222 == 0 {
 		return staged{}, errors.New("it is read-only; make it writable, or use gowm build")
 	}
-	temp, err := writeTemp(c.Path, bytes.NewReader(c.New), 0o600)
+	temp, err := writeTemp(c.Path, 0o600, func(f *os.File) error {
+		_, err := f.Write(c.New)
+		return cmp.Or(err, f.Sync())
+	})
 	if err != nil {
 		return staged{}, err
 	}
@@ -136,27 +138,4 @@ func removeLeftovers(path string) {
 			os.Remove(filepath.Join(filepath.Dir(path), e.Name()))
 		}
 	}
-}
-
-// Create makes or replaces the file at path in one step. The umask applies to perm.
-func Create(path string, content io.Reader, perm fs.FileMode) error {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		// A device such as the null device is written to, never replaced.
-		f, err := os.OpenFile(path, os.O_WRONLY, 0)
-		if err != nil {
-			return err
-		}
-		_, err = io.Copy(f, content)
-		return errors.Join(err, f.Close())
-	}
-	temp, err := writeTemp(path, content, perm)
-	if err == nil {
-		if err = os.Rename(temp, path); err != nil {
-			os.Remove(temp)
-		}
-	}
-	if pe, ok := errors.AsType[*fs.PathError](err); ok {
-		return fmt.Errorf("cannot write %s: %w", path, pe.Err)
-	}
-	return err
 }

@@ -1,6 +1,7 @@
 package atomicfile
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"maps"
@@ -105,7 +106,7 @@ func TestRunningAgainAfterAKill(t *testing.T) {
 
 func TestCreateKeepsTheOldFileIfItFails(t *testing.T) {
 	dir, changes := setUp(t)
-	if err := Create(changes[0].Path, iotest.TimeoutReader(strings.NewReader("part")), 0o666); err == nil {
+	if err := Create(changes[0].Path, bufio.NewReader(iotest.TimeoutReader(strings.NewReader("part"))), 0o666); err == nil {
 		t.Error("no error")
 	}
 	if err := Create(changes[1].Path, strings.NewReader("whole"), 0o666); err != nil {

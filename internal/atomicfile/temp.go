@@ -3,22 +3,28 @@ package atomicfile
 import (
 	"cmp"
 	"crypto/rand"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 )
 
-// writeTemp writes content to a new file beside path, and returns its name. It
-// leaves nothing behind if it fails.
-func writeTemp(path string, content io.Reader, perm fs.FileMode) (string, error) {
+// writeTemp has write fill a new file beside path, and returns its name. It
+// leaves nothing behind if it fails. On Linux the file has no name until it is
+// complete, so even a kill leaves no part of it.
+func writeTemp(path string, perm fs.FileMode, write func(*os.File) error) (string, error) {
 	name := filepath.Join(filepath.Dir(path), tempPrefix+filepath.Base(path)+"-"+rand.Text()[:8])
-	f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
-	if err != nil {
-		return "", err
+	f, err := openUnnamed(filepath.Dir(path), perm)
+	unnamed := err == nil
+	if !unnamed {
+		if f, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm); err != nil {
+			return "", err
+		}
 	}
-	_, err = io.Copy(f, content)
-	if err = cmp.Or(err, f.Sync(), f.Close()); err != nil {
+	err = write(f)
+	if err == nil && unnamed {
+		err = giveName(f, name)
+	}
+	if err = cmp.Or(err, f.Close()); err != nil {
 		os.Remove(name)
 		return "", err
 	}
