@@ -3,14 +3,11 @@ package extract
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"strings"
 
 	"github.com/gowm/gowm/cfg"
-	"github.com/gowm/gowm/internal/read/machine"
 	"github.com/gowm/gowm/internal/read/walk"
-	"github.com/gowm/gowm/internal/read/wasm"
 	"github.com/gowm/gowm/internal/recognize"
 )
 
@@ -21,36 +18,13 @@ type program interface {
 	Disassemble(addrs []uint64) []string
 }
 
-func (s *scan) readNative(ctx context.Context, f walk.File) {
-	programs, err := machine.Open(f, f.Size)
-	if errors.Is(err, machine.ErrFormat) {
-		s.pass(f.Path, walk.Unwanted)
-		return
-	}
-	if err != nil {
-		s.skip(f.Path, err.Error())
-	}
-	for _, p := range programs {
-		s.readProgram(ctx, p, Place{Path: f.Path, Arch: p.Arch, From: "machine code"})
-	}
-}
-
-func (s *scan) readWasm(ctx context.Context, f walk.File) {
-	p, err := wasm.Open(f, f.Size)
-	if err != nil {
-		s.skip(f.Path, err.Error())
-		return
-	}
-	s.readProgram(ctx, p, Place{Path: f.Path, Arch: "wasm", From: "wasm"})
-}
-
-func (s *scan) readProgram(ctx context.Context, p program, place Place) {
+func (s *scan) readProgram(ctx context.Context, f walk.File, p program, arch, from string) {
 	c := recognize.Collector{Keys: s.keys}
 	err := p.Graphs(ctx, func(g *cfg.Graph, unflattened bool) { c.Visit("", g, unflattened) })
 	sightings, crowded := c.Finish()
-	s.count(&s.result.Binaries, place.Path, cmp.Or(err, crowded))
+	s.count(&s.result.Binaries, f.Path, cmp.Or(err, crowded))
 	s.conclude(sightings, c.Checks(), func(i int) Graph {
-		g, pos := Graph{Place: place}, sightings[i].Pos()
+		g, pos := Graph{Place: Place{Path: f.Path, Arch: arch, From: from}}, sightings[i].Pos()
 		g.Address = fmt.Sprintf("%#x", pos)
 		g.Function, g.File, g.Line = p.Place(pos)
 		if s.Evidence {

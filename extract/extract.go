@@ -11,29 +11,15 @@ package extract
 
 import (
 	"context"
-	"fmt"
 	"io"
-	"strings"
 	"sync"
 
 	"golang.org/x/sync/semaphore"
 
-	"github.com/gowm/gowm/internal/read/machine"
 	"github.com/gowm/gowm/internal/read/source"
 	"github.com/gowm/gowm/internal/read/walk"
-	"github.com/gowm/gowm/internal/read/wasm"
 	"github.com/gowm/gowm/internal/scheme"
-	"github.com/gowm/gowm/internal/text"
 	"github.com/gowm/gowm/mark"
-)
-
-const (
-	// maxBinary is the largest program. Its code is read a part at a time.
-	maxBinary = 4 << 30
-
-	// maxOtherText is the largest text that is searched for Go although neither
-	// its name nor its start shows any. Larger ones are logs and data.
-	maxOtherText = 4 << 20
 )
 
 // Options change what a scan looks for. The zero Options finds plain marks.
@@ -97,44 +83,6 @@ type scan struct {
 	result       Result
 	sources      []*sourceFile // those with sightings
 	sourceChecks int           // how often a number in source was checked against a key
-}
-
-func want(name string, head []byte) int64 {
-	switch {
-	case machine.Sniff(head) || wasm.Sniff(head):
-		return maxBinary
-	case source.HasGoName(name), source.IsText(head) && source.LooksLikeGo(text.Decode(head)):
-		return source.MaxSize
-	case source.IsText(head):
-		return -maxOtherText
-	}
-	return 0
-}
-
-func (s *scan) visit(ctx context.Context, f walk.File) {
-	defer func() {
-		// One file that trips a reader must not cost a sweep its other findings.
-		if r := recover(); r != nil {
-			cause, _, _ := strings.Cut(fmt.Sprint(r), "\n")
-			s.skip(f.Path, "gowm failed on this file ("+cause+"); please report it")
-		}
-	}()
-	if s.Progress != nil {
-		s.locked(func() { s.Progress(f.Path) })
-	}
-	head := make([]byte, min(f.Size, walk.HeadSize))
-	if _, err := f.ReadAt(head, 0); err != nil && err != io.EOF {
-		s.skip(f.Path, err.Error())
-		return
-	}
-	switch {
-	case machine.Sniff(head):
-		s.readNative(ctx, f)
-	case wasm.Sniff(head):
-		s.readWasm(ctx, f)
-	default:
-		s.readSource(ctx, f)
-	}
 }
 
 func (s *scan) locked(f func()) {
