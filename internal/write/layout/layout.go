@@ -1,0 +1,98 @@
+// Package layout varies where the linker puts a program's code and data, and
+// changes nothing else.
+//
+// The linker loads packages in the order in which main imports them. That order
+// decides where each package's code goes, and breaks ties between pieces of data
+// of one size. So a [Plan] imports once more, in a shuffled order, packages that
+// the program already has:
+//
+//	package main; import (_ "errors"; _ "time"; _ "io"; _ "os"; _ "fmt")
+//
+// No line moves. Since Go 1.21, packages are initialised in the order of their
+// paths and not of their imports, so that stays the same too.
+package layout
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"go/parser"
+	"go/token"
+	"go/version"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// A Plan says how to vary the layout of one program.
+type Plan struct {
+	// File is the file of the main package that gets the imports.
+	File string
+
+	// heights has the packages to import. Each has the length of the longest chain
+	// of such packages that starts with it.
+	heights map[string]int
+}
+
+// New makes a plan from what "go list -deps -json=ListFields" printed for one
+// main package, and from GOVERSION. Its error says why the layout cannot vary.
+func New(listing []byte, goVersion string) (*Plan, error) {
+	release, _, _ := strings.Cut(goVersion, " ")
+	if version.IsValid(release) && version.Compare(version.Lang(release), "go1.21") < 0 {
+		return nil, fmt.Errorf("in %s the order of imports is also the order of initialisation; build with Go 1.21 or later", release)
+	}
+	g, err := parseGraph(listing)
+	if err != nil {
+		return nil, err
+	}
+	p := &Plan{File: g.firstFile(), heights: g.heights()}
+	switch {
+	case p.File == "":
+		return nil, errors.New("every file of the main package is embedded in the program, and must stay as it is; add a file that is not")
+	case len(p.heights) < 2:
+		return nil, errors.New("the program has too few packages to put in another order")
+	}
+	return p, nil
+}
+
+// Apply returns src, the content of p.File, with the imports in the order that
+// seed gives. A nil seed leaves the program in the order that go build gives it.
+func (p *Plan) Apply(src, seed []byte) ([]byte, error) {
+	if seed == nil {
+		return src, nil
+	}
+	fset := token.NewFileSet()
+	file, err := parser.ParseFile(fset, filepath.Base(p.File), src, parser.PackageClauseOnly)
+	if err != nil {
+		return nil, err
+	}
+	var specs []string
+	for _, path := range p.order(seed) {
+		specs = append(specs, "_ "+strconv.Quote(path))
+	}
+	end := fset.File(file.Package).Offset(file.Name.End())
+	return slices.Concat(src[:end], []byte("; import ("+strings.Join(specs, "; ")+")"), src[end:]), nil
+}
+
+// order sorts the imports by ranks that are hashes, so no release of Go changes it.
+//
+// The linker takes the dependencies of a package that have no place yet in their
+// usual order. So if fmt came first in a small program, all the code would lie as
+// in an unmarked build. A rank is therefore drawn from a range that starts later
+// for a higher package: halfway, for the highest. To put every package after all
+// its dependencies would go too far, as the data would then hardly move.
+func (p *Plan) order(seed []byte) []string {
+	const span = 1 << 32
+	top := slices.Max(slices.Collect(maps.Values(p.heights)))
+	ranks := map[string]uint64{}
+	for path, height := range p.heights {
+		sum := sha256.Sum256(slices.Concat(seed, []byte(path)))
+		start := span / 2 * uint64(height) / uint64(top)
+		ranks[path] = start + binary.BigEndian.Uint64(sum[:])%(span-start)
+	}
+	return slices.SortedFunc(maps.Keys(ranks), func(a, b string) int { return cmp.Or(cmp.Compare(ranks[a], ranks[b]), cmp.Compare(a, b)) })
+}
