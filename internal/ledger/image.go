@@ -1,0 +1,55 @@
+package ledger
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"errors"
+	"slices"
+
+	"github.com/gowm/gowm/internal/read/machine/exe"
+)
+
+// An image is a program that has just been linked.
+type image struct {
+	data       []byte
+	start, end int // of the code, in data
+}
+
+func newImage(data []byte) (image, error) {
+	files, err := exe.Open(bytes.NewReader(data), int64(len(data)))
+	if err != nil || len(files) != 1 || len(files[0].Code) == 0 {
+		return image{}, errors.New("only an ELF, PE or Mach-O program has a layout that can be traced")
+	}
+	// Go's code is one range. Any other is a small one from the C linker.
+	code := slices.MaxFunc(files[0].Code, func(a, b exe.Range) int { return cmp.Compare(a.Size, b.Size) })
+	return image{data, int(code.Offset), int(code.Offset + code.Size)}, nil
+}
+
+func (m image) code() []byte { return m.data[m.start:m.end] }
+
+// operand returns the operand of the site at an offset in the code, with the
+// three bytes after it, which are mostly the rest of its address.
+func (m image) operand(offset int) uint32 {
+	var operand [4]byte
+	copy(operand[:], m.code()[offset+operandAt:])
+	return binary.LittleEndian.Uint32(operand[:])
+}
+
+const (
+	absent   = -1
+	repeated = -2
+)
+
+// locate returns the offset in m's code of each site, by its number. That is
+// negative unless the site is there exactly once.
+func (s *siteSet) locate(m image) []int {
+	offsets := slices.Repeat([]int{absent}, len(s.numbers))
+	s.find(m.code(), func(n int32, offset int) {
+		if offsets[n] != absent {
+			offset = repeated
+		}
+		offsets[n] = offset
+	})
+	return offsets
+}

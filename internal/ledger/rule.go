@@ -1,0 +1,170 @@
+package ledger
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"slices"
+)
+
+const (
+	// minNeeded is the fewest landmarks that ever make a mark.
+	minNeeded = 64
+
+	// minTrace is the fewest that make a candidate.
+	minTrace = 16
+
+	// Of the sites that a suspect has, at most one in markTolerance may differ from a
+	// line. Changing 1% of the bytes makes one in 100 differ. A new copy must differ from
+	// every other line at more than one in buildTolerance, which leaves a margin.
+	markTolerance  = 22
+	buildTolerance = 14
+
+	// maxCandidates is enough for both parents of a splice. Beyond those, a line
+	// that comes near is only a neighbour.
+	maxCandidates = 2
+)
+
+// A Match says how far a suspect agrees with a line.
+type Match struct {
+	Line *Line
+	Hash bool // the suspect is the line's copy, byte for byte
+
+	Held       int   // how many of the line's landmarks the suspect holds
+	Differ     int   // at how many of their sites it has another operand
+	lost       int   // how many sites it lacks, between the first and the last that it holds
+	Start, End int64 // where in the suspect those that it holds lie
+
+	Doubt string // why it is only a candidate, or ""
+	Next  *Match // the best line of another value, if it holds any landmark
+}
+
+// ByLayout reports whether the landmarks are enough, other lines aside.
+func (m Match) ByLayout() bool { return m.Held > 0 && m.Held >= m.Line.Needed && m.consistent() }
+
+// consistent reports whether damage explains the landmarks that differ. It hits a
+// context twelve times as often as an operand, so a suspect that has lost no sites
+// gets no allowance, beyond one changed byte.
+func (m Match) consistent() bool {
+	return m.Differ <= 1+m.lost/2 && m.Differ*markTolerance <= m.Held+m.Differ
+}
+
+func (m Match) worthTelling() bool {
+	return m.Hash || m.Held >= minTrace && (3*m.Held >= 2*m.Line.Needed || m.consistent())
+}
+
+// Trace returns the lines that the bytes of r may have come from, the best first
+// and one for each value. Size is a hint of how many bytes there are.
+func (l *Ledger) Trace(ctx context.Context, r io.Reader, size int64) ([]Match, error) {
+	s, err := l.search(ctx, r, size)
+	if err != nil {
+		return nil, err
+	}
+	all := l.rank(s)
+	var told []Match
+	candidates := 0
+	for _, m := range all {
+		if !m.worthTelling() {
+			continue
+		}
+		if i := slices.IndexFunc(all, func(other Match) bool { return other.Line != m.Line && other.Held > 0 }); i >= 0 {
+			m.Next = &all[i]
+		}
+		// Beside a mark, the neighbours are of no interest.
+		if m.Doubt = doubt(m, all); m.Doubt == "" || m.Hash || candidates < maxCandidates {
+			told = append(told, m)
+		}
+		if m.Doubt != "" {
+			candidates++
+		}
+	}
+	if slices.ContainsFunc(told, func(m Match) bool { return m.Doubt == "" }) {
+		told = slices.DeleteFunc(told, func(m Match) bool { return m.Doubt != "" })
+	}
+	return told, nil
+}
+
+// rank returns the best match of each value that could be told of, and of the
+// two that come next, the best first.
+func (l *Ledger) rank(s *suspect) []Match {
+	var bounds []Match
+	for _, line := range l.bySum[s.sha256] {
+		bounds = append(bounds, Match{Line: line, Hash: true})
+	}
+	for _, line := range l.lines {
+		if held := s.anywhere(line); held > 0 && line.SHA256 != s.sha256 {
+			bounds = append(bounds, Match{Line: line, Held: held})
+		}
+	}
+	slices.SortStableFunc(bounds, better)
+	var all []Match
+	for _, bound := range bounds {
+		// Most lines hold too few landmarks to need a closer look.
+		if len(all) > maxCandidates && !bound.Hash && bound.Held < min(bound.Line.Needed, all[maxCandidates].Held+1) {
+			continue
+		}
+		m := s.compare(bound.Line)
+		m.Hash = bound.Hash
+		same := slices.IndexFunc(all, func(old Match) bool { return old.Line.Value == m.Line.Value })
+		if same >= 0 && better(all[same], m) <= 0 {
+			continue
+		}
+		if same >= 0 {
+			all = slices.Delete(all, same, same+1)
+		}
+		at, _ := slices.BinarySearchFunc(all, m, func(old, m Match) int { return cmp.Or(better(old, m), -1) })
+		all = slices.Insert(all, at, m)
+	}
+	return all
+}
+
+// better orders matches from the best.
+func better(a, b Match) int {
+	switch {
+	case a.Hash && !b.Hash:
+		return -1
+	case b.Hash && !a.Hash:
+		return 1
+	}
+	return cmp.Or(b.Held-a.Held, a.Differ-b.Differ)
+}
+
+// doubt is the rule. It returns why m is not a mark, or "".
+func doubt(m Match, all []Match) string {
+	switch {
+	case m.Hash:
+	case !m.consistent():
+		return fmt.Sprintf("%d landmarks differ, which is too many for damage; the suspect may be a copy whose line is missing, another version, or a splice", m.Differ)
+	case m.Held < m.Line.Needed:
+		return fmt.Sprintf("it takes %d landmarks to tell this copy from others; scan more of the program", m.Line.Needed)
+	}
+	for _, other := range all {
+		samePlace := other.Start < m.End && m.Start < other.End
+		if other.Line != m.Line && (other.Hash || !m.Hash && samePlace && (other.ByLayout() || other.Held >= m.Held)) {
+			return fmt.Sprintf("the line of %v matches as well (%s:%d)", other.Line.Value, other.Line.File, other.Line.Number)
+		}
+	}
+	return ""
+}
+
+// couldPassFor reports whether s, or any stretch of it, comes near to meeting the
+// rule for line. A build asks it of a new copy and every other line.
+func (s *suspect) couldPassFor(line *Line) bool {
+	if line.Needed == 0 || s.anywhere(line) < line.Needed {
+		return false
+	}
+	visits := s.visits(line)
+	for first := range visits {
+		held := 0
+		for i, v := range visits[first:] {
+			if v.held {
+				held++
+			}
+			if seen := i + 1; held >= line.Needed && (seen-held)*buildTolerance <= seen {
+				return true
+			}
+		}
+	}
+	return false
+}

@@ -1,0 +1,152 @@
+package ledger
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/rogpeppe/go-internal/lockedfile"
+
+	"github.com/gowm/gowm/mark"
+)
+
+// A Writer appends to a ledger. Any number of goroutines may share one, and any
+// number of processes may have their own for the same file.
+type Writer struct {
+	path string
+
+	mu     sync.Mutex
+	ledger *Ledger
+	file   fs.FileInfo // the file that ledger was read from
+	read   int64       // how much of it
+	ends   int         // how many line ends that has
+	open   bool        // whether it stops in the middle of a line
+}
+
+// A Program says what a copy is of.
+type Program struct {
+	Name   string // its import path, or its master's name
+	Target string // such as linux/amd64
+	Fixed  error  // why its layout cannot vary, or nil
+}
+
+// Open makes a ledger if there is none, and checks that lines can be added to it.
+// The file is open only while one is.
+func Open(path string) (*Writer, error) {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return nil, fmt.Errorf("the ledger %s is not a plain file; name one, such as ledger.jsonl", path)
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return nil, fmt.Errorf("cannot make the ledger's folder: %w", err)
+	}
+	w := &Writer{path: path}
+	if err := w.update(func(*Ledger) (*Line, error) { return nil, nil }); err != nil {
+		return nil, err
+	}
+	// Make a new file's name last. Not every system can sync a folder.
+	if dir, err := os.Open(filepath.Dir(path)); err == nil {
+		dir.Sync()
+		dir.Close()
+	}
+	return w, nil
+}
+
+// Damaged returns a message for each line that cannot be used.
+func (w *Writer) Damaged() (messages []string) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	for _, d := range w.ledger.Damaged {
+		messages = append(messages, d.String())
+	}
+	return messages
+}
+
+// Add records a copy by its value and its SHA-256 alone, unless the ledger has it.
+// Put the copy in place only after that.
+func (w *Writer) Add(key *mark.Key, v mark.Value, p Program, sum [32]byte) error {
+	line := newLine(key, v, p, sum)
+	return w.update(func(l *Ledger) (*Line, error) {
+		if l.find(line) != nil {
+			return nil, nil
+		}
+		return line, nil
+	})
+}
+
+func newLine(key *mark.Key, v mark.Value, p Program, sum [32]byte) *Line {
+	return &Line{
+		Value: v, Time: time.Now().UTC().Format(time.RFC3339), Key: key.Fingerprint(),
+		Program: strings.ToValidUTF8(p.Name, "?"), Target: p.Target, SHA256: hex.EncodeToString(sum[:]),
+	}
+}
+
+// update locks the file, shows decide all of its lines, and appends the line that
+// decide returns, if any. The system drops the lock if the process dies.
+func (w *Writer) update(decide func(*Ledger) (*Line, error)) error {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	// It lists a vendor's customers, so it starts as private as a key.
+	f, err := lockedfile.OpenFile(w.path, os.O_RDWR|os.O_CREATE, 0o600)
+	if err != nil {
+		return fmt.Errorf("cannot write to the ledger: %w", err)
+	}
+	defer f.Close()
+	if err := w.catchUp(f.File); err != nil {
+		return err
+	}
+	line, err := decide(w.ledger)
+	if line == nil || err != nil {
+		return err
+	}
+	data, err := line.encode()
+	if err != nil {
+		return err
+	}
+	if w.open {
+		data = append([]byte("\n"), data...)
+	}
+	_, err = f.WriteAt(data, w.read)
+	if err = cmp.Or(err, f.Sync()); err != nil {
+		// Take back what there was room for.
+		return fmt.Errorf("cannot add to the ledger, so the copy of %v was not written: %w", line.Value, errors.Join(err, f.Truncate(w.read)))
+	}
+	return nil
+}
+
+// catchUp reads the lines that were added since it was last called, by whomever.
+func (w *Writer) catchUp(f *os.File) error {
+	info, err := f.Stat()
+	if err != nil {
+		return err
+	}
+	if w.file == nil || !os.SameFile(info, w.file) || info.Size() < w.read {
+		w.ledger, w.read, w.ends, w.open = new(Ledger), 0, 0, false
+	}
+	data, err := io.ReadAll(io.NewSectionReader(f, w.read, info.Size()-w.read))
+	switch {
+	case err != nil:
+		return fmt.Errorf("cannot read the ledger: %w", err)
+	case w.read > 0:
+		w.ledger.parse(w.path, w.ends+1, data)
+	case bytes.Contains(data[:min(len(data), 4)], []byte{0}) && bytes.Contains(data, []byte("{\x00\"\x00")):
+		return fmt.Errorf("the ledger %s has been saved as UTF-16; save it as UTF-8, so that lines can be added", w.path)
+	default:
+		if err := w.ledger.parseFile(w.path, data); err != nil {
+			return err
+		}
+	}
+	if len(data) > 0 {
+		w.open = data[len(data)-1] != '\n'
+	}
+	w.file, w.read, w.ends = info, w.read+int64(len(data)), w.ends+bytes.Count(data, []byte("\n"))
+	return nil
+}

@@ -1,0 +1,86 @@
+package ledger
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/gowm/gowm/internal/testkit/marktest"
+)
+
+func add(t testing.TB, w *Writer, name string) error {
+	return w.Add(marktest.Key(0), value(t, name), hello, sha256.Sum256([]byte(name)))
+}
+
+// Each Writer opens and locks the file for itself, as a process does.
+func TestParallelWriters(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "new", "ledger.jsonl")
+	var wg sync.WaitGroup
+	for writer := range 4 {
+		w := open(t, path)
+		for i := range 10 {
+			wg.Go(func() {
+				for _, name := range []string{fmt.Sprint("all ", i), fmt.Sprint(writer, " alone ", i)} {
+					if err := add(t, w, name); err != nil {
+						t.Error(err)
+					}
+				}
+			})
+		}
+	}
+	wg.Wait()
+	if l, rows := read(t, path), strings.Count(string(readFile(t, path)), "\n"); len(l.lines) != 50 || rows != 50 || l.Damaged != nil {
+		t.Errorf("%d lines on %d rows, want 50; damaged: %v", len(l.lines), rows, l.Damaged)
+	}
+}
+
+func TestAppendAfterATornLine(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "ledger.jsonl")
+	check(t, add(t, open(t, path), "a"))
+	first := string(readFile(t, path))
+	for _, torn := range []string{first[:3], first[:len(first)/2]} {
+		marktest.Write(t, path, first+torn)
+		w := open(t, path)
+		check(t, add(t, w, "b"))
+		check(t, add(t, w, "c"))
+		l := read(t, path)
+		if damaged := w.Damaged(); len(damaged) != 1 || !strings.Contains(damaged[0], "ledger.jsonl:2: ") || len(l.lines) != 3 || l.lines[2].Number != 4 {
+			t.Errorf("damaged: %v; the file is\n%s", damaged, readFile(t, path))
+		}
+	}
+}
+
+func TestLedgerReplacedWhileOpen(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "ledger.jsonl")
+	w := open(t, path)
+	check(t, add(t, w, "a"))
+	check(t, add(t, w, "b"))
+	check(t, os.Rename(path, path+".old"))
+	check(t, add(t, w, "a"))
+	if l := read(t, path); len(l.lines) != 1 || l.Damaged != nil {
+		t.Errorf("the new file is %q", readFile(t, path))
+	}
+}
+
+func TestOpenRefusesOtherFiles(t *testing.T) {
+	dir := t.TempDir()
+	for content, want := range map[string]string{
+		"acme\nglobex\n":               "is not a ledger",
+		string(marktest.Key(0).File()): "is not a ledger",
+		`{"version":1,"marks":[]}`:     "is not a ledger",
+		"\xff\xfe{\x00\"\x00v\x00":     "UTF-16",
+	} {
+		path := filepath.Join(dir, "file")
+		marktest.Write(t, path, content)
+		if _, err := Open(path); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "GOWM-KEY") || string(readFile(t, path)) != content {
+			t.Errorf("%q: got %v, want %q and no change", content, err, want)
+		}
+	}
+	if _, err := Open(dir); err == nil {
+		t.Error("a folder was opened")
+	}
+}
