@@ -27,9 +27,11 @@ const (
 
 // The go command must only list files: no download, no other toolchain, no C
 // compiler, no version control, no driver, and no update of go.mod or go.work.
+// It has no use for the key.
 var listOnly = []string{
 	"GOFLAGS=-buildvcs=false", "GOPROXY=off", "GONOPROXY=none", "GOVCS=*:off", "GOSUMDB=off",
 	"GOTOOLCHAIN=local", "GOWORK=off", "GO111MODULE=on", "CGO_ENABLED=0", "GOPACKAGESDRIVER=off",
+	"GOWM_KEY=",
 }
 
 var errUntyped = errors.New("the package or its imports do not type-check offline, with no workspace")
@@ -38,12 +40,13 @@ var errUntyped = errors.New("the package or its imports do not type-check offlin
 type Checker struct {
 	fset    *token.FileSet
 	imports map[string]*types.Package // by folder
+	vetted  map[string]error          // by the root of a module
 	stuck   error
 }
 
-// Graphs visits the functions of the package in dir, through the Visitor for
-// each one's file. The error says why it could not; after one, what was
-// visited must be ignored, and visit may still be called.
+// Graphs visits the functions of the package in dir, an absolute path, through
+// the Visitor for each one's file. The error says why it could not; after one,
+// what was visited must be ignored, and visit may still be called.
 func (c *Checker) Graphs(ctx context.Context, dir string, visit func(file string) Visitor) error {
 	if c.stuck != nil {
 		return c.stuck
@@ -52,7 +55,7 @@ func (c *Checker) Graphs(ctx context.Context, dir string, visit func(file string
 		return errors.New("there is no go command on the PATH")
 	}
 	if c.fset == nil {
-		c.fset, c.imports = token.NewFileSet(), map[string]*types.Package{}
+		c.fset, c.imports, c.vetted = token.NewFileSet(), map[string]*types.Package{}, map[string]error{}
 	}
 	ctx, cancel := context.WithTimeout(ctx, maxTypedTime)
 	defer cancel()
@@ -74,12 +77,15 @@ func (c *Checker) graphs(ctx context.Context, dir string, visit func(string) Vis
 			err = errors.New("go/ssa cannot build the package")
 		}
 	}()
+	if err := c.vet(dir); err != nil {
+		return err
+	}
 	pkgs, err := packages.Load(&packages.Config{
 		Context: ctx, Dir: dir, Env: append(os.Environ(), listOnly...),
 		Mode: packages.NeedName | packages.NeedFiles | packages.NeedImports | packages.NeedDeps,
 	}, ".")
 	if err != nil || len(pkgs) != 1 || len(pkgs[0].GoFiles) == 0 {
-		return errors.New("it is not in a module that can be loaded offline")
+		return errNoModule
 	}
 	info := &types.Info{
 		Types: map[ast.Expr]types.TypeAndValue{}, Defs: map[*ast.Ident]types.Object{}, Uses: map[*ast.Ident]types.Object{},
