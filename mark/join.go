@@ -2,6 +2,7 @@ package mark
 
 import (
 	"bytes"
+	"iter"
 	"slices"
 
 	"github.com/klauspost/reedsolomon"
@@ -23,29 +24,68 @@ type Joined struct {
 // that belong to none of them. The pieces come from [Key.Check]; they may be
 // in any order, repeated, and of several values.
 func (k *Key) Join(pieces []Piece) (values []Joined, rest []Piece) {
-	pieces = slices.Clone(pieces)
-	slices.SortFunc(pieces, func(a, b Piece) int { return bytes.Compare(a.b[:], b.b[:]) })
-	pieces = slices.Compact(pieces)
-	for needed := minNeeded; needed <= maxNeeded; needed++ {
-		var groups [32][]Piece
-		for _, p := range pieces {
-			if p.Needed() == needed {
-				groups[p.group()] = append(groups[p.group()], p)
-			}
-		}
-		for _, group := range groups {
-			found, left := k.joinGroup(group, needed)
-			values, rest = append(values, found...), append(rest, left...)
-		}
-	}
+	values, rest, _ = k.Search(pieces)
 	return values, rest
 }
 
-func (k *Key) joinGroup(group []Piece, needed int) (values []Joined, rest []Piece) {
-	if len(group) < needed {
-		return nil, group
+// Search is [Key.Join], and also reports whether it gave up. It does so if the
+// pieces of very many values are mixed. The rest may then hold more values.
+func (k *Key) Search(pieces []Piece) (values []Joined, rest []Piece, gaveUp bool) {
+	for group := range groups(pieces) {
+		s := search{tries: maxTries}
+		rest = append(rest, s.separate(group, func(sealed []byte, left []Piece) (own []Piece) {
+			if v, ok := k.open(sealed); ok {
+				all := k.Split(v)
+				own = filter(left, func(p Piece) bool { return p == all[p.Index()] })
+				values = append(values, Joined{v, own})
+			}
+			return own
+		})...)
+		gaveUp = gaveUp || s.gaveUp
 	}
-	s := search{key: k, code: erasureCode(needed), tries: maxTries}
+	return values, rest, gaveUp
+}
+
+// groups yields the pieces that could be of one value, which have the same
+// length and group. Each comes once, in the order of the indexes.
+func groups(pieces []Piece) iter.Seq[[]Piece] {
+	pieces = slices.Clone(pieces)
+	slices.SortFunc(pieces, func(a, b Piece) int { return bytes.Compare(a.b[:], b.b[:]) })
+	var all [maxNeeded + 1][32][]Piece
+	for _, p := range slices.Compact(pieces) {
+		all[p.Needed()][p.group()] = append(all[p.Needed()][p.group()], p)
+	}
+	return func(yield func([]Piece) bool) {
+		for _, sameLength := range all[minNeeded:] {
+			for _, group := range sameLength {
+				if len(group) > 0 && !yield(group) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func filter(pieces []Piece, keep func(Piece) bool) []Piece {
+	return slices.DeleteFunc(slices.Clone(pieces), func(p Piece) bool { return !keep(p) })
+}
+
+// A search looks for the sets of pieces that give a sealed value.
+type search struct {
+	tries  int
+	gaveUp bool
+	code   reedsolomon.Encoder
+}
+
+// separate takes one value after another out of a group, and returns the pieces
+// that are left. claim is given the sealed value that a set of pieces gives. If
+// that is a true one, it returns those of the pieces left that belong to it.
+func (s *search) separate(group []Piece, claim func(sealed []byte, left []Piece) []Piece) []Piece {
+	needed := group[0].Needed()
+	if len(group) < needed {
+		return group
+	}
+	s.code = erasureCode(needed)
 	for {
 		var slots [][]Piece // the pieces of each index that there is
 		for i, p := range group {
@@ -54,57 +94,38 @@ func (k *Key) joinGroup(group []Piece, needed int) (values []Joined, rest []Piec
 			}
 			slots[len(slots)-1] = append(slots[len(slots)-1], p)
 		}
-		v, ok := s.choose(slots, make([]Piece, 0, needed))
-		if !ok {
-			return values, group
+		own := s.choose(slots, make([]Piece, 0, needed), func(sealed []byte) []Piece { return claim(sealed, group) })
+		if len(own) == 0 {
+			return group
 		}
-		own := k.Split(v)
-		joined := Joined{Value: v}
-		var others []Piece
-		for _, p := range group {
-			if p == own[p.Index()] {
-				joined.Pieces = append(joined.Pieces, p)
-			} else {
-				others = append(others, p)
-			}
-		}
-		values, group = append(values, joined), others
+		group = filter(group, func(p Piece) bool { return !slices.Contains(own, p) })
 	}
 }
 
-type search struct {
-	key   *Key
-	code  reedsolomon.Encoder
-	tries int
-}
-
 // choose fills chosen to its capacity, with at most one piece of each slot, in
-// every way, until the pieces open.
-func (s *search) choose(slots [][]Piece, chosen []Piece) (Value, bool) {
+// every way, until claim returns some pieces.
+func (s *search) choose(slots [][]Piece, chosen []Piece, claim func(sealed []byte) []Piece) []Piece {
 	if len(chosen) == cap(chosen) {
 		s.tries--
-		return s.open(chosen)
+		shares := make([][]byte, 2*len(chosen))
+		for _, p := range chosen {
+			shares[p.Index()] = p.share()
+		}
+		if s.code.ReconstructData(shares) != nil || int(shares[0][0]&31) != chosen[0].group() {
+			return nil
+		}
+		return claim(slices.Concat(shares[:len(chosen)]...))
 	}
 	for i := 0; len(slots)-i >= cap(chosen)-len(chosen); i++ {
 		for _, p := range slots[i] {
 			if s.tries <= 0 {
-				return Value{}, false
+				s.gaveUp = true
+				return nil
 			}
-			if v, ok := s.choose(slots[i+1:], append(chosen, p)); ok {
-				return v, true
+			if own := s.choose(slots[i+1:], append(chosen, p), claim); len(own) > 0 {
+				return own
 			}
 		}
 	}
-	return Value{}, false
-}
-
-func (s *search) open(pieces []Piece) (Value, bool) {
-	shares := make([][]byte, 2*len(pieces))
-	for _, p := range pieces {
-		shares[p.Index()] = p.share()
-	}
-	if s.code.ReconstructData(shares) != nil || int(shares[0][0]&31) != pieces[0].group() {
-		return Value{}, false
-	}
-	return s.key.open(slices.Concat(shares[:len(pieces)]...))
+	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"crypto/hmac"
 	"encoding/binary"
 	"math/big"
+	"slices"
 
 	"github.com/klauspost/reedsolomon"
 )
@@ -47,16 +48,7 @@ func (p Piece) share() []byte { return p.b[headBytes : headBytes+shareBytes] }
 func (k *Key) Split(v Value) []Piece {
 	sealed := k.seal(v)
 	needed := len(sealed) / shareBytes
-	shares := make([][]byte, 2*needed)
-	for i := range shares {
-		shares[i] = make([]byte, shareBytes)
-		if i < needed {
-			copy(shares[i], sealed[i*shareBytes:])
-		}
-	}
-	if err := erasureCode(needed).Encode(shares); err != nil {
-		panic(err) // the shares have the right number and size
-	}
+	shares := share(erasureCode(needed), sealed)
 	pieces := make([]Piece, len(shares))
 	for i, share := range shares {
 		b := pieces[i].b[:]
@@ -67,16 +59,35 @@ func (k *Key) Split(v Value) []Piece {
 	return pieces
 }
 
-// Check reports whether w, read at [PieceWidth], is a piece made with k.
-func (k *Key) Check(w *big.Int) (Piece, bool) {
+// share cuts a sealed value into shares, and adds as many again by the code.
+func share(code reedsolomon.Encoder, sealed []byte) [][]byte {
+	room := slices.Concat(sealed, make([]byte, len(sealed)))
+	shares := slices.Collect(slices.Chunk(room, shareBytes))
+	if err := code.Encode(shares); err != nil {
+		panic(err) // the shares have the right number and size
+	}
+	return shares
+}
+
+// ParsePiece reports whether w, read at [PieceWidth], has the form of a piece
+// under any key.
+func ParsePiece(w *big.Int) (Piece, bool) {
 	var p Piece
 	if w.Sign() < 0 || w.BitLen() > PieceWidth {
 		return Piece{}, false
 	}
 	w.FillBytes(p.b[:])
+	if p.Needed() < minNeeded || p.Needed() > maxNeeded || p.Index() >= 2*p.Needed() {
+		return Piece{}, false
+	}
+	return p, true
+}
+
+// Check reports whether w, read at [PieceWidth], is a piece made with k.
+func (k *Key) Check(w *big.Int) (Piece, bool) {
+	p, ok := ParsePiece(w)
 	body, check := p.b[:headBytes+shareBytes], p.b[headBytes+shareBytes:]
-	if p.Needed() < minNeeded || p.Needed() > maxNeeded || p.Index() >= 2*p.Needed() ||
-		!hmac.Equal(check, mac(k.check, body)[:checkBytes]) {
+	if !ok || !hmac.Equal(check, mac(k.check, body)[:checkBytes]) {
 		return Piece{}, false
 	}
 	return p, true
