@@ -3,7 +3,11 @@ package extract
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
+	"encoding/hex"
 	"fmt"
+	"io"
+	"slices"
 	"strings"
 
 	"github.com/gowm/gowm/cfg"
@@ -23,6 +27,12 @@ func (s *scan) readProgram(ctx context.Context, f walk.File, p program, arch, fr
 	err := p.Graphs(ctx, func(g *cfg.Graph, unflattened bool) { c.Visit("", g, unflattened) })
 	sightings, crowded := c.Finish()
 	s.count(&s.result.Binaries, f.Path, cmp.Or(err, crowded))
+	if c.SawBlank() {
+		s.locked(func() { s.result.Masters = append(s.result.Masters, f.Path) })
+	}
+	if s.Evidence && slices.ContainsFunc(sightings, func(s recognize.Sighting) bool { return !s.ByChance() }) {
+		s.digest(f)
+	}
 	s.conclude(sightings, c.Checks(), func(i int) Graph {
 		g, pos := Graph{Place: Place{Path: f.Path, Arch: arch, From: from}}, sightings[i].Pos()
 		g.Address = fmt.Sprintf("%#x", pos)
@@ -32,6 +42,15 @@ func (s *scan) readProgram(ctx context.Context, f walk.File, p program, arch, fr
 		}
 		return g
 	})
+}
+
+// digest records the SHA-256 of a program, which may be deep in an archive.
+func (s *scan) digest(f walk.File) {
+	p, h := Suspect{Path: f.Path}, sha256.New()
+	if _, err := io.Copy(h, io.NewSectionReader(f, 0, f.Size)); err == nil {
+		p.SHA256 = hex.EncodeToString(h.Sum(nil))
+	}
+	s.locked(func() { s.result.Programs = append(s.result.Programs, p) })
 }
 
 func disassembly(p program, s recognize.Sighting) (lines []Line) {

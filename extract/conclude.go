@@ -28,8 +28,12 @@ func (s *scan) conclude(sightings []recognize.Sighting, checks int, locate func(
 			graphs = append(graphs, describe(locate(part.Reading), sightings[part.Reading], part))
 		}
 		f := newFinding(j, graphs)
-		f.Reason = sightings[j.Parts[0].Reading].Doubt
+		first := sightings[j.Parts[0].Reading]
+		f.Reason, f.Chance = first.Doubt, first.ByChance()
 		switch {
+		case j.GaveUp:
+			f.Odds = odds(f.Found, checks)
+			f.Reason = fmt.Sprintf("the search for a value gave up: there are %d pieces under the key, of too many values to tell apart", f.Found)
 		case j.Value == nil:
 			f.Odds = odds(f.Found, checks)
 			f.Reason = fmt.Sprintf("%s under the key, but a value needs %d of its own; the odds of that by chance are below %.0e",
@@ -44,6 +48,11 @@ func (s *scan) conclude(sightings []recognize.Sighting, checks int, locate func(
 				s.result.Candidates = append(s.result.Candidates, f)
 			}
 		})
+	}
+	for _, sealed := range scheme.Identify(readings) {
+		at := locate(sealed.Reading)
+		u := Unopened{Path: at.Path, Arch: at.Arch, ID: sealed.ID, Found: sealed.Found, Total: sealed.Total}
+		s.locked(func() { s.result.Unopened = append(s.result.Unopened, u) })
 	}
 }
 
@@ -65,10 +74,11 @@ func describe(g Graph, s recognize.Sighting, part scheme.Part) Graph {
 func newFinding(j scheme.Joined, graphs []Graph) Finding {
 	slices.SortStableFunc(graphs, func(a, b Graph) int { return cmp.Or(a.Piece-b.Piece, a.Place.compare(b.Place)) })
 	f := Finding{
-		Place: graphs[0].Place, Graphs: graphs, Keyed: j.Key != nil,
+		Place: graphs[0].Place, Graphs: graphs, Keyed: j.Key != nil, ID: j.ID, GaveUp: j.GaveUp,
 		Repaired: slices.ContainsFunc(graphs, func(g Graph) bool { return len(g.Repairs) > 0 }),
 	}
 	if f.Keyed {
+		f.Key = j.Key.Fingerprint()
 		f.Found, f.Needed, f.Total = len(j.Pieces), j.Pieces[0].Needed(), 2*j.Pieces[0].Needed()
 	}
 	if j.Value != nil && j.Value.Text() != "" {
@@ -88,20 +98,3 @@ func odds(passed, checks int) float64 {
 	}
 	return math.Pow10(int(math.Ceil(math.Log10(min(max(p, 1e-300), 1)))))
 }
-
-// sort makes the result the same from run to run, however the work was shared.
-func (r *Result) sort() {
-	for _, findings := range [][]Finding{r.Marks, r.Candidates} {
-		slices.SortStableFunc(findings, func(a, b Finding) int {
-			return cmp.Or(a.Place.compare(b.Place), compareDigits(a.W, b.W), cmp.Compare(a.Text, b.Text))
-		})
-	}
-	slices.SortFunc(r.Skipped, func(a, b Skip) int { return cmp.Or(cmp.Compare(a.Path, b.Path), cmp.Compare(a.Reason, b.Reason)) })
-	r.Skipped = slices.Compact(r.Skipped)
-}
-
-func (p Place) compare(q Place) int {
-	return cmp.Or(cmp.Compare(p.Path, q.Path), cmp.Compare(p.Arch, q.Arch), compareDigits(p.Address, q.Address), p.Line-q.Line)
-}
-
-func compareDigits(a, b string) int { return cmp.Or(len(a)-len(b), cmp.Compare(a, b)) }

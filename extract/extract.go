@@ -27,12 +27,18 @@ type Options struct {
 	// Key is needed to find keyed marks. Plain marks are found all the same.
 	Key *mark.Key
 
-	// Only asks for one value alone. With a Key, a plain mark of that value is
+	// Keys are tried as well as Key, as when a key has been replaced.
+	Keys []*mark.Key
+
+	// Only asks for one value alone. With a key, a plain mark of that value is
 	// only a candidate, since anyone could have made it.
 	Only *mark.Value
 
 	// Evidence asks for the suspects' digests and the graphs' excerpts.
 	Evidence bool
+
+	// ListPassed asks for the names of the files that are passed over.
+	ListPassed bool
 
 	// Stdin is what the path "-" reads.
 	Stdin io.Reader
@@ -47,7 +53,7 @@ type Options struct {
 func Scan(ctx context.Context, paths []string, opts Options) (*Result, error) {
 	s := &scan{
 		Options: opts,
-		keys:    scheme.Keys(opts.Key),
+		keys:    scheme.Keys(append([]*mark.Key{opts.Key}, opts.Keys...)...),
 		parsing: semaphore.NewWeighted(source.MaxTokens),
 		result:  Result{Version: 1, Marks: []Finding{}, Candidates: []Finding{}, Skipped: []Skip{}, Passed: map[string]int{}},
 	}
@@ -60,8 +66,9 @@ func Scan(ctx context.Context, paths []string, opts Options) (*Result, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	if opts.Key != nil {
-		s.result.Key = opts.Key.Fingerprint()
+	for _, key := range s.keys {
+		s.result.Keys = append(s.result.Keys, key.Fingerprint())
+		s.result.Key = s.result.Keys[0]
 	}
 	for _, r := range roots {
 		if opts.Evidence {
@@ -104,6 +111,11 @@ func (s *scan) skip(path, reason string) {
 	s.locked(func() { s.result.Skipped = append(s.result.Skipped, Skip{path, reason}) })
 }
 
-func (s *scan) pass(_, reason string) {
-	s.locked(func() { s.result.Passed[reason]++ })
+func (s *scan) pass(path, reason string) {
+	s.locked(func() {
+		s.result.Passed[reason]++
+		if s.ListPassed {
+			s.result.PassedFiles = append(s.result.PassedFiles, Skip{path, reason})
+		}
+	})
 }

@@ -13,6 +13,12 @@ type Result struct {
 	Marks      []Finding `json:"marks"`
 	Candidates []Finding `json:"candidates"`
 
+	// Unopened holds the keyed marks that none of the keys opens.
+	Unopened []Unopened `json:"unopened,omitempty"`
+
+	// Masters has the paths of unstamped masters, which have blanks for a mark.
+	Masters []string `json:"masters,omitempty"`
+
 	// Skipped is what could hold a mark and could not be read, or not all of it.
 	Skipped []Skip `json:"skipped"`
 
@@ -20,12 +26,20 @@ type Result struct {
 	Binaries int            `json:"binaries"` // and how many programs
 	Passed   map[string]int `json:"passed"`   // how many files cannot hold a mark, by reason
 
-	Key      string    `json:"key,omitempty"`      // the fingerprint of the key
-	Suspects []Suspect `json:"suspects,omitempty"` // only with [Options.Evidence]
+	// PassedFiles names what Passed counts, with [Options.ListPassed].
+	PassedFiles []Skip `json:"passed_files,omitempty"`
+
+	Key  string   `json:"key,omitempty"`  // the fingerprint of the first key
+	Keys []string `json:"keys,omitempty"` // and those of all
+
+	// With [Options.Evidence]: the paths that were scanned, and the programs within
+	// them that hold more than readings by chance.
+	Suspects []Suspect `json:"suspects,omitempty"`
+	Programs []Suspect `json:"programs,omitempty"`
 }
 
 // A Finding is a mark or a candidate. It has W or Text, unless it is a trace of
-// a keyed mark with too few pieces.
+// a keyed mark: some pieces that give no value.
 type Finding struct {
 	W        string `json:"w,omitempty"` // in decimal
 	Text     string `json:"text,omitempty"`
@@ -35,6 +49,12 @@ type Finding struct {
 	Place // of the first graph
 
 	Reason string `json:"reason,omitempty"` // why it is only a candidate
+
+	// Chance is set for a candidate of the kind that unmarked programs commonly have.
+	Chance bool `json:"chance,omitempty"`
+
+	Key string `json:"key,omitempty"` // for a keyed finding, the fingerprint of its key
+	ID  string `json:"id,omitempty"`  // for a keyed mark, its [Unopened.ID]
 
 	// For a keyed finding: how many different pieces were found, how many give
 	// the value, and how many were embedded.
@@ -46,7 +66,25 @@ type Finding struct {
 	// nothing made with the key.
 	Odds float64 `json:"odds,omitempty"`
 
+	// GaveUp is set for a trace whose pieces may be enough for a value, but are
+	// mixed with too many others for the search to find it.
+	GaveUp bool `json:"gave_up,omitempty"`
+
 	Graphs []Graph `json:"graphs"` // one for a plain mark, one a piece for a keyed one
+}
+
+// An Unopened is a keyed mark as it looks without its key. It does not say where
+// the pieces are, as that would help to remove them.
+type Unopened struct {
+	Path string `json:"path"` // of its binary, or of its first source file
+	Arch string `json:"arch,omitempty"`
+
+	// ID is the same for every copy of one value under one key. It is empty if
+	// too few pieces agree.
+	ID string `json:"id,omitempty"`
+
+	Found int `json:"found"`           // how many different pieces were found
+	Total int `json:"total,omitempty"` // and, if there is an ID, how many were embedded
 }
 
 // A Place says where a graph is, as far as the suspect tells.
@@ -86,13 +124,13 @@ type Line struct {
 	Node int // the node whose branch it is, or 0
 }
 
-// A Skip is something that could not be read.
+// A Skip is something that was not read, and why.
 type Skip struct {
 	Path   string `json:"path"`
 	Reason string `json:"reason"`
 }
 
-// A Suspect is one of the paths that were scanned.
+// A Suspect is one of the paths that were scanned, or a program within one.
 type Suspect struct {
 	Path   string `json:"path"`
 	Folder bool   `json:"folder,omitempty"`

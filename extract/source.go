@@ -13,6 +13,7 @@ import (
 	"github.com/gowm/gowm/internal/read/source"
 	"github.com/gowm/gowm/internal/read/walk"
 	"github.com/gowm/gowm/internal/recognize"
+	"github.com/gowm/gowm/internal/scheme"
 	"github.com/gowm/gowm/internal/text"
 )
 
@@ -21,7 +22,7 @@ const maxExcerptLines = 4000
 // A sourceFile is a file and what one kind of graph shows in it.
 type sourceFile struct {
 	place     Place
-	local     string   // its absolute path, if it is on disk
+	local     string   // its absolute path, if it is to be read again with go/ssa
 	lines     [][]byte // kept only for excerpts
 	sightings []recognize.Sighting
 }
@@ -55,7 +56,8 @@ func (s *scan) readSource(ctx context.Context, f walk.File) {
 	if s.Evidence {
 		file.lines = bytes.Split(src, []byte("\n"))
 	}
-	if filepath.Ext(f.Local) == ".go" {
+	// Only a finding says which graph it is from, so an unopened piece needs no go/ssa.
+	if filepath.Ext(f.Local) == ".go" && slices.ContainsFunc(sightings, func(s recognize.Sighting) bool { return s.Kind != scheme.Unopened }) {
 		file.local, _ = filepath.Abs(f.Local)
 	}
 	s.locked(func() { s.sources = append(s.sources, file) })
@@ -63,6 +65,7 @@ func (s *scan) readSource(ctx context.Context, f walk.File) {
 
 // concludeSources turns what all the source files hold into findings.
 func (s *scan) concludeSources(ctx context.Context) {
+	slices.SortStableFunc(s.sources, func(a, b *sourceFile) int { return a.place.compare(b.place) })
 	s.confirm(ctx)
 	var sightings []recognize.Sighting
 	var files []*sourceFile // of each sighting

@@ -6,14 +6,10 @@ import (
 	"flag"
 	"fmt"
 	"io/fs"
-	"maps"
 	"os"
 	"runtime/debug"
-	"slices"
-	"strings"
 
 	"github.com/gowm/gowm/extract"
-	"github.com/gowm/gowm/internal/text"
 )
 
 var extractCommand = command{
@@ -22,7 +18,10 @@ var extractCommand = command{
 The default is ".", and "-" is standard input. It runs nothing that it reads.
 
 A mark is a finding that gowm stands behind. A candidate could be chance, or one
-of several readings, and does not count as found.
+of several readings, and does not count as found. The last line is the verdict.
+
+Give -key once for each key that may have made the mark. A keyed mark that none
+of them opens is named by an id, which is the same for every copy of its value.
 
 The exit code is 0 if a mark was found and 1 if none was. It is 2 if none was
 and something that could hold one could not be read.`,
@@ -32,19 +31,21 @@ and something that could hold one could not be read.`,
 		c.define(flags, "look only for")
 		flags.StringVar(&c.report, "report", "", "also write the evidence to `FILE`, as one HTML page")
 		flags.BoolVar(&c.json, "json", false, "print the result as JSON")
+		flags.BoolVar(&c.chance, "chance", false, "also list the readings that ordinary code produces by chance")
+		flags.BoolVar(&c.passed, "passed", false, "list the files that were passed over, by name")
 		return c.run
 	},
 }
 
 type extractFlags struct {
 	markFlags
-	report string
-	json   bool
+	report               string
+	json, chance, passed bool
 }
 
 // run sets no signal handler: a scan has nothing to undo, so Ctrl-C ends it at once.
 func (c *extractFlags) run(args arguments) error {
-	only, key, err := c.read()
+	only, keys, err := c.readAll()
 	if err != nil {
 		return err
 	}
@@ -57,7 +58,10 @@ func (c *extractFlags) run(args arguments) error {
 	}
 	tuneCollector()
 	progress := newProgress()
-	opts := extract.Options{Key: key, Only: only, Evidence: c.report != "", Stdin: os.Stdin, Progress: progress.show}
+	opts := extract.Options{
+		Keys: keys, Only: only, Evidence: c.report != "", ListPassed: c.passed,
+		Stdin: os.Stdin, Progress: progress.show,
+	}
 	result, err := extract.Scan(context.Background(), paths, opts)
 	progress.clear()
 	if errors.Is(err, fs.ErrNotExist) {
@@ -71,12 +75,14 @@ func (c *extractFlags) run(args arguments) error {
 	if c.json {
 		err = printJSON(result)
 	} else {
-		err = printLines(describeFindings(result))
+		err = printLines(describeFindings(result, c.chance))
 	}
 	if err != nil {
 		return err
 	}
-	summarize(result, opts)
+	for _, line := range c.summarize(result, only) {
+		say(line)
+	}
 	switch {
 	case reportErr != nil:
 		return reportErr
@@ -95,38 +101,4 @@ func tuneCollector() {
 		debug.SetGCPercent(250)
 		debug.SetMemoryLimit(1 << 30)
 	}
-}
-
-func summarize(r *extract.Result, opts extract.Options) {
-	for _, s := range r.Skipped {
-		say(fmt.Sprintf("skipped %s: %s", s.Path, s.Reason))
-	}
-	binaries := strings.Replace(text.Count(r.Binaries, "binary"), "ys", "ies", 1)
-	counts := fmt.Sprintf("read %s and %s; skipped %d", text.Count(r.Sources, "source file"), binaries, len(r.Skipped))
-	var passed []string
-	for _, reason := range slices.Sorted(maps.Keys(r.Passed)) {
-		passed = append(passed, fmt.Sprintf("%d (%s)", r.Passed[reason], reason))
-	}
-	if len(passed) > 0 {
-		counts += "; passed over " + strings.Join(passed, ", ")
-	}
-	say(counts)
-	if len(r.Marks) > 0 {
-		return
-	}
-	verdict := "no mark found"
-	if opts.Only != nil {
-		verdict = "no mark of " + opts.Only.String() + " found"
-	}
-	if len(r.Skipped) > 0 {
-		verdict += " in what could be read"
-	}
-	if opts.Key == nil {
-		verdict += "; a keyed mark shows only with -key"
-	} else if opts.Only != nil {
-		verdict += "; without -w and -text, every mark under this key is listed"
-	} else if len(r.Candidates) == 0 {
-		verdict += "; a keyed mark shows only with the -key that made it"
-	}
-	say(verdict)
 }

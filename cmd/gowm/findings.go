@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -10,26 +11,28 @@ import (
 
 // describeFindings returns a line for each finding, with its details indented
 // below it.
-func describeFindings(r *extract.Result) (lines []string) {
+func describeFindings(r *extract.Result, withChance bool) (lines []string) {
 	for _, f := range r.Marks {
 		lines = append(lines, describeFinding("mark", f)...)
 	}
 	for _, f := range r.Candidates {
-		lines = append(lines, describeFinding("candidate", f)...)
+		if withChance || !f.Chance {
+			lines = append(lines, describeFinding("candidate", f)...)
+		}
 	}
 	return lines
 }
 
 func describeFinding(kind string, f extract.Finding) []string {
-	value := f.W
-	if f.Text != "" {
-		value = strconv.Quote(f.Text)
-	} else if value == "" {
-		value = "traces of a keyed mark"
-	}
+	value := describeValue(f)
 	lines := []string{fmt.Sprintf("%s %s: %s (plain; %s)", kind, value, describePlace(f.Place), describeView(f.Place))}
 	if f.Keyed {
 		lines[0] = fmt.Sprintf("%s %s: %s (keyed; found %d of %d pieces, needed %d)", kind, value, f.Path, f.Found, f.Total, f.Needed)
+	}
+	if f.ID != "" {
+		lines = append(lines, fmt.Sprintf("  key %s, id %s", f.Key, f.ID))
+	} else if f.Key != "" {
+		lines = append(lines, "  key "+f.Key)
 	}
 	if f.Reason != "" {
 		lines = append(lines, "  not a mark: "+f.Reason)
@@ -43,6 +46,13 @@ func describeFinding(kind string, f extract.Finding) []string {
 		}
 	}
 	return lines
+}
+
+func describeValue(f extract.Finding) string {
+	if f.Text != "" {
+		return strconv.Quote(f.Text)
+	}
+	return cmp.Or(f.W, "traces of a keyed mark")
 }
 
 func describePlace(p extract.Place) string {

@@ -37,7 +37,7 @@ func runHelp(args arguments) error {
 func printOverview(w io.Writer) {
 	fmt.Fprint(w, "gowm hides a number in the control flow of a Go program, and reads it back\nfrom source or from a binary.\n\nusage: gowm <command> [flags] [arguments]\n\n")
 	for _, c := range commands() {
-		fmt.Fprintf(w, "  %-8s %s\n", c.name, c.summary)
+		fmt.Fprintf(w, "  %-12s %s\n", c.name, c.summary)
 	}
 	fmt.Fprint(w, `
 The exit code is 0 for done or found, 1 for no such mark, and 2 for a failure.

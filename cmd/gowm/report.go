@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/gowm/gowm/extract"
 	"github.com/gowm/gowm/internal/atomicfile"
@@ -74,7 +75,9 @@ func (c *extractFlags) writeReport(r *extract.Result, opts extract.Options, args
 	run := report.Run{
 		Version:    version(),
 		Command:    append([]string{"gowm", "extract"}, args.all...),
-		KeyFromEnv: opts.Key != nil && c.keyFile == nil,
+		KeyFromEnv: len(opts.Keys) > 0 && len(c.keyFiles) == 0,
+		Date:       time.Now(),
+		Chance:     c.chance,
 		Only:       opts.Only,
 		Inside:     slices.ContainsFunc(r.Suspects, func(s extract.Suspect) bool { return s.Folder && isBelow(path, s.Path) }),
 	}

@@ -1,6 +1,8 @@
 package recognize
 
 import (
+	"slices"
+
 	"github.com/gowm/gowm/cfg"
 	"github.com/gowm/gowm/codec"
 	"github.com/gowm/gowm/internal/scheme"
@@ -17,19 +19,25 @@ const (
 	// exact graph of a number only if that has few bits. It can be one edit from a
 	// number of any width, such as a power of two, so those are never marks.
 	minPartWidth = 16
+
+	// maxChanceWidth is the widest reading that "make chance" counts.
+	maxChanceWidth = 4
 )
 
 const (
 	doubtAmbiguous = "the damaged graph has more than one reading"
+	doubtUnopened  = "it is a piece under another key"
 	doubtChance    = "ordinary code can come this close to so small a graph"
 	doubtPart      = "it is joined to other loops, and may be a part of a larger graph"
 )
 
-// doubt returns why r, read from c, is only a candidate, or "" if it is a mark.
+// doubt returns why r, read from c, cannot be relied on, or "" if it can.
 func doubt(c cfg.Chain, r scheme.Reading) string {
 	switch n := r.Numbers[0]; {
 	case r.Keyed():
 		return ""
+	case r.Kind == scheme.Unopened:
+		return doubtUnopened
 	case len(r.Numbers) > 1:
 		return doubtAmbiguous
 	case !c.Whole && (n.Width < minPartWidth || !isClean(c, n)):
@@ -38,6 +46,12 @@ func doubt(c cfg.Chain, r scheme.Reading) string {
 		return doubtChance
 	}
 	return ""
+}
+
+// ByChance reports whether unmarked programs commonly give such a sighting, so
+// that it is not worth a reader's attention.
+func (s Sighting) ByChance() bool {
+	return s.Doubt != "" && !slices.ContainsFunc(s.Numbers, func(n codec.Reading) bool { return n.Width > maxChanceWidth })
 }
 
 // isClean reports whether c is exactly r's graph: it took no edit, and all the

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/gowm/gowm/cfg"
+	"github.com/gowm/gowm/internal/scheme"
 )
 
 // strongest keeps, of the sightings that share a branch, the one with the most
@@ -32,7 +33,7 @@ func strongest(all []Sighting) []Sighting {
 			continue
 		}
 		rival := &kept[owner[s.Chain.Branches[i].Pos]]
-		if !s.Keyed() && rival.evidence() == s.evidence() && rival.Numbers[0].Value.Cmp(s.Numbers[0].Value) != 0 {
+		if s.Kind == scheme.Plain && rival.evidence() == s.evidence() && rival.Numbers[0].Value.Cmp(s.Numbers[0].Value) != 0 {
 			rival.Doubt, s.Doubt = doubtAmbiguous, doubtAmbiguous
 			kept = append(kept, s)
 		}

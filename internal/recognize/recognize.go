@@ -14,6 +14,7 @@ package recognize
 import (
 	"errors"
 	"sync"
+	"sync/atomic"
 
 	"github.com/gowm/gowm/cfg"
 	"github.com/gowm/gowm/codec"
@@ -33,7 +34,8 @@ type Sighting struct {
 	scheme.Reading
 	Chain cfg.Chain
 
-	// Doubt says why a plain mark is only a candidate, or is empty.
+	// Doubt is empty for a plain mark and for a piece under one of the keys. For
+	// anything else, it says why that cannot be relied on.
 	Doubt string
 
 	Function    string // if the reader knows its name
@@ -62,6 +64,7 @@ type Collector struct {
 	sightings []Sighting
 	checks    int
 	branches  int
+	blank     atomic.Bool
 }
 
 // Visit reads one graph of a function. It is safe for concurrent use.
@@ -71,6 +74,10 @@ func (c *Collector) Visit(function string, g *cfg.Graph, unflattened bool) {
 	for _, chain := range cfg.Locate(g) {
 		r, n := scheme.Read(Jumps(chain), c.Keys)
 		checks += n
+		// A generated switch can have as many continues, but not with nothing between.
+		if r.Kind == scheme.Blank && chain.Tight {
+			c.blank.Store(true)
+		}
 		if len(r.Numbers) > 0 {
 			found = append(found, Sighting{r, chain, doubt(chain, r), function, unflattened})
 		}
@@ -101,6 +108,9 @@ func (c *Collector) Finish() ([]Sighting, error) {
 
 // Checks returns how often the visits checked a number against a key.
 func (c *Collector) Checks() int { return c.checks }
+
+// SawBlank reports whether the file has a blank, as an unstamped master does.
+func (c *Collector) SawBlank() bool { return c.blank.Load() }
 
 // Jumps returns a chain's branches as the codec takes them.
 func Jumps(c cfg.Chain) []codec.Jump {

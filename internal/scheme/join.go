@@ -13,6 +13,11 @@ type Joined struct {
 	// For a keyed mark: its key, and the different pieces among the parts.
 	Key    *mark.Key
 	Pieces []mark.Piece
+
+	ID string // of a keyed value; see [mark.Sealed]
+
+	// GaveUp is set if there is no value because the search for one was cut short.
+	GaveUp bool
 }
 
 // A Part is one graph of a [Joined].
@@ -30,20 +35,24 @@ func Join(readings []Reading, keys []*mark.Key) (all []Joined) {
 			if r.Keyed() {
 				pieces[r.Piece.Key] = append(pieces[r.Piece.Key], r.Piece.Piece)
 				parts[r.Piece] = append(parts[r.Piece], Part{i, n})
-			} else if v, err := mark.Number(n.Value); err == nil {
+			} else if v, err := mark.Number(n.Value); err == nil && r.Kind == Plain {
 				all = append(all, Joined{Value: &v, Parts: []Part{{i, n}}})
 			}
 		}
 	}
 	for _, key := range keys {
+		values, rest, gaveUp := key.Search(pieces[key])
 		add := func(v *mark.Value, own []mark.Piece) {
-			j := Joined{Value: v, Key: key, Pieces: own}
+			j := Joined{Value: v, Key: key, Pieces: own, GaveUp: gaveUp && v == nil}
+			if v != nil {
+				sealed, _ := mark.Identify(own)
+				j.ID = sealed[0].ID
+			}
 			for _, p := range own {
 				j.Parts = append(j.Parts, parts[Piece{p, key}]...)
 			}
 			all = append(all, j)
 		}
-		values, rest := key.Join(pieces[key])
 		for _, v := range values {
 			add(&v.Value, v.Pieces)
 		}

@@ -7,21 +7,33 @@ import (
 	"github.com/gowm/gowm/mark"
 )
 
-// A Reading is what one graph says: a piece of a keyed mark, or a plain number.
+// A Kind is what a graph turned out to be.
+type Kind int
+
+const (
+	Plain    Kind = iota // a plain mark, or nothing if it has no number
+	Keyed                // a piece under one of the keys
+	Unopened             // it has the form of a piece, and none of the keys made it
+	Blank                // a master's room for a piece
+)
+
+// A Reading is what one graph says.
 type Reading struct {
-	// Numbers has what the graph encodes, with the edits that it took. A piece has
-	// one number. A damaged plain mark may have several, and other code has none.
+	Kind Kind
+
+	// Numbers has what the graph encodes, with the edits that it took. A damaged
+	// graph may have several, unless a key has told which is right.
 	Numbers []codec.Reading
 
-	Piece Piece // zero unless the reading is keyed
+	Piece Piece // for a keyed reading
 
 	// Half is set for a piece that is more than one edit from its graph, and was
 	// read from the half that is whole. Its number has no edits or nodes.
 	Half bool
 }
 
-// Keyed reports whether r is a piece of a keyed mark.
-func (r Reading) Keyed() bool { return r.Piece.Key != nil }
+// Keyed reports whether r is a piece under one of the keys.
+func (r Reading) Keyed() bool { return r.Kind == Keyed }
 
 // A Piece is a piece of a keyed mark, and the key that it was made with.
 type Piece struct {
@@ -29,27 +41,50 @@ type Piece struct {
 	Key *mark.Key
 }
 
-// Keys returns the keys that are not nil.
-func Keys(keys ...*mark.Key) []*mark.Key {
-	return slices.DeleteFunc(slices.Clone(keys), func(k *mark.Key) bool { return k == nil })
+// Keys returns the different keys that are not nil.
+func Keys(keys ...*mark.Key) (all []*mark.Key) {
+	for _, k := range keys {
+		if k != nil && !slices.ContainsFunc(all, func(old *mark.Key) bool { return old.Fingerprint() == k.Fingerprint() }) {
+			all = append(all, k)
+		}
+	}
+	return all
 }
 
-// Read returns what the graph with these jumps says: a piece under one of the
-// keys, or else a plain number. It also counts the numbers that it checked
-// against a key, each of which is a chance for a false piece.
+// Read returns what the graph with these jumps says. It also counts the numbers
+// that it checked against a key, each of which is a chance for a false piece.
 func Read(jumps []codec.Jump, keys []*mark.Key) (r Reading, checks int) {
+	if isBlank(jumps) {
+		return Reading{Kind: Blank}, 0
+	}
 	numbers := codec.ReadJumps(jumps)
 	if len(keys) > 0 {
 		for _, guess := range possiblePieces(jumps, numbers) {
 			for _, key := range keys {
 				checks++
 				if p, ok := key.Check(guess.Value); ok {
-					return Reading{[]codec.Reading{guess}, Piece{p, key}, guess.Nodes == nil}, checks
+					return Reading{Keyed, []codec.Reading{guess}, Piece{p, key}, guess.Nodes == nil}, checks
 				}
 			}
 		}
 	}
+	if pieces := slices.DeleteFunc(slices.Clone(numbers), isNoPiece); len(pieces) > 0 {
+		return Reading{Kind: Unopened, Numbers: pieces}, checks
+	}
 	return Reading{Numbers: plainNumbers(numbers)}, checks
+}
+
+// isBlank reports whether there are as many jumps as a piece has, and all go back
+// to the header. No number has that graph.
+func isBlank(jumps []codec.Jump) bool {
+	const nodes = 2*mark.PieceWidth + 1
+	other := slices.IndexFunc(jumps, func(j codec.Jump) bool { return j.To != jumps[0].To })
+	return other == nodes || other < 0 && len(jumps) == nodes
+}
+
+func isNoPiece(n codec.Reading) bool {
+	_, ok := mark.ParsePiece(n.Value)
+	return !ok || n.Width != mark.PieceWidth
 }
 
 // possiblePieces returns the numbers that are worth a check, the likeliest first.

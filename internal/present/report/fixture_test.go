@@ -91,6 +91,9 @@ func render(t *testing.T, r *extract.Result, run Run) rendered {
 		}
 	}
 	words := strings.Fields(html.UnescapeString(tags.ReplaceAllString(page, "")))
+	if strings.Contains(strings.ToLower(page), "suspect") {
+		t.Error(`the page says "suspect", which a lawyer takes for a person`)
+	}
 	return rendered{t, page, strings.Join(words, " ")}
 }
 

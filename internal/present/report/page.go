@@ -23,7 +23,12 @@ type page struct {
 	Repaired     bool
 	Traces       bool
 
+	Candidates []extract.Finding // those of the result that are listed
+	ByChance   int               // how many are only counted
+
 	SuspectList   table[extract.Suspect]
+	ProgramList   table[extract.Suspect]
+	UnopenedList  table[extract.Unopened]
 	MarkList      table[extract.Finding]
 	CandidateList table[extract.Finding]
 	SkipList      table[extract.Skip]
@@ -56,13 +61,18 @@ func newTable[T any](rows []T) table[T] {
 }
 
 func newPage(r *extract.Result, run Run) (*page, error) {
+	candidates := slices.DeleteFunc(slices.Clone(r.Candidates), func(f extract.Finding) bool { return f.Chance && !run.Chance })
 	p := &page{
 		Result: r, Run: run,
+		Candidates:    candidates,
+		ByChance:      len(r.Candidates) - len(candidates),
+		ProgramList:   newTable(r.Programs),
+		UnopenedList:  newTable(r.Unopened),
 		Repaired:      slices.ContainsFunc(r.Marks, func(f extract.Finding) bool { return f.Repaired }),
 		Traces:        slices.ContainsFunc(r.Candidates, func(f extract.Finding) bool { return f.Keyed }),
 		SuspectList:   newTable(r.Suspects),
 		MarkList:      newTable(keyedFirst(r.Marks)),
-		CandidateList: newTable(keyedFirst(r.Candidates)),
+		CandidateList: newTable(keyedFirst(candidates)),
 		SkipList:      newTable(r.Skipped),
 	}
 	values := byValue(keyedFirst(r.Marks))
@@ -76,6 +86,18 @@ func newPage(r *extract.Result, run Run) (*page, error) {
 	p.Values = values[:min(len(values), maxValues)]
 	p.OtherValues = len(values) - len(p.Values)
 	return p, p.chooseExhibits()
+}
+
+// Subject is the page's word for what was examined. It is not "suspect", which a
+// lawyer would take for a person.
+func (p *page) Subject() string {
+	switch {
+	case len(p.Suspects) > 1:
+		return "set of files"
+	case len(p.Suspects) == 1 && p.Suspects[0].Folder:
+		return "folder"
+	}
+	return "file"
 }
 
 // keyedFirst puts first what is the stronger evidence.

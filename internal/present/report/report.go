@@ -1,6 +1,6 @@
 // Package report sets out the result of a scan as one HTML page, to be printed
 // and to be checked. The page has no scripts and fetches nothing, and the same
-// result always gives the same bytes.
+// result and run always give the same bytes.
 //
 // The Go files choose what to show, and bound how much. The words are in the
 // templates of the folder page, which pass every string from the suspect through
@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"html/template"
 	"io"
+	"time"
 
 	"github.com/gowm/gowm/extract"
 	"github.com/gowm/gowm/internal/text"
@@ -20,10 +21,12 @@ import (
 
 // A Run is how a result came about.
 type Run struct {
-	Version    string      // of gowm
+	Version    string // of gowm
+	Date       time.Time
 	Command    []string    // its words, not quoted
 	KeyFromEnv bool        // the key came from GOWM_KEY
 	Only       *mark.Value // the one value that was asked for, if any
+	Chance     bool        // list the readings by chance, and do not just count them
 	Inside     bool        // the page is saved in a folder that was scanned
 }
 

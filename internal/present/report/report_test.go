@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/gowm/gowm/extract"
 	"github.com/gowm/gowm/mark"
@@ -15,7 +16,7 @@ const figure = `<section class="exhibit"`
 func TestPlainMark(t *testing.T) {
 	r := scan(t, nil, plain(12))
 	p := render(t, r, Run{Version: "v1.2.3", Command: []string{"gowm", "extract", "my file"}})
-	p.says("The suspect carries the plain mark 12.", "Anyone with gowm can make one, or forge", "No key was given",
+	p.says("The file carries the plain mark 12.", "Anyone with gowm can make one, or forge", "No key was given",
 		r.Suspects[0].SHA256, "gowm v1.2.3", "gowm extract 'my file'", "in f0", "goto L10",
 		"8 8 4 7 10 10 8 9 10", "5 6 9 8 1 2 7 4 3", "5 6 9 8 7 4 3 2 1", "0000 1100 1")
 	p.omits("could only have been made", "GOWM_KEY", "damaged", "candidate")
@@ -26,7 +27,7 @@ func TestPlainMark(t *testing.T) {
 func TestKeyedMark(t *testing.T) {
 	key := mark.NewKey()
 	p := render(t, scan(t, key, pieces(t, key, "acme")[1:]...), Run{KeyFromEnv: true})
-	p.says(`The suspect carries the keyed mark "acme".`, "could only have been made with the key", "2−64", "224",
+	p.says(`The file carries the keyed mark "acme".`, "could only have been made with the key", "a million million, for each program and key. That is one in 264", "224", "where the pieces of a mark are",
 		"Whoever holds the key", "not who passed it on", key.Fingerprint(), "GOWM_KEY",
 		"made as 6 pieces, of which any 3 give the value. 5 were found", "Figure 1. Piece 2 of", "Join the shares")
 	p.omits("Copies were mixed", "forge")
@@ -88,8 +89,25 @@ func TestGraphOnOneLine(t *testing.T) {
 func TestTraceIsNotAFinding(t *testing.T) {
 	key := mark.NewKey()
 	p := render(t, scan(t, key, pieces(t, key, "acme")[:2]...), Run{})
-	p.says("No mark was found in the suspect.", "A candidate is not a finding", "names nobody", "Not a finding: piece 2")
+	p.says("No mark was found in the file.", "A candidate is not a finding", "names nobody", "Not a finding: piece 2")
 	p.omits("carries", "could only have been made")
+}
+
+func TestUnopenedMarkHasAnIDAndNoPlace(t *testing.T) {
+	key := mark.NewKey()
+	bodies := pieces(t, key, "acme")
+	id := scan(t, key, bodies...).Marks[0].ID
+	p := render(t, scan(t, mark.NewKey(), bodies...), Run{Date: time.Date(2031, 3, 4, 0, 0, 0, 0, time.UTC)})
+	p.says("that this key does not open", id, "6 of 6", "made on 4 March 2031")
+	p.omits("in f0", "carries", "Take care")
+}
+
+func TestReadingsByChanceAreCounted(t *testing.T) {
+	r := scan(t, nil, without(plain(12), 5))
+	p := render(t, r, Run{})
+	p.says("unmarked programs have by chance")
+	p.omits("Not a finding")
+	render(t, r, Run{Chance: true}).says("Not a finding: the candidate 12")
 }
 
 func TestCandidateIsNotAFinding(t *testing.T) {
@@ -103,11 +121,11 @@ func TestCandidateIsNotAFinding(t *testing.T) {
 
 func TestNoFinding(t *testing.T) {
 	p := render(t, &extract.Result{}, Run{})
-	p.says("No mark was found in the suspect.", "does not prove", "Nothing that could hold a mark was skipped")
+	p.says("No mark was found in the file.", "does not prove", "Nothing that could hold a mark was skipped")
 
 	only, _ := mark.ParseNumber("7")
 	p = render(t, &extract.Result{Skipped: []extract.Skip{{Path: "tool", Reason: "packed"}}}, Run{Only: &only})
-	p.says("No mark of 7 was found in the parts of the suspect that could be read.", "says even less", "packed", "Only the value 7")
+	p.says("No mark of 7 was found in the parts of the file that could be read.", "says even less", "packed", "Only the value 7")
 }
 
 func TestManyFindingsAndSkips(t *testing.T) {

@@ -1,0 +1,147 @@
+package main
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/gowm/gowm/extract"
+	"github.com/gowm/gowm/internal/text"
+	"github.com/gowm/gowm/mark"
+)
+
+// maxNamed is the most values or ids that the verdict names.
+const maxNamed = 4
+
+// summarize returns the messages that follow the findings. The last is the verdict.
+func (c *extractFlags) summarize(r *extract.Result, only *mark.Value) (lines []string) {
+	for _, p := range r.PassedFiles {
+		lines = append(lines, fmt.Sprintf("passed over %s: %s", p.Path, p.Reason))
+	}
+	for _, s := range r.Skipped {
+		lines = append(lines, fmt.Sprintf("skipped %s: %s", s.Path, s.Reason))
+	}
+	for _, u := range r.Unopened {
+		lines = append(lines, describeUnopened(u, len(r.Keys)))
+	}
+	for _, path := range r.Masters {
+		lines = append(lines, path+" is an unstamped master; 'gowm stamp' makes marked copies of it")
+	}
+	lines = append(lines, describeCounts(r))
+	if n := countFunc(r.Candidates, func(f extract.Finding) bool { return f.Chance }); n > 0 && !c.chance && !c.json {
+		lines = append(lines, fmt.Sprintf("left out %s that ordinary code produces by chance; -chance lists such readings", text.Count(n, "reading")))
+	}
+	if len(r.Marks) > 0 {
+		return append(lines, foundVerdict(r))
+	}
+	return append(lines, notFoundVerdict(r, only))
+}
+
+func countFunc(findings []extract.Finding, counts func(extract.Finding) bool) (n int) {
+	for _, f := range findings {
+		if counts(f) {
+			n++
+		}
+	}
+	return n
+}
+
+func describeUnopened(u extract.Unopened, keys int) string {
+	what := "a keyed mark"
+	if u.ID == "" {
+		what = "traces of a keyed mark"
+	}
+	line := fmt.Sprintf("%s holds %s %s", u.Path, what, []string{"that needs a key", "that this key does not open", "that these keys do not open"}[min(keys, 2)])
+	if u.ID == "" {
+		return line + "; too little of it is left for an id"
+	}
+	return line + "; its id is " + u.ID
+}
+
+func describeCounts(r *extract.Result) string {
+	binaries := strings.Replace(text.Count(r.Binaries, "binary"), "ys", "ies", 1)
+	counts := fmt.Sprintf("read %s and %s; skipped %d", text.Count(r.Sources, "source file"), binaries, len(r.Skipped))
+	var passed []string
+	for _, reason := range slices.Sorted(maps.Keys(r.Passed)) {
+		passed = append(passed, fmt.Sprintf("%d (%s)", r.Passed[reason], reason))
+	}
+	if len(passed) > 0 {
+		counts += "; passed over " + strings.Join(passed, ", ")
+	}
+	return counts
+}
+
+// foundVerdict names the values, the keyed ones first since they cannot be forged.
+func foundVerdict(r *extract.Result) string {
+	var keyed, plain, parts []string
+	for _, f := range r.Marks {
+		if f.Keyed {
+			keyed = append(keyed, describeValue(f))
+		} else {
+			plain = append(plain, describeValue(f))
+		}
+	}
+	if len(keyed) > 0 {
+		parts = append(parts, nameSome("the keyed mark", keyed))
+	}
+	if len(plain) > 0 {
+		parts = append(parts, nameSome("the plain mark", plain)+", which anyone could have made")
+	}
+	verdict := "found " + strings.Join(parts, ", and ")
+	if len(r.Unopened) > 0 {
+		verdict += "; there is also a keyed mark that was not opened"
+	}
+	if len(r.Skipped) > 0 {
+		verdict += "; what was skipped could hold more"
+	}
+	return verdict
+}
+
+// nameSome returns the noun and the first few different names, as in "the ids a, b".
+func nameSome(noun string, names []string) string {
+	slices.Sort(names)
+	names = slices.Compact(names)
+	if len(names) > 1 {
+		noun += "s"
+	}
+	if len(names) > maxNamed {
+		return fmt.Sprintf("%s %s and %d more", noun, strings.Join(names[:maxNamed], ", "), len(names)-maxNamed)
+	}
+	return noun + " " + strings.Join(names, ", ")
+}
+
+// notFoundVerdict says how far the search went, and what to try next.
+func notFoundVerdict(r *extract.Result, only *mark.Value) string {
+	verdict := "no mark found"
+	if only != nil {
+		verdict = "no mark of " + only.String() + " found"
+	}
+	if len(r.Skipped) > 0 {
+		verdict += " in what could be read"
+	}
+	var ids []string
+	for _, u := range r.Unopened {
+		if u.ID != "" {
+			ids = append(ids, u.ID)
+		}
+	}
+	listed := countFunc(r.Candidates, func(f extract.Finding) bool { return !f.Chance })
+	switch {
+	case slices.ContainsFunc(r.Candidates, func(f extract.Finding) bool { return f.GaveUp }):
+		return verdict + ", but the search for a value gave up; scan fewer files at a time"
+	case len(ids) > 0:
+		return fmt.Sprintf("%s, but there is a keyed mark (%s), which shows only with the -key that made it", verdict, nameSome("id", ids))
+	case len(r.Unopened) > 0:
+		return verdict + ", but there are traces of a keyed mark, which shows only with the -key that made it"
+	case len(r.Masters) > 0 && len(r.Masters) == r.Binaries:
+		return verdict + "; an unstamped master has none"
+	case listed > 0:
+		return fmt.Sprintf("%s, only %s", verdict, text.Count(listed, "candidate"))
+	case len(r.Keys) == 0:
+		return verdict + "; a keyed mark shows only with -key"
+	case only != nil:
+		return verdict + "; without -w and -text, every mark under this key is listed"
+	}
+	return verdict + "; a keyed mark shows only with the -key that made it"
+}

@@ -1,0 +1,36 @@
+package extract
+
+import (
+	"cmp"
+	"slices"
+)
+
+// sort makes the result the same from run to run, however the work was shared.
+func (r *Result) sort() {
+	for _, findings := range [][]Finding{r.Marks, r.Candidates} {
+		slices.SortStableFunc(findings, func(a, b Finding) int {
+			return cmp.Or(a.Place.compare(b.Place), compareDigits(a.W, b.W), cmp.Compare(a.Text, b.Text))
+		})
+	}
+	slices.SortFunc(r.Unopened, func(a, b Unopened) int {
+		return cmp.Or(cmp.Compare(a.Path, b.Path), cmp.Compare(a.Arch, b.Arch), cmp.Compare(a.ID, b.ID))
+	})
+	slices.SortFunc(r.Programs, func(a, b Suspect) int { return cmp.Or(cmp.Compare(a.Path, b.Path), cmp.Compare(a.SHA256, b.SHA256)) })
+	slices.SortFunc(r.Skipped, Skip.compare)
+	slices.SortFunc(r.PassedFiles, Skip.compare)
+	slices.Sort(r.Masters)
+	r.Skipped, r.Masters = slices.Compact(r.Skipped), slices.Compact(r.Masters)
+
+	// A program that was named itself has its digest among the suspects.
+	r.Programs = slices.DeleteFunc(slices.Compact(r.Programs), func(p Suspect) bool { return slices.Contains(r.Suspects, p) })
+}
+
+func (s Skip) compare(t Skip) int {
+	return cmp.Or(cmp.Compare(s.Path, t.Path), cmp.Compare(s.Reason, t.Reason))
+}
+
+func (p Place) compare(q Place) int {
+	return cmp.Or(cmp.Compare(p.Path, q.Path), cmp.Compare(p.Arch, q.Arch), compareDigits(p.Address, q.Address), p.Line-q.Line)
+}
+
+func compareDigits(a, b string) int { return cmp.Or(len(a)-len(b), cmp.Compare(a, b)) }
