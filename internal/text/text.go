@@ -14,20 +14,30 @@ import (
 // BOM is the byte-order mark in UTF-8.
 const BOM = "\ufeff"
 
-// Decode returns data as valid UTF-8 with no byte-order mark. It recognises
-// UTF-16 with or without one, and takes any other invalid byte as Latin-1.
-// If lines end in CR alone, it makes that LF.
-func Decode(data []byte) []byte {
+// DecodeUnicode returns data as UTF-8 with no byte-order mark. It recognises
+// UTF-16 with or without one, and guesses nothing else: the bytes of a legacy
+// code page stay as they are.
+func DecodeUnicode(data []byte) []byte {
 	if order := utf16Order(data); order != nil {
 		units := make([]uint16, len(data)/2)
 		for i := range units {
 			units[i] = order.Uint16(data[2*i:])
+		}
+		if len(data)%2 != 0 {
+			units = append(units, utf8.RuneError) // for the half of a character
 		}
 		data = []byte(string(utf16.Decode(units)))
 	}
 	for bytes.HasPrefix(data, []byte(BOM)) {
 		data = data[len(BOM):]
 	}
+	return data
+}
+
+// Decode returns data as valid UTF-8. After [DecodeUnicode] it takes any
+// invalid byte as Latin-1. If lines end in CR alone, it makes that LF.
+func Decode(data []byte) []byte {
+	data = DecodeUnicode(data)
 	if bytes.IndexByte(data, '\n') < 0 {
 		data = bytes.ReplaceAll(data, []byte("\r"), []byte("\n"))
 	}

@@ -10,6 +10,7 @@ func TestDecode(t *testing.T) {
 		"\xfe\xff\x00g\x00\xe9": "gé",
 		"g\x00o\x00":            "go",
 		"\x00g\x00o":            "go",
+		"g\x00o\x00!":           "go\ufffd",
 		"// caf\xe9 é":          "// café é",
 	} {
 		if got := string(Decode([]byte(in))); got != want {

@@ -1,0 +1,58 @@
+package customers
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/cases"
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/gowm/gowm/internal/text"
+)
+
+// otherFormats are what gets saved in place of a list, by how the file starts.
+var otherFormats = []struct {
+	start *regexp.Regexp
+	name  string
+}{
+	{regexp.MustCompile(`^PK\x03\x04`), "a workbook (.xlsx, .ods) or another zip file"},
+	{regexp.MustCompile(`^..\x11.\x1a`), "an .xls workbook, or one with a password"}, // D0 CF 11 E0 A1 B1 1A
+	{regexp.MustCompile(`^%PDF-`), "a PDF document"},
+	{regexp.MustCompile(`^\{\\rtf`), "rich text"},
+	{regexp.MustCompile(`^\s*<(\?xml|!|(?i:html|table))`), "HTML or XML"},
+	{regexp.MustCompile(`^\s*(\[\s*[{"]|\{\s*")`), "JSON"},
+}
+
+var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
+
+// decode returns the text of a list, with LF for every line end. Bytes of a
+// legacy code page stay, since they do no harm outside the values.
+func decode(data []byte) (string, error) {
+	content := lineEnds.Replace(string(text.DecodeUnicode(data)))
+	for _, format := range otherFormats {
+		if format.start.MatchString(content) {
+			return "", fmt.Errorf("the list is %s; save it as CSV UTF-8, or as plain text", format.name)
+		}
+	}
+	if strings.Contains(content, "\x00") {
+		return "", errors.New("the list has NUL bytes, so it is not text in UTF-8 or UTF-16 throughout; save it as UTF-8")
+	}
+	return content, nil
+}
+
+// clean drops what cannot be seen at the ends of a cell, and writes each
+// accented letter in the composed form (NFC) that a keyboard gives.
+func clean(cell string) string {
+	return norm.NFC.String(strings.TrimFunc(cell, func(r rune) bool {
+		return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r)
+	}))
+}
+
+// fold gives one result for texts that differ only in letter case or Unicode
+// form. This is the Unicode Standard's canonical caseless match.
+func fold(s string) string {
+	return norm.NFD.String(cases.Fold().String(norm.NFD.String(s)))
+}
