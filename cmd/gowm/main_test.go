@@ -59,8 +59,11 @@ func TestScripts(t *testing.T) {
 					ts.Fatalf("go %s: %v", args[0], err)
 				}
 			},
-			"exit":     cmdExit,
-			"program":  cmdProgram,
+			"exit":    cmdExit,
+			"program": cmdProgram,
+			"master": func(ts *testscript.TestScript, _ bool, args []string) { // master TARGET FILE writes a frozen master
+				ts.Check(os.WriteFile(ts.MkAbs(args[1]), marktest.Master(t, args[0]), 0o666))
+			},
 			"escapes":  cmdEscapes,
 			"inserted": cmdInserted,
 		},

@@ -11,7 +11,7 @@ import (
 	"github.com/gowm/gowm/internal/text"
 )
 
-// A progress keeps one line on a terminal up to date, once a scan is slow.
+// A progress keeps one line on a terminal up to date, once the work is slow.
 type progress struct {
 	out   io.Writer
 	width int // of the terminal, or 0 if there is none
@@ -33,10 +33,14 @@ func newProgress() *progress {
 
 func (p *progress) show(path string) {
 	p.files++
+	p.update(fmt.Sprintf("reading file %d: %s", p.files, path))
+}
+
+func (p *progress) update(message string) {
 	if p.width == 0 || time.Now().Before(p.next) {
 		return
 	}
-	line := []rune(fmt.Sprintf("gowm: reading file %d: %s", p.files, text.Escape(path)))
+	line := []rune("gowm: " + text.Escape(message))
 	fmt.Fprintf(p.out, "\r%-*s", p.width-1, string(line[:min(len(line), p.width-1)]))
 	p.next, p.shown = time.Now().Add(100*time.Millisecond), true
 }

@@ -33,9 +33,10 @@ type run struct {
 	mayFail bool
 }
 
-// A cost is a run's wall time and the peak memory of its largest process.
+// A cost is a run's wall time, the CPU time of all its processes, and the peak
+// memory of the largest.
 type cost struct {
-	seconds, megabytes float64
+	seconds, cpuSeconds, megabytes float64
 }
 
 func (r run) measure(b *testing.B) cost {
@@ -47,7 +48,8 @@ func (r run) measure(b *testing.B) cost {
 	if err != nil && (!r.mayFail || cmd.ProcessState == nil || !cmd.ProcessState.Exited()) {
 		b.Fatalf("%v: %v\n%s", r.args, err, out)
 	}
-	return cost{time.Since(start).Seconds(), float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6}
+	state := cmd.ProcessState
+	return cost{time.Since(start).Seconds(), (state.UserTime() + state.SystemTime()).Seconds(), float64(state.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6}
 }
 
 // compare runs gowm and its peer in turn, and reports the median times and the
@@ -65,11 +67,11 @@ func compare(b *testing.B, rounds int, warm bool, round func() (gowm, peer run))
 		c := gowm.measure(b)
 		own, peers, peak = append(own, c.seconds), append(peers, peer.measure(b).seconds), max(peak, c.megabytes)
 	}
-	slices.Sort(own)
-	slices.Sort(peers)
 	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(own[rounds/2]/peers[rounds/2], "ratio")
-	b.ReportMetric(own[rounds/2], "gowm-s")
-	b.ReportMetric(peers[rounds/2], "peer-s")
+	b.ReportMetric(median(own)/median(peers), "ratio")
+	b.ReportMetric(median(own), "gowm-s")
+	b.ReportMetric(median(peers), "peer-s")
 	b.ReportMetric(peak, "peak-MB")
 }
+
+func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }

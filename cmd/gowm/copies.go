@@ -1,0 +1,98 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"runtime"
+	"slices"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/gowm/gowm/internal/customers"
+	"github.com/gowm/gowm/mark"
+)
+
+// stdout is the path that stands for standard output.
+const stdout = "-"
+
+// checkOutputs refuses, before any copy is made, to write one over a file that
+// is no binary, or over an input. Inputs are given by name, and may be nil.
+func checkOutputs(list []customers.Customer, inputs map[string]*string) error {
+	for _, c := range list {
+		output, _ := os.Stat(c.Path)
+		if c.Path == stdout {
+			output, _ = os.Stdout.Stat()
+		}
+		for name, path := range inputs {
+			if output == nil || path == nil {
+				continue
+			}
+			if input, _ := os.Stat(*path); os.SameFile(output, input) {
+				return fmt.Errorf("the output %s is the %s, which is never overwritten; name another with -o", c.Path, name)
+			}
+		}
+	}
+	return nil
+}
+
+// A madeCopy is a copy that is in place.
+type madeCopy struct {
+	W      string `json:"w,omitempty"`
+	Text   string `json:"text,omitempty"`
+	Path   string `json:"path"`
+	SHA256 string `json:"sha256"`
+
+	value mark.Value
+}
+
+// makeCopies calls makeCopy for each customer, on every core, until one call fails.
+// It returns the SHA-256 of a copy in hexadecimal, or "" if nobody asked for it.
+// Even with an error, the result is all the copies that were made, in order.
+func makeCopies(ctx context.Context, list []customers.Customer, makeCopy func(customers.Customer) (string, error)) ([]madeCopy, error) {
+	var mu sync.Mutex // guards progress and done
+	progress, done := newProgress(), 0
+	defer progress.clear()
+
+	made := make([]madeCopy, len(list))
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i, c := range list {
+		group.Go(func() error {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			sum, err := makeCopy(c)
+			if err != nil {
+				return err
+			}
+			j := newJSONValue(c.Value, nil)
+			made[i] = madeCopy{j.W, j.Text, c.Path, sum, c.Value}
+			mu.Lock()
+			defer mu.Unlock()
+			done++
+			progress.update(fmt.Sprintf("made %d of %d copies", done, len(list)))
+			return nil
+		})
+	}
+	err := group.Wait()
+	return slices.DeleteFunc(made, func(c madeCopy) bool { return c.Path == "" }), err
+}
+
+func (c madeCopy) String() string { return fmt.Sprintf("%s: marked %s, read back", c.Path, c.value) }
+
+// printCopies prints one line for each copy, or the JSON of them all.
+func printCopies(made []madeCopy, asJSON bool) error {
+	if asJSON {
+		return printJSON(struct {
+			jsonValue
+			Copies []madeCopy `json:"copies"`
+		}{jsonValue{Version: 1, Keyed: true}, made})
+	}
+	var lines []string
+	for _, c := range made {
+		lines = append(lines, c.String())
+	}
+	return printLines(lines)
+}

@@ -1,0 +1,109 @@
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/gowm/gowm/internal/customers"
+	"github.com/gowm/gowm/internal/ledger"
+	"github.com/gowm/gowm/mark"
+)
+
+// maxList is room for a million customers.
+const maxList = 256 << 20
+
+// copyFlags are those by which build and stamp take their values from a list,
+// and record their copies.
+type copyFlags struct {
+	each, column, ledger *string // nil if not given
+}
+
+func (c *copyFlags) define(flags *flag.FlagSet) {
+	flags.Func("each", "make a copy for each text in the list `FILE`; {} in -o stands for it", setOnce(&c.each))
+	flags.Func("column", "the list is a CSV or TSV file, and the texts are in the column `NAME`", setOnce(&c.column))
+	flags.Func("ledger", "add a line for each copy to the ledger `FILE`", setOnce(&c.ledger))
+}
+
+// customers returns whom a command is to make copies for: all of the list, or
+// the one value of -w or -text. Their paths are out, with the value for any {}.
+func (c *copyFlags) customers(m *markFlags, command, out string) ([]customers.Customer, *mark.Key, error) {
+	v, key, err := m.read()
+	switch {
+	case err != nil:
+		return nil, nil, err
+	case c.each != nil && v != nil:
+		return nil, nil, errors.New("-each takes the values from its list, so it does not go with -w or -text; give one of them")
+	case c.each != nil && key == nil:
+		return nil, nil, errors.New("-each needs a key; make one with 'gowm keygen FILE', and pass it with -key")
+	case c.each != nil:
+		list, err := c.readList(out)
+		return list, key, err
+	case c.column != nil:
+		return nil, nil, errors.New("-column names a column of a list; give the list with -each")
+	case v == nil:
+		return nil, nil, fmt.Errorf("%s needs -w or -text, or a list with -each; see 'gowm help %[1]s'", command)
+	}
+	name := v.Text()
+	if name == "" {
+		name = v.String()
+	} else if oddity := customers.Oddity(name); oddity != "" {
+		say(fmt.Sprintf("warning: -text %q %s", name, oddity))
+	}
+	out, err = customers.Path(out, name)
+	return []customers.Customer{{Value: *v, Path: out}}, key, err
+}
+
+func (c *copyFlags) readList(pattern string) ([]customers.Customer, error) {
+	column := ""
+	if c.column != nil {
+		column = *c.column
+	}
+	if *c.each == twice || column == twice {
+		return nil, errors.New("-each and -column each take one value; give each once")
+	}
+	name, in := "standard input", os.Stdin
+	if *c.each != "-" {
+		var err error
+		if in, err = os.Open(*c.each); err != nil {
+			return nil, fmt.Errorf("cannot read the list: %w; check its path", err)
+		}
+		defer in.Close()
+		name = *c.each
+	}
+	data, err := io.ReadAll(io.LimitReader(in, maxList+1))
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the list: %w", err)
+	}
+	if len(data) > maxList {
+		return nil, fmt.Errorf("%s is too long to be a list of customers; check the path that -each has", name)
+	}
+	list, err := customers.Read(data, column, pattern)
+	if err != nil {
+		return nil, errors.New(name + ": " + strings.ReplaceAll(err.Error(), "\n", "\n"+name+": "))
+	}
+	return list, nil
+}
+
+// openLedger returns the ledger that -ledger names, or nil if there is none.
+func (c *copyFlags) openLedger(key *mark.Key) (*ledger.Writer, error) {
+	switch {
+	case c.ledger == nil:
+		return nil, nil
+	case *c.ledger == twice || *c.ledger == "":
+		return nil, errors.New("-ledger takes one file; give it once")
+	case key == nil:
+		return nil, errors.New("-ledger needs a key; make one with 'gowm keygen FILE', and pass it with -key")
+	}
+	w, err := ledger.Open(*c.ledger)
+	if err != nil {
+		return nil, err
+	}
+	for _, message := range w.Damaged() {
+		say("warning: " + message)
+	}
+	return w, nil
+}
