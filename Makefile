@@ -8,7 +8,7 @@ FUZZTIME ?= 5m
 GARBLE = mvdan.cc/garble@v0.17.0
 LONG = GOWM_LONG=1 PATH="$(CURDIR)/bin:$$PATH" $(GO) test -count=1 -timeout 0
 
-.PHONY: gowm demo test lint outside long matrix stdlib resilience chance fuzz bench bench-overhead bench-scale bench-codec dist clean
+.PHONY: gowm demo test lint outside long matrix stamps stdlib resilience chance fuzz bench bench-overhead bench-scale bench-codec dist clean
 
 gowm:
 	$(GO) build -o bin/ ./cmd/gowm
@@ -48,6 +48,9 @@ long: bin/garble
 matrix: bin/garble
 	$(LONG) -v -run 'TestMatrix|TestKeyedMarkAdds|TestMarksSurviveCompilation' ./cmd/gowm ./internal/write/render
 
+stamps: bin/garble
+	$(LONG) -v ./internal/write/stamp
+
 stdlib:
 	$(LONG) -v -run TestStandardLibrary ./cmd/gowm
 
@@ -68,7 +71,7 @@ fuzz:
 BENCH = $(GO) test -run '^$$' -timeout 0 -benchtime 1x ./internal/testkit/bench -bench
 
 bench:
-	$(BENCH) Peers
+	$(BENCH) 'Peers|Customers'
 
 bench-overhead:
 	$(BENCH) Overhead
