@@ -67,6 +67,10 @@ func TestOnlyTheGraphCounts(t *testing.T) {
 	}
 }
 
+func TestStrayNULDoesNotHideUnnamedSource(t *testing.T) {
+	wantMarks(t, scan(t, extract.Options{Stdin: strings.NewReader("// a\x00b\n" + marked(349))}, "-"), "349")
+}
+
 func TestSourceAsPeopleSaveIt(t *testing.T) {
 	f := marked(12)
 	file := "package p\n\n" + f

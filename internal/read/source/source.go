@@ -32,9 +32,17 @@ func Line(pos uint64) int { return int(pos >> 32) }
 
 func pack(p token.Position) uint64 { return uint64(p.Line)<<32 | uint64(p.Column) }
 
-// IsText reports whether a file that begins with head is text.
+// IsText reports whether a file that begins with head is text. A stray NUL does
+// not make it binary: that takes 2% of control bytes, and random bytes have 10%.
 func IsText(head []byte) bool {
-	return len(head) > 0 && bytes.IndexByte(text.Decode(head), 0) < 0
+	head = text.Decode(head)
+	controls := 0
+	for _, c := range head {
+		if c < '\t' || '\r' < c && c < ' ' {
+			controls++
+		}
+	}
+	return len(head) > 0 && (bytes.IndexByte(head, 0) < 0 || 50*controls < len(head))
 }
 
 // HasGoName reports whether a file's name says that it is Go source.
