@@ -2,6 +2,7 @@ package extract_test
 
 import (
 	"bytes"
+	"math/big"
 	"regexp"
 	"slices"
 	"strings"
@@ -37,6 +38,29 @@ func TestUnopened(t *testing.T) {
 	} {
 		if !slices.Equal(c.result.Unopened, c.want) || len(c.result.Candidates) > 0 {
 			t.Errorf("%s: got %+v and the candidates %v, want %+v", name, c.result.Unopened, values(c.result.Candidates), c.want)
+		}
+	}
+}
+
+// One piece each of many values in one group leaves more sets than Join tries.
+func TestSearchThatGivesUpSaysSo(t *testing.T) {
+	t.Parallel()
+	key := marktest.Key(0)
+	var functions []string
+	for w := int64(0); len(functions) < 96; w++ {
+		v, _ := mark.Number(big.NewInt(w))
+		if group := new(big.Int).Rsh(key.Split(v)[0].Int(), 64).Uint64() & 31; group == 0 {
+			functions = append(functions, pieces(key, w)[len(functions)%6])
+		}
+	}
+	for n, gaveUp := range map[int]bool{6: false, 96: true} {
+		r := scan(t, extract.Options{Key: key, Stdin: strings.NewReader(strings.Join(functions[:n], ""))}, "-")
+		wantMarks(t, r)
+		if len(r.Candidates) != 1 {
+			t.Fatalf("%d pieces give %d candidates", n, len(r.Candidates))
+		}
+		if c := r.Candidates[0]; c.GaveUp != gaveUp || strings.Contains(c.Reason, "gave up") != gaveUp {
+			t.Errorf("%d pieces: GaveUp is %v, and the reason is %q", n, c.GaveUp, c.Reason)
 		}
 	}
 }
