@@ -99,6 +99,10 @@ var (
 	arm64 = assembler{elf.EM_AARCH64, func(d int) []byte { return words(0x54000000 | uint32(d/4)&0x7ffff<<5) }, words(0xd65f03c0)}
 	arm   = assembler{elf.EM_ARM, func(d int) []byte { return words(0x0a000000 | uint32(d/4-2)&0xffffff) }, words(0xe12fff1e)}
 
+	loong64 = assembler{elf.EM_LOONGARCH, func(d int) []byte { return words(0x58000085 | uint32(d/4)&0xffff<<10) }, words(0x4c000020)}
+	ppc64le = assembler{elf.EM_PPC64, func(d int) []byte { return words(0x41820000 | uint32(d)&0xfffc) }, words(0x4e800020)}
+	s390x   = assembler{elf.EM_S390, func(d int) []byte { return be.AppendUint16([]byte{0xa7, 0x84}, uint16(d/2)) }, []byte{0x07, 0xfe}}
+
 	// riscv64 writes the form for far targets: BNE over AUIPC and JALR.
 	riscv64 = assembler{elf.EM_RISCV, func(d int) []byte {
 		return words(0x00b51663, uint32(d-4+0x800)&^0xfff|0xf97, uint32(d-4)<<20|0xf8067)

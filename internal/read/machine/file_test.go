@@ -52,7 +52,7 @@ func craftedFiles() []craftedFile {
 	huge := bytes.Repeat([]byte{0xff}, 8)
 	elfFile, object := craftELF(elf.EM_X86_64, code), craftObject(elf.SHT_PROGBITS, code)
 	peFile, machO := craftPE(".text", pe.IMAGE_SCN_MEM_EXECUTE, code), craftMachO(macho.CpuAmd64, "__TEXT", code)
-	ppc, empty := craftMachO(macho.CpuPpc64, "__TEXT", code), craftMachO(macho.CpuArm64, "__TEXT", arm64.ret)
+	ppc, empty := craftMachO(macho.CpuPpc, "__TEXT", code), craftMachO(macho.CpuArm64, "__TEXT", arm64.ret)
 	universal := craftUniversal(empty, machO)
 	return []craftedFile{
 		{"ELF", elfFile, true, ""},
@@ -60,10 +60,10 @@ func craftedFiles() []craftedFile {
 		{"PE", peFile, true, ""},
 		{"Mach-O", machO, true, ""},
 		{"universal", universal, true, ""},
-		{"universal with an unknown slice", craftUniversal(ppc, machO), true, "unknown architecture (ppc64)"},
+		{"universal with an unknown slice", craftUniversal(ppc, machO), true, "unknown architecture (ppc)"},
 		{"universal with a broken slice", craftUniversal(make([]byte, 64), machO), true, "damaged"},
 		{"universal with a library", craftUniversal([]byte("!<arch>\n"), machO), true, "static library"},
-		{"unknown architecture", craftELF(elf.EM_S390, code), false, "unknown architecture (s390x)"},
+		{"unknown architecture", craftELF(elf.EM_MIPS, code), false, "unknown architecture (mips64le)"},
 
 		{"resource DLL", craftPE(".rsrc", pe.IMAGE_SCN_MEM_READ, code), false, ""},
 		{"ELF debug info", craftObject(elf.SHT_NOBITS, code)[:codeOffset], false, ""},

@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"runtime"
 	"runtime/debug"
+	"strings"
 	"sync"
 
 	"github.com/gowm/gowm/cfg"
+	"github.com/gowm/gowm/internal/read/machine/isa"
 )
 
 // maxWorkers bounds memory on large machines; reading the file is serial, and
@@ -41,7 +43,7 @@ func (p *Program) scan(ctx context.Context, visit func(*cfg.Graph, bool), refere
 		return p.file.Fault
 	}
 	if p.arch == nil {
-		return fmt.Errorf("unknown architecture (%s); scan a build for 386, amd64, arm, arm64 or riscv64", p.Arch)
+		return fmt.Errorf("unknown architecture (%s); scan a build for one of %s", p.Arch, strings.Join(isa.Names(), ", "))
 	}
 	chunks := &chunker{file: p.file, arch: p.arch, ranges: p.file.Code}
 	scanners := make([]*scanner, 1+min(runtime.GOMAXPROCS(0), maxWorkers))

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/gowm/gowm/cfg"
+	"github.com/gowm/gowm/internal/read/machine/isa"
 )
 
 var (
@@ -27,10 +28,11 @@ func TestGraphs(t *testing.T) {
 		{name: "pe-arm64", platform: "windows/arm64", flags: stripped, long: true},
 		{name: "macho-amd64", platform: "darwin/amd64", flags: stripped, long: true},
 		{name: "pie", flags: []string{"-buildmode=pie", "-ldflags=-s -w"}},
+		{name: "pie-ppc64le", platform: "linux/ppc64le", flags: []string{"-buildmode=pie", "-ldflags=-s -w"}, long: true},
 		{name: "go1.27", flags: stripped, env: []string{"GOTOOLCHAIN=go1.27.3"}, long: true},
 		{name: "v3", flags: stripped, env: []string{"GOAMD64=v3"}, long: true},
 	}
-	for _, arch := range []string{"amd64", "arm64", "386", "arm", "riscv64"} {
+	for _, arch := range isa.Names() {
 		long := arch != "amd64"
 		targets = append(targets,
 			target{name: arch, platform: "linux/" + arch, flags: stripped, long: long},

@@ -1,5 +1,5 @@
 // Package machine reads control-flow graphs from native programs: ELF, PE and
-// Mach-O files for 386, amd64, arm, arm64 and riscv64.
+// Mach-O files for the architectures of package isa.
 //
 //	programs, err := machine.Open(file, size)
 //	...

@@ -68,8 +68,11 @@ func TestPlaceBySymbols(t *testing.T) {
 }
 
 func TestPlaceInCraftedTable(t *testing.T) {
-	if function, file, line := open(t, craftLines(1)).Place(codeAddr + 17); function != "g" || file != "main.go" || line != 7 {
-		t.Errorf("got %s at %s:%d", function, file, line)
+	for _, binary := range [][]byte{craftLines(1), craftBigEndianLines()} {
+		p := open(t, binary)
+		if function, file, line := p.Place(codeAddr + 17); function != "g" || file != "main.go" || line != 7 {
+			t.Errorf("%s: got %s at %s:%d", p.Arch, function, file, line)
+		}
 	}
 	for _, count := range []uint64{1 << 27, 1 << 40, 1<<64 - 2} {
 		p := open(t, craftLines(count))

@@ -13,13 +13,17 @@ func TestSweepStaysInStep(t *testing.T) {
 		a    assembler
 		code []byte
 	}{
-		"ENDBR64":    {amd64, amd64.mark(43, []byte{0xf3, 0x0f, 0x1e, 0xfa})},
-		"VZEROUPPER": {amd64, amd64.mark(43, []byte{0xc5, 0xf8, 0x77})},
-		"VEX":        {amd64, amd64.mark(43, []byte{0xc4, 0xe3, 0x7b, 0xf0, 0xc1, 0xe9})},
-		"EVEX":       {amd64, amd64.mark(43, []byte{0x62, 0xf3, 0x7d, 0x48, 0x25, 0x44, 0x24, 0x01, 0xe9})},
-		"calls":      {amd64, amd64.mark(43, []byte{0xff, 0xd0, 0x90})},
-		"atomics":    {arm64, arm64.mark(43, words(0xf8e10002, 0xc8e0fc41))},
-		"far jumps":  {riscv64, riscv64.mark(43, bytes.Repeat([]byte{0x05, 0x05}, 50_000))},
+		"ENDBR64":       {amd64, amd64.mark(43, []byte{0xf3, 0x0f, 0x1e, 0xfa})},
+		"VZEROUPPER":    {amd64, amd64.mark(43, []byte{0xc5, 0xf8, 0x77})},
+		"VEX":           {amd64, amd64.mark(43, []byte{0xc4, 0xe3, 0x7b, 0xf0, 0xc1, 0xe9})},
+		"EVEX":          {amd64, amd64.mark(43, []byte{0x62, 0xf3, 0x7d, 0x48, 0x25, 0x44, 0x24, 0x01, 0xe9})},
+		"calls":         {amd64, amd64.mark(43, []byte{0xff, 0xd0, 0x90})},
+		"atomics":       {arm64, arm64.mark(43, words(0xf8e10002, 0xc8e0fc41))},
+		"far jumps":     {riscv64, riscv64.mark(43, bytes.Repeat([]byte{0x05, 0x05}, 50_000))},
+		"aligned loops": {loong64, loong64.mark(43, words(0x02c00484, 0x03400000))},
+		"prefixes":      {ppc64le, ppc64le.mark(43, words(0x06000001, 0x38630001))},
+		// The constant of the longest instruction reads as a jump.
+		"three lengths": {s390x, s390x.mark(43, []byte{0x18, 0x12, 0xa7, 0x1a, 0, 1, 0xc0, 0x11, 0xa7, 0xf4, 0x7f, 0})},
 
 		// The data ends in the start of a 10-byte instruction.
 		"data before": {amd64, slices.Concat(amd64.ret, make([]byte, 13), []byte{0x48, 0xb8}, function(amd64.mark(43, step)))},

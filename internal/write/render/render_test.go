@@ -115,13 +115,26 @@ func TestNothingToGrepFor(t *testing.T) {
 	}
 }
 
+const perFile = 60 // marks: one of each combination of step, test and seed
+
 // TestMarksSurviveCompilation goes through every guard, step, test and seed.
 func TestMarksSurviveCompilation(t *testing.T) {
-	const perFile = 60 // one of each combination of step, test and seed
+	checkCompiledMarks(t, marktest.Scale(perFile, 17*perFile), runtime.GOOS, "amd64", "arm64")
+}
+
+func TestMarksSurviveCompilationForServers(t *testing.T) {
+	if !marktest.Long() {
+		t.Skip(`"make matrix" runs this`)
+	}
+	checkCompiledMarks(t, len(guards)*perFile, "linux", "loong64", "ppc64", "ppc64le", "s390x")
+}
+
+// checkCompiledMarks reads count marks from a stripped build for each architecture.
+func checkCompiledMarks(t *testing.T, count int, goos string, archs ...string) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	want := map[string]string{}
 	var src, calls strings.Builder
-	for i := range marktest.Scale(perFile, 17*perFile) {
+	for i := range count {
 		width := 4 + rng.IntN(marktest.Scale(20, 253))
 		value := big.NewInt(1)
 		for range width - 1 {
@@ -141,9 +154,9 @@ func TestMarksSurviveCompilation(t *testing.T) {
 	}
 	dir := marktest.Module(t, map[string]string{"main.go": program, "go.mod": "module m\n\ngo 1.12\n"})
 
-	for _, arch := range []string{"amd64", "arm64"} {
+	for _, arch := range archs {
 		binary := filepath.Join(dir, arch)
-		marktest.Go(t, dir, []string{"GOARCH=" + arch}, "build", "-ldflags=-s -w", "-o", binary)
+		marktest.Go(t, dir, []string{"GOOS=" + goos, "GOARCH=" + arch}, "build", "-ldflags=-s -w", "-o", binary)
 		if arch == runtime.GOARCH {
 			if out := marktest.Run(t, dir, nil, binary); out != strconv.Itoa(len(want)*(1023*512+6*256)) {
 				t.Errorf("the program prints %s", out)

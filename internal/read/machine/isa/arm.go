@@ -4,6 +4,7 @@ import "golang.org/x/arch/arm/armasm"
 
 // arm is the 32-bit instruction set without Thumb, which Go does not emit.
 var arm = Arch{
+	Order:     le,
 	Unit:      4,
 	FuncAlign: 4,
 	Decode:    decodeARM,

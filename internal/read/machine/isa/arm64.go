@@ -3,6 +3,7 @@ package isa
 import "golang.org/x/arch/arm64/arm64asm"
 
 var arm64 = Arch{
+	Order:     le,
 	Unit:      4,
 	FuncAlign: 16,
 	Decode:    decodeARM64,

@@ -5,6 +5,14 @@
 // its Reference gives the same answers through golang.org/x/arch.
 package isa
 
+import (
+	"encoding/binary"
+	"maps"
+	"slices"
+)
+
+var le, be = binary.LittleEndian, binary.BigEndian
+
 // A Kind is what an instruction does to control flow.
 type Kind uint8
 
@@ -29,6 +37,8 @@ type Decoder func(code []byte) (size int, kind Kind, delta int)
 
 // An Arch is an instruction set.
 type Arch struct {
+	Order binary.ByteOrder // of instructions and data
+
 	Unit      int // every instruction starts at a multiple of this
 	FuncAlign int // every Go function starts at a multiple of this
 
@@ -64,11 +74,30 @@ var archs = map[string]*Arch{
 	"amd64":   &amd64,
 	"arm":     &arm,
 	"arm64":   &arm64,
+	"loong64": &loong64,
+	"ppc64":   newPPC64(be),
+	"ppc64le": newPPC64(le),
 	"riscv64": &riscv64,
+	"s390x":   &s390x,
 }
 
 // For returns the architecture that GOARCH calls name, or nil.
 func For(name string) *Arch { return archs[name] }
+
+// Names returns the names that [For] knows, in order.
+func Names() []string { return slices.Sorted(maps.Keys(archs)) }
+
+// registerJump returns the kind of a jump through a register on riscv64 and
+// loong64, where register 0 discards the link and register 1 holds it.
+func registerJump(link, base uint32) Kind {
+	switch {
+	case link != 0:
+		return Call
+	case base == 1:
+		return Return
+	}
+	return Indirect
+}
 
 // signed returns the n bits of w that start at bit low, with their sign.
 func signed(w uint32, low, n uint) int {

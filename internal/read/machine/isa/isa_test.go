@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/gowm/gowm/internal/testkit/marktest"
@@ -106,20 +107,22 @@ func TestCrossCompiled(t *testing.T) {
 	}
 }
 
-// TestRandomWords covers the encodings of the fixed-width sets that a compiler
-// does not happen to use.
+// TestRandomWords covers the encodings that a compiler does not happen to use,
+// in all sets but x86. A report may show any of them, whole or cut short.
 func TestRandomWords(t *testing.T) {
 	count := 50_000
 	if long {
 		count *= 40
 	}
-	for _, name := range []string{"arm", "arm64", "riscv64"} {
+	for _, name := range []string{"arm", "arm64", "loong64", "ppc64", "ppc64le", "riscv64", "s390x"} {
 		t.Run(name, func(t *testing.T) {
 			random := rand.New(rand.NewPCG(1, 2))
 			for i, wrong := 0, 0; i < count && wrong < 10; i++ {
-				if !agree(t, For(name), le.AppendUint64(nil, random.Uint64())) {
+				code := le.AppendUint64(nil, random.Uint64())
+				if !agree(t, For(name), code) {
 					wrong++
 				}
+				For(name).Text(slices.Clip(code[:1+i%8]), 0)
 			}
 		})
 	}

@@ -3,6 +3,7 @@ package isa
 import "golang.org/x/arch/riscv64/riscv64asm"
 
 var riscv64 = Arch{
+	Order:     le,
 	Unit:      2,
 	FuncAlign: 2,
 	Decode:    decodeRISCV,
@@ -67,17 +68,6 @@ func decodeCompressed(w uint32) (Kind, int) {
 		return registerJump(w>>12&1, w>>7&31), 0
 	}
 	return Plain, 0
-}
-
-// registerJump returns the kind of a JALR, which its registers decide.
-func registerJump(link, base uint32) Kind {
-	switch {
-	case link != 0:
-		return Call
-	case base == 1:
-		return Return
-	}
-	return Indirect
 }
 
 // farJump decodes an AUIPC. With a JALR after it that uses its result and

@@ -2,14 +2,12 @@ package isa
 
 import (
 	"bytes"
-	"encoding/binary"
 
 	"golang.org/x/arch/x86/x86asm"
 )
 
-var le = binary.LittleEndian
-
 var amd64 = Arch{
+	Order:     le,
 	Unit:      1,
 	FuncAlign: 16,
 	Decode:    decodeAMD64,
@@ -19,6 +17,7 @@ var amd64 = Arch{
 }
 
 var i386 = Arch{
+	Order:     le,
 	Unit:      1,
 	FuncAlign: 16,
 	Decode:    func(code []byte) (int, Kind, int) { return decodeX86(code, 32) },

@@ -1,6 +1,7 @@
 package pcln
 
 import (
+	"encoding/binary"
 	"iter"
 	"slices"
 
@@ -30,10 +31,10 @@ func Find(f *exe.File, arch *isa.Arch) *Table {
 	for addr, data := range blocks(f, f.Loaded) {
 		for i := int(-addr & 3); i+maxHeader <= len(data) && i < blockSize; i += 4 {
 			// Two bytes of padding, a quantum up to 7 and a pointer size of 4 or 8.
-			if w := le.Uint32(data[i+4:]) &^ 0x070000; w != 4<<24 && w != 8<<24 {
+			if w := binary.LittleEndian.Uint32(data[i+4:]) &^ 0x070000; w != 4<<24 && w != 8<<24 {
 				continue
 			}
-			t := parseHeader(f, data[i:], addr+uint64(i))
+			t := parseHeader(f, arch.Order, data[i:], addr+uint64(i))
 			if t == nil {
 				continue
 			}
@@ -69,13 +70,13 @@ func blocks(f *exe.File, ranges []exe.Range) iter.Seq2[uint64, []byte] {
 }
 
 // parseHeader returns the table whose header may be at addr, or nil.
-func parseHeader(mem Memory, h []byte, addr uint64) *Table {
+func parseHeader(mem Memory, order binary.ByteOrder, h []byte, addr uint64) *Table {
 	quantum, size := uint64(h[6]), int(h[7])
 	var words [8]uint64
 	for i := range words {
-		words[i] = uint64(le.Uint32(h[8+i*size:]))
+		words[i] = uint64(order.Uint32(h[8+i*size:]))
 		if size == 8 {
-			words[i] = le.Uint64(h[8+i*size:])
+			words[i] = order.Uint64(h[8+i*size:])
 		}
 	}
 	count, parts := words[0], words[3:]
@@ -84,7 +85,7 @@ func parseHeader(mem Memory, h []byte, addr uint64) *Table {
 		return nil
 	}
 	return &Table{
-		mem: mem, quantum: quantum, count: int(count),
+		mem: mem, order: order, quantum: quantum, count: int(count),
 		names: addr + parts[0], units: addr + parts[1], files: addr + parts[2], values: addr + parts[3], funcs: addr + parts[4],
 	}
 }
@@ -96,7 +97,7 @@ func (t *Table) align(starts []uint64) bool {
 	const searched = 4096 // functions; those without a stack check may come first
 	var entries []uint64
 	for b := t.mem.Bytes(t.funcs, 8*uint64(min(t.count, searched))); len(b) >= 8; b = b[8:] {
-		entries = append(entries, uint64(le.Uint32(b)))
+		entries = append(entries, uint64(t.order.Uint32(b)))
 	}
 	for _, entry := range entries {
 		t.text = starts[0] - entry

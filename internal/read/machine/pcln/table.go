@@ -13,8 +13,6 @@ import (
 	"sort"
 )
 
-var le = binary.LittleEndian
-
 // Memory is a loaded program.
 type Memory interface {
 	// Bytes returns up to n bytes at addr.
@@ -24,6 +22,7 @@ type Memory interface {
 // A Table is a program's table of functions and lines.
 type Table struct {
 	mem     Memory
+	order   binary.ByteOrder
 	text    uint64 // the address from which entries are counted
 	quantum uint64 // the unit of distances in the code
 	count   int    // of functions
@@ -91,7 +90,7 @@ func (t *Table) value(table, offset uint64) int {
 
 func (t *Table) uint32(addr uint64) uint64 {
 	if b := t.mem.Bytes(addr, 4); len(b) == 4 {
-		return uint64(le.Uint32(b))
+		return uint64(t.order.Uint32(b))
 	}
 	return 0
 }
