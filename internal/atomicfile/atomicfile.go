@@ -11,7 +11,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 )
 
 // The go command ignores files that begin with a dot.
@@ -27,18 +26,22 @@ type Change struct {
 
 // Files makes all the changes, or none. Each new content is complete on disk
 // before the first file is replaced, and each file is replaced in one step, so
-// a kill leaves every file either old or new. Files keep their mode and owner,
-// and symbolic links stay links.
+// a kill leaves every file either old or new. Files keep their mode, owner and
+// ACL, and symbolic links stay links.
 func Files(ctx context.Context, changes []Change) error {
+	entered := map[string]bool{}
+	for _, c := range changes {
+		if path, err := filepath.EvalSymlinks(c.Path); err == nil && !entered[filepath.Dir(path)] {
+			entered[filepath.Dir(path)] = true
+			defer enter(filepath.Dir(path))()
+		}
+	}
 	var all []staged
 	defer func() {
 		for _, s := range all {
 			os.Remove(s.temp)
 		}
 	}()
-	for _, c := range changes {
-		removeLeftovers(c.Path)
-	}
 	for _, c := range changes {
 		s, err := stage(c)
 		if err != nil {
@@ -82,8 +85,7 @@ func stage(c Change) (staged, error) {
 	if err != nil {
 		return staged{}, err
 	}
-	keepOwner(temp, info)
-	if err := os.Chmod(temp, info.Mode()); err != nil {
+	if err := cmp.Or(keepOwner(temp, info), keepAttributes(temp, c.Path), os.Chmod(temp, info.Mode())); err != nil {
 		os.Remove(temp)
 		return staged{}, err
 	}
@@ -126,16 +128,4 @@ func undo(done []staged, cause error) error {
 		}
 	}
 	return cause
-}
-
-// removeLeftovers deletes what a killed run left in the folder of path. A run
-// that is still going loses its new content, fails, and changes nothing.
-func removeLeftovers(path string) {
-	path, _ = filepath.EvalSymlinks(path)
-	entries, _ := os.ReadDir(filepath.Dir(path))
-	for _, e := range entries {
-		if strings.HasPrefix(e.Name(), tempPrefix) && strings.Contains(e.Name(), ".go-") {
-			os.Remove(filepath.Join(filepath.Dir(path), e.Name()))
-		}
-	}
 }
