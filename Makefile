@@ -8,7 +8,7 @@ FUZZTIME ?= 5m
 GARBLE = mvdan.cc/garble@v0.17.0
 LONG = GOWM_LONG=1 PATH="$(CURDIR)/bin:$$PATH" $(GO) test -count=1 -timeout 0
 
-.PHONY: gowm demo test lint outside long matrix stamps stdlib resilience chance fuzz bench bench-overhead bench-scale bench-codec dist clean
+.PHONY: gowm demo test lint differential outside long matrix stamps stdlib resilience chance fuzz bench bench-overhead bench-scale bench-codec dist clean
 
 gowm:
 	$(GO) build -o bin/ ./cmd/gowm
@@ -36,6 +36,10 @@ lint:
 
 bin/garble:
 	GOBIN="$(CURDIR)/bin" $(GO) install $(GARBLE)
+
+# The same command lines under go build and under gowm build.
+differential:
+	$(LONG) -run 'TestDifferential|TestScripts/(harm|verify)' ./cmd/gowm
 
 # The tests of what depends on tools from outside: garble, and the ways to install.
 outside: bin/garble

@@ -22,6 +22,7 @@ import (
 	"github.com/rogpeppe/go-internal/diff"
 
 	"github.com/gowm/gowm/internal/atomicfile"
+	"github.com/gowm/gowm/internal/scheme"
 	"github.com/gowm/gowm/internal/write/gocmd"
 	"github.com/gowm/gowm/internal/write/place"
 	"github.com/gowm/gowm/internal/write/program"
@@ -102,7 +103,10 @@ type Plan struct {
 // spread over the packages, so that each program among them has a whole set,
 // and so has each library that no other of them imports.
 func Prepare(ctx context.Context, v mark.Value, patterns []string, opts Options) (*Plan, error) {
-	r, err := newRequest(ctx, v, patterns, opts)
+	r, err := newRequest(ctx, patterns, opts)
+	if err == nil {
+		r.mark, err = scheme.New(v, opts.Key)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -114,17 +118,17 @@ func Prepare(ctx context.Context, v mark.Value, patterns []string, opts Options)
 	if err != nil {
 		return nil, err
 	}
-	placed, skipped := place.InSource(prog, place.Request{Graphs: len(r.mark.Graphs), Func: r.Func, Existing: kept})
-	skipped = slices.Concat(prog.Skipped, skipped)
-	if err := cmp.Or(r.checkPlaced(prog, placed, skipped), r.checkRemovals(removals, skipped)); err != nil {
-		return nil, err
-	}
-	edits, err := renderEdits(r.mark.Graphs, placed, removals)
+	want := place.Request{Graphs: len(r.mark.Graphs), Func: r.Func, Existing: kept, Avoid: map[*program.Func]bool{}}
+	d, err := r.draft(ctx, prog, want, removals, func(want place.Request) ([]place.Placement, []program.Skip) { return place.InSource(prog, want) })
 	if err != nil {
 		return nil, err
 	}
-	plan := r.newPlan(placed, skipped, removals, edits)
-	if err := r.verifySource(ctx, plan.changes, placed); err != nil {
+	skipped := slices.Concat(prog.Skipped, d.skipped)
+	if err := cmp.Or(r.checkPlaced(prog, d.placed, skipped), r.checkRemovals(removals, skipped)); err != nil {
+		return nil, err
+	}
+	plan := r.newPlan(d.placed, skipped, removals, d.edits)
+	if err := r.verifySource(plan.changes, d.placed); err != nil {
 		return nil, err
 	}
 	return plan, nil
@@ -169,8 +173,11 @@ func (p *Plan) Write(ctx context.Context) error {
 
 // WriteOverlay writes a file for the go command's -overlay flag, and the marked
 // files into a folder beside it. In those, no line has moved. The source stays
-// as it is.
-func (p *Plan) WriteOverlay(file string) error { return p.req.overlay(p.edits).Write(file) }
+// as it is. The folder also gets a file SHA256SUMS, by which to check that the
+// source has not changed since: go build would not notice.
+func (p *Plan) WriteOverlay(file string) error {
+	return p.req.goCmd.Overlay.With(changedFiles(p.edits)).Write(file)
+}
 
 // Diff returns what Write would do, as a unified diff.
 func (p *Plan) Diff() string {

@@ -15,7 +15,6 @@ import (
 	"github.com/gowm/gowm/internal/write/program"
 	"github.com/gowm/gowm/internal/write/render"
 	"github.com/gowm/gowm/internal/write/splice"
-	"github.com/gowm/gowm/mark"
 )
 
 // A request is what the caller of [Prepare] or [Build] asked for. Every stage is
@@ -23,18 +22,18 @@ import (
 type request struct {
 	Options
 	mark     scheme.Mark
+	blank    bool // blanks stand in for the mark's graphs
 	patterns []string
 	goCmd    *gocmd.Go
 }
 
-func newRequest(ctx context.Context, v mark.Value, patterns []string, opts Options) (r request, err error) {
+// newRequest leaves the mark to its caller, who may have many values.
+func newRequest(ctx context.Context, patterns []string, opts Options) (r request, err error) {
 	r = request{Options: opts, patterns: patterns}
 	if len(patterns) == 0 {
 		r.patterns = []string{"."}
 	}
-	if r.mark, err = scheme.New(v, opts.Key); err == nil {
-		r.goCmd, err = gocmd.New(ctx, opts.Dir, opts.Flags)
-	}
+	r.goCmd, err = gocmd.New(ctx, opts.Dir, opts.Flags)
 	return r, err
 }
 
@@ -73,7 +72,7 @@ func (r request) hosts(placed []place.Placement) (all []Host) {
 
 // renderEdits writes a statement for each host of new graphs, and gathers those
 // and the removals by file.
-func renderEdits(graphs []codec.RPG, placed []place.Placement, removals []removal) (edits []*splice.Edit, err error) {
+func (r request) renderEdits(placed []place.Placement, removals []removal) (edits []*splice.Edit, err error) {
 	editOf := func(f *program.File) *splice.Edit {
 		i := slices.IndexFunc(edits, func(e *splice.Edit) bool { return e.File == f })
 		if i < 0 {
@@ -82,21 +81,21 @@ func renderEdits(graphs []codec.RPG, placed []place.Placement, removals []remova
 		return edits[i]
 	}
 	var removed []ast.Stmt
-	for _, r := range removals {
-		e := editOf(r.host.File)
-		e.Removals, removed = append(e.Removals, r.stmt), append(removed, r.stmt)
+	for _, gone := range removals {
+		e := editOf(gone.host.File)
+		e.Removals, removed = append(e.Removals, gone.stmt), append(removed, gone.stmt)
 	}
-	held := map[*program.Func][]codec.RPG{}
+	held := map[*program.Func][]int{}
 	placed = slices.DeleteFunc(slices.Clone(placed), func(at place.Placement) bool { return at.Existing })
 	for _, at := range placed {
-		held[at.Host] = append(held[at.Host], graphs[at.Index])
+		held[at.Host] = append(held[at.Host], at.Index)
 	}
 	for _, at := range placed {
 		f := at.Host
 		if held[f] == nil {
 			continue
 		}
-		lines, err := render.Text(render.NewSite(f.ID.Pkg+"."+f.ID.Name, f.Decl, f.Shadowed(), removed), held[f]...)
+		lines, err := r.statement(render.NewSite(f.ID.Pkg+"."+f.ID.Name, f.Decl, f.Shadowed(), removed), held[f])
 		if err != nil {
 			return nil, err
 		}
@@ -106,11 +105,14 @@ func renderEdits(graphs []codec.RPG, placed []place.Placement, removals []remova
 	return edits, nil
 }
 
-// overlay returns the user's overlay with the edits on top. No line moves in it.
-func (r request) overlay(edits []*splice.Edit) gocmd.Overlay {
-	o := r.goCmd.Overlay.Clone()
-	for _, e := range edits {
-		o[e.File.Path] = e.KeepingLines()
+// statement returns the text that holds the graphs with these indexes.
+func (r request) statement(site render.Site, indexes []int) (string, error) {
+	if r.blank {
+		return render.Lines(render.Blanks(site, indexes...))
 	}
-	return o
+	var graphs []codec.RPG
+	for _, i := range indexes {
+		graphs = append(graphs, r.mark.Graphs[i])
+	}
+	return render.Text(site, graphs...)
 }

@@ -70,32 +70,68 @@ func (c command) flags() (*flag.FlagSet, func(arguments) error) {
 
 var looksLikeFlag = regexp.MustCompile(`^--?[A-Za-z]`)
 
-// parse allows flags after paths, and sets aside those meant for go build.
+// parse allows flags after paths, up to "--", and sets aside those meant for go build.
 func (c command) parse(flags *flag.FlagSet, args []string) (arguments, error) {
-	var valued []string
-	flags.VisitAll(func(f *flag.Flag) {
-		if _, isBool := f.Value.(interface{ IsBoolFlag() bool }); !isBool {
-			valued = append(valued, f.Name)
-		}
-	})
-	for i := 1; i < len(args) && args[i-1] != "--"; i++ {
-		// An empty shell variable must not make the next flag a customer's name.
-		if name := gocmd.Name(args[i-1]); (args[i-1] == "-"+name || args[i-1] == "--"+name) && slices.Contains(valued, name) && looksLikeFlag.MatchString(args[i]) {
-			return arguments{}, fmt.Errorf("-%s has no value before %s; write -%[1]s=%s if that is its value, and quote lists such as -ldflags='-s -w'", name, args[i])
-		}
-	}
 	parsed := arguments{all: args}
 	var own []string
-	given, paths := gocmd.Split(args, valued...)
-	for _, f := range given {
-		if name := gocmd.Name(f); c.takesGoFlags && flags.Lookup(name) == nil && name != "h" && name != "help" {
-			parsed.goFlags = append(parsed.goFlags, f)
+	for i := 0; i < len(args); i++ {
+		arg, name := args[i], gocmd.Name(args[i])
+		if arg == "--" {
+			parsed.paths = append(parsed.paths, args[i+1:]...)
+			break
+		}
+		if len(arg) < 2 || arg[0] != '-' {
+			parsed.paths = append(parsed.paths, arg)
+			continue
+		}
+		kind, isOwn := c.kindOf(flags, name)
+		if kind == gocmd.Unknown {
+			return arguments{}, c.unknownFlag(flags, name)
+		}
+		if kind == gocmd.Valued && !strings.Contains(arg, "=") && i+1 < len(args) {
+			i++
+			// An empty shell variable must not make the next flag a customer's name.
+			if isOwn && looksLikeFlag.MatchString(args[i]) {
+				return arguments{}, fmt.Errorf("-%s has no value before %s; write -%[1]s=%s if that is its value, and quote lists such as -ldflags='-s -w'", name, args[i])
+			}
+			arg += "=" + args[i]
+		}
+		if isOwn {
+			own = append(own, arg)
 		} else {
-			own = append(own, f)
+			parsed.goFlags = append(parsed.goFlags, arg)
 		}
 	}
-	parsed.paths = paths
 	return parsed, flags.Parse(own)
+}
+
+// kindOf also reports whether the flag is the command's own, and not go build's.
+func (c command) kindOf(flags *flag.FlagSet, name string) (kind gocmd.Kind, isOwn bool) {
+	f := flags.Lookup(name)
+	switch {
+	case f != nil:
+		if _, isBool := f.Value.(interface{ IsBoolFlag() bool }); isBool {
+			return gocmd.Boolean, true
+		}
+		return gocmd.Valued, true
+	case name == "h" || name == "help":
+		return gocmd.Boolean, true
+	case c.takesGoFlags:
+		return gocmd.KindOf(name), false
+	}
+	return gocmd.Unknown, true
+}
+
+func (c command) unknownFlag(flags *flag.FlagSet, name string) error {
+	var names []string
+	flags.VisitAll(func(f *flag.Flag) { names = append(names, f.Name) })
+	if c.takesGoFlags {
+		names = append(names, gocmd.FlagNames()...)
+	}
+	if meant := nearest(name, names); meant != "" {
+		return fmt.Errorf("unknown flag -%s, perhaps for -%s", name, meant)
+	}
+	return fmt.Errorf("unknown flag -%s", name)
 }
 
 func lookup(name string) (command, error) {
@@ -106,28 +142,12 @@ func lookup(name string) (command, error) {
 	if strings.HasPrefix(name, "-") {
 		return command{}, errors.New("the command comes before its flags, as in 'gowm embed -w 12'; see 'gowm help'")
 	}
-	nearest := slices.MinFunc(all, func(a, b command) int { return distance(name, a.name) - distance(name, b.name) })
-	if distance(name, nearest.name) <= 2 {
-		return command{}, fmt.Errorf("unknown command %q; did you mean 'gowm %s'?", name, nearest.name)
+	var names []string
+	for _, c := range all {
+		names = append(names, c.name)
+	}
+	if meant := nearest(name, names); meant != "" {
+		return command{}, fmt.Errorf("unknown command %q; did you mean 'gowm %s'?", name, meant)
 	}
 	return command{}, fmt.Errorf("unknown command %q; 'gowm help' lists them", name)
-}
-
-// distance counts the letters to add, drop or change between two words.
-func distance(a, b string) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		diagonal := row[0]
-		row[0]++
-		for j := range len(b) {
-			if a[i] != b[j] {
-				diagonal++
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
-		}
-	}
-	return row[len(b)]
 }

@@ -11,6 +11,7 @@ import (
 	"syscall"
 
 	"github.com/gowm/gowm/embed"
+	"github.com/gowm/gowm/internal/write/gocmd"
 	"github.com/gowm/gowm/mark"
 )
 
@@ -85,6 +86,9 @@ func (c *embedFlags) run(args arguments) error {
 		say(fmt.Sprintf("skipped %s: %s", s.Package, s.Reason))
 	}
 	warn(plan.Hosts)
+	if c.overlay != "" {
+		say(fmt.Sprintf("the overlay hides later edits to the marked files; check with 'sha256sum -c %s' before you build", gocmd.SumsFile(c.overlay)))
+	}
 	return c.print(plan, v)
 }
 

@@ -1,57 +1,134 @@
 package gocmd
 
 import (
+	"bytes"
+	"errors"
+	"fmt"
+	"os/exec"
 	"slices"
+	"strconv"
 	"strings"
 )
 
-// valued lists the flags of go build that may have their value in the next
-// argument. Any other flag passes through as it is, so later ones work too.
-var valued = strings.Fields(`C o p asmflags buildmode compiler covermode coverpkg gccgoflags gcflags
-	installsuffix ldflags mod modfile overlay pgo pkgdir tags toolexec debug-actiongraph debug-runtime-trace debug-trace`)
+// A Kind says what go build makes of a flag's name.
+type Kind int
 
-// Split returns the flags in args, each as one argument, and the rest. Flags
-// may come after other arguments, up to "--". Those named in more take a value
-// as well.
-func Split(args []string, more ...string) (flags, rest []string) {
-	for i := 0; i < len(args); i++ {
-		arg := args[i]
-		switch {
-		case arg == "--":
-			return flags, append(rest, args[i+1:]...)
-		case len(arg) < 2 || arg[0] != '-':
-			rest = append(rest, arg)
-		case !strings.Contains(arg, "=") && i+1 < len(args) && (slices.Contains(valued, Name(arg)) || slices.Contains(more, Name(arg))):
+const (
+	Unknown Kind = iota // it has no such flag
+	Boolean             // the flag stands alone, or has its value after "="
+	Valued              // the value may also be the next word, whatever that looks like
+)
+
+// These lists only save time: the go command is asked about any other name.
+var (
+	booleans = strings.Fields(`a asan buildvcs cover json linkshared modcacherw msan n race trimpath v work x`)
+	valued   = strings.Fields(`C o p asmflags buildmode compiler covermode coverpkg gccgoflags gcflags
+		installsuffix ldflags mod modfile overlay pgo pkgdir tags toolexec debug-actiongraph debug-runtime-trace debug-trace`)
+)
+
+// FlagNames returns the names of go build's flags, for suggesting one.
+func FlagNames() []string { return slices.Concat(booleans, valued) }
+
+// KindOf returns the kind of the flag with this name.
+func KindOf(name string) Kind {
+	switch {
+	case slices.Contains(booleans, name):
+		return Boolean
+	case slices.Contains(valued, name):
+		return Valued
+	}
+	return askKind(name)
+}
+
+// askKind gives go build the flag as its last word, in a run that builds nothing.
+func askKind(name string) Kind {
+	cmd := exec.Command("go", "build", "-n", "-"+name)
+	cmd.Env = environ()
+	out, _ := cmd.CombinedOutput()
+	switch {
+	case cmd.ProcessState == nil || name == "" || bytes.HasPrefix(out, []byte("flag provided but not defined")) || bytes.HasPrefix(out, []byte("bad flag syntax")):
+		return Unknown
+	case bytes.HasPrefix(out, []byte("flag needs an argument")):
+		return Valued
+	}
+	return Boolean
+}
+
+// Flags are flags of go build, each one word: "-race" or "-tags=pro".
+type Flags []string
+
+// ParseFlags joins each flag in words to its value.
+func ParseFlags(words []string) (flags Flags, err error) {
+	for i := 0; i < len(words); i++ {
+		word := words[i]
+		if !strings.HasPrefix(word, "-") {
+			return nil, fmt.Errorf("%q is among the flags for go build, and is not one", word)
+		}
+		switch kind := KindOf(Name(word)); {
+		case kind == Unknown:
+			return nil, fmt.Errorf("go build has no flag -%s; see 'go help build'", Name(word))
+		case kind == Valued && !strings.Contains(word, "="):
 			i++
-			flags = append(flags, arg+"="+args[i])
-		default:
-			flags = append(flags, arg)
+			if i == len(words) {
+				return nil, fmt.Errorf("the flag %s needs a value", word)
+			}
+			word += "=" + words[i]
+		}
+		flags = append(flags, word)
+	}
+	return flags, nil
+}
+
+// parseGOFLAGS returns those of the variable's flags that are for go build. Like
+// the go command, it splits at spaces, except in a word that begins with a quote.
+func parseGOFLAGS(s string) (flags Flags, err error) {
+	const spaces = " \t\r\n"
+	for s = strings.TrimLeft(s, spaces); s != ""; s = strings.TrimLeft(s, spaces) {
+		var word string
+		if quote := s[:1]; quote == `"` || quote == "'" {
+			var closed bool
+			if word, s, closed = strings.Cut(s[1:], quote); !closed {
+				return nil, errors.New("GOFLAGS has a quote that is not closed")
+			}
+		} else {
+			end := strings.IndexAny(s+" ", spaces)
+			word, s = s[:end], s[end:]
+		}
+		if !strings.HasPrefix(word, "-") {
+			return nil, fmt.Errorf("GOFLAGS has %q, which is no flag; write -flag=value, and put quotes around all of one that has spaces", word)
+		}
+		if KindOf(Name(word)) != Unknown {
+			flags = append(flags, word)
 		}
 	}
-	return flags, rest
+	return flags, nil
 }
 
 // Name returns "o" for "-o", "--o" and "-o=file".
 func Name(flag string) string {
-	name, _, _ := strings.Cut(strings.TrimLeft(flag, "-"), "=")
+	name, _, _ := strings.Cut(strings.TrimPrefix(strings.TrimPrefix(flag, "-"), "-"), "=")
 	return name
 }
 
-// Without returns flags without those of the given names.
-func Without(flags []string, names ...string) []string {
-	flags, _ = Split(flags)
-	return slices.DeleteFunc(flags, func(f string) bool { return slices.Contains(names, Name(f)) })
+// Without returns the flags that have none of these names.
+func (f Flags) Without(names ...string) Flags {
+	return slices.DeleteFunc(slices.Clone(f), func(flag string) bool { return slices.Contains(names, Name(flag)) })
 }
 
-// Value returns the last value that flags give to name, "true" for a flag with
-// none, or "".
-func Value(flags []string, name string) string {
-	flags, _ = Split(flags)
-	for _, f := range slices.Backward(flags) {
-		if Name(f) == name {
-			_, value, _ := strings.Cut(f+"=true", "=")
-			return strings.TrimSuffix(value, "=true")
+// Value returns the last value that name is given, "true" for a flag with none, or "".
+func (f Flags) Value(name string) string {
+	for _, flag := range slices.Backward(f) {
+		if _, value, hasValue := strings.Cut(flag, "="); Name(flag) == name && hasValue {
+			return value
+		} else if Name(flag) == name {
+			return "true"
 		}
 	}
 	return ""
+}
+
+// IsSet reports whether the boolean flag with this name is on.
+func (f Flags) IsSet(name string) bool {
+	on, _ := strconv.ParseBool(f.Value(name))
+	return on
 }

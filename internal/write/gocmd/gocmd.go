@@ -1,5 +1,7 @@
 // Package gocmd runs the go command for gowm, and holds what gowm must know of
-// its rules: flags, GOFLAGS, overlays, and where -o writes.
+// its rules: flags, GOFLAGS, patterns, overlays, and where -o writes. Where the
+// go command can be asked, it is, so that a command line means to gowm what it
+// means to go build.
 package gocmd
 
 import (
@@ -16,59 +18,86 @@ import (
 	"time"
 )
 
-// A Go runs the go command in one folder, with the user's flags and overlay.
+// A Go runs the go command in one folder, with the user's flags and overlay. It
+// is safe for concurrent use.
 type Go struct {
 	Dir     string
+	Env     struct{ GOOS, GOARCH, GOVERSION, GOFLAGS, GOCACHE, GOMODCACHE string }
+	Flags   Flags // all that apply: those of GOFLAGS, and then the command line's
 	Overlay Overlay
-	flags   []string // without -overlay
-	Env     struct{ GOROOT, GOFLAGS, GOVERSION string }
+
+	typed Flags // the command line's alone
 }
 
-// New asks the go command in dir for its settings.
-func New(ctx context.Context, dir string, flags []string) (*Go, error) {
+// New asks the go command in dir, or where the flag -C leads, for its settings.
+func New(ctx context.Context, dir string, words []string) (*Go, error) {
 	if _, err := exec.LookPath("go"); err != nil {
 		return nil, errors.New("marking needs the go command, and there is none on the PATH; install Go, or add it to the PATH")
 	}
-	// The path keeps its symbolic links. The go command names files by it, and
-	// an overlay is ignored unless it names them the same way.
-	dir, err := filepath.Abs(dir)
+	typed, err := ParseFlags(words)
 	if err != nil {
 		return nil, err
 	}
-	g := &Go{Dir: dir}
-	out, _, err := g.run(ctx, "env", "-json", "GOROOT", "GOFLAGS", "GOVERSION")
+	g := &Go{typed: typed.Without("C")}
+	if g.Dir, err = workingFolder(dir, typed.Value("C")); err != nil {
+		return nil, err
+	}
+	out, _, err := g.run(ctx, g.command(ctx, "go", "env", "-json", "GOOS", "GOARCH", "GOVERSION", "GOFLAGS", "GOCACHE", "GOMODCACHE"))
 	if err != nil {
 		return nil, err
 	}
 	if err := json.Unmarshal(out, &g.Env); err != nil {
 		return nil, fmt.Errorf("cannot read the output of go env: %w", err)
 	}
-	g.flags = Without(flags, "overlay")
-	if file := Value(slices.Concat(strings.Fields(g.Env.GOFLAGS), flags), "overlay"); file != "" {
-		g.Overlay, err = readOverlay(dir, file)
+	if g.Flags, err = parseGOFLAGS(g.Env.GOFLAGS); err != nil {
+		return nil, err
+	}
+	g.Flags = append(g.Flags, g.typed...)
+	if file := g.Flags.Value("overlay"); file != "" {
+		g.Overlay, err = readOverlay(g.Dir, file)
 	}
 	return g, err
 }
 
-// environ keeps the key from the compiler, and from whatever that runs.
-func (g *Go) environ() []string {
-	env := slices.DeleteFunc(os.Environ(), func(s string) bool { return strings.HasPrefix(s, "GOWM_KEY=") })
-	return append(env, "PWD="+g.Dir, "GOPACKAGESDRIVER=off")
+// workingFolder spells the folder as the go command would. That name goes into
+// binaries, and an overlay is ignored unless it spells paths the same way. The
+// go command keeps the symbolic links of $PWD, but not once -C has left it.
+func workingFolder(dir, change string) (string, error) {
+	dir, err := filepath.Abs(dir)
+	if err != nil || change == "" {
+		return dir, err
+	}
+	from, err := filepath.EvalSymlinks(dir)
+	if err != nil {
+		return "", err
+	}
+	to, err := filepath.EvalSymlinks(Absolute(from, change))
+	if err != nil {
+		return "", fmt.Errorf("-C names no folder: %w", err)
+	}
+	if to == from {
+		return dir, nil
+	}
+	return to, nil
 }
 
-// Command returns a command that runs in the same folder and environment.
-func (g *Go) Command(ctx context.Context, name string, args ...string) *exec.Cmd {
+// environ keeps the key from the compiler, and from whatever that runs.
+func environ(more ...string) []string {
+	env := slices.DeleteFunc(os.Environ(), func(s string) bool { return strings.HasPrefix(strings.ToUpper(s), "GOWM_KEY=") })
+	return append(env, more...)
+}
+
+func (g *Go) command(ctx context.Context, name string, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(ctx, name, args...)
-	cmd.Dir, cmd.Env = g.Dir, g.environ()
+	cmd.Dir, cmd.Env = g.Dir, environ("PWD="+g.Dir)
 	// An interrupt lets the go command stop its compilers and clean up.
 	cmd.Cancel = func() error { return cmd.Process.Signal(os.Interrupt) }
 	cmd.WaitDelay = 2 * time.Second
 	return cmd
 }
 
-func (g *Go) run(ctx context.Context, args ...string) (stdout, stderr []byte, err error) {
+func (g *Go) run(ctx context.Context, cmd *exec.Cmd) (stdout, stderr []byte, err error) {
 	var out, log bytes.Buffer
-	cmd := g.Command(ctx, "go", args...)
 	cmd.Stdout, cmd.Stderr = &out, &log
 	if err = cmd.Run(); ctx.Err() != nil {
 		err = ctx.Err()
@@ -78,28 +107,13 @@ func (g *Go) run(ctx context.Context, args ...string) (stdout, stderr []byte, er
 	return out.Bytes(), log.Bytes(), err
 }
 
-// Compile compiles packages without linking them, and returns what the
-// compiler printed.
-func (g *Go) Compile(ctx context.Context, o Overlay, flags, patterns []string) ([]byte, error) {
-	args := slices.Concat([]string{"list", "-export", "-f={{.Name}}"}, g.flags, flags)
-	if len(o) > 0 {
-		file, remove, err := o.WriteTemp()
-		if err != nil {
-			return nil, err
-		}
-		defer remove()
-		args = append(args, "-overlay="+file)
-	}
-	_, log, err := g.run(ctx, slices.Concat(args, []string{"--"}, patterns)...)
-	return log, err
-}
-
 // explain turns a message of the go command into an error with a next step.
 func explain(message string) error {
 	message = strings.TrimSpace(message)
 	if _, rest, ok := strings.Cut(message, "stderr: "); ok {
 		message = rest // go/packages says how it ran go
 	}
+	message, _, _ = strings.Cut(message, "\nusage: go ") // that of a command which the user did not type
 	switch {
 	case strings.Contains(message, "requires go >="):
 		message += "; install that Go, and rebuild gowm with it"
@@ -111,8 +125,18 @@ func explain(message string) error {
 		message += "; run gowm inside the package's own module"
 	case strings.Contains(message, "is not in std"):
 		message += "; a folder is written ./name"
+	case strings.Contains(message, "cannot write multiple packages"):
+		message += "; give -o a folder, with a slash at its end"
 	}
 	return errors.New(strings.TrimPrefix(message, "go: "))
+}
+
+// Absolute returns path as a command that runs in dir means it.
+func Absolute(dir, path string) string {
+	if filepath.IsAbs(path) {
+		return filepath.Clean(path)
+	}
+	return filepath.Join(dir, path)
 }
 
 // ShortPath returns path relative to dir, if it is below it.

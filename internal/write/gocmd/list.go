@@ -1,30 +1,56 @@
 package gocmd
 
 import (
+	"bytes"
 	"context"
+	"crypto/sha256"
 	"fmt"
-	"go/version"
-	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 
 	"golang.org/x/tools/go/packages"
 )
 
-const (
-	// ListMode asks for files and imports, and no types.
-	ListMode = packages.NeedName | packages.NeedFiles | packages.NeedImports | packages.NeedDeps | packages.NeedModule | packages.NeedEmbedFiles
+// listEnv goes with ListFlags, which has the flags of GOFLAGS that matter. Nothing
+// is linked, so the state of the checkout is neither needed nor in the way.
+const listEnv = "GOFLAGS=-buildvcs=false"
 
-	// AdHoc is the path of the package made of files that were named.
-	AdHoc = "command-line-arguments"
-)
+// ListFlags returns the flags that decide what is compiled, and how. The others
+// print, or force work, or matter only to the linker.
+func (g *Go) ListFlags() Flags {
+	return g.Flags.Without("o", "overlay", "a", "n", "v", "x", "work", "json", "buildvcs", "ldflags",
+		"cover", "covermode", "coverpkg", "debug-actiongraph", "debug-runtime-trace", "debug-trace")
+}
 
-// Load is [packages.Load] with the user's flags and overlay, and more flags.
-func (g *Go) Load(ctx context.Context, mode packages.LoadMode, flags, patterns []string) ([]*packages.Package, error) {
+// RunList runs go list under the overlay o, with flags after the user's own.
+func (g *Go) RunList(ctx context.Context, o Overlay, flags, patterns []string) (stdout, stderr []byte, err error) {
+	args := slices.Concat([]string{"list"}, g.ListFlags(), flags)
+	if len(o) > 0 {
+		file, remove, err := o.writeTemp()
+		if err != nil {
+			return nil, nil, err
+		}
+		defer remove()
+		args = append(args, "-overlay="+file)
+	}
+	cmd := g.command(ctx, "go", slices.Concat(args, []string{"--"}, patterns)...)
+	cmd.Env = append(cmd.Env, listEnv)
+	return g.run(ctx, cmd)
+}
+
+// Compile compiles packages without linking them, and returns what the
+// compiler printed.
+func (g *Go) Compile(ctx context.Context, o Overlay, flags, patterns []string) ([]byte, error) {
+	_, log, err := g.RunList(ctx, o, append([]string{"-export", "-f={{.Name}}"}, flags...), patterns)
+	return log, err
+}
+
+// TypeCheck returns the syntax and the types of packages.
+func (g *Go) TypeCheck(ctx context.Context, flags, patterns []string) ([]*packages.Package, error) {
 	pkgs, err := packages.Load(&packages.Config{
-		Context: ctx, Mode: mode, Dir: g.Dir, Env: g.environ(), Overlay: g.Overlay.forPackages(),
-		BuildFlags: slices.Concat(g.flags, flags),
+		Mode:    packages.NeedName | packages.NeedSyntax | packages.NeedTypes | packages.NeedTypesInfo,
+		Context: ctx, Dir: g.Dir, Env: environ("PWD="+g.Dir, listEnv, "GOPACKAGESDRIVER=off"),
+		Overlay: g.Overlay.forPackages(), BuildFlags: slices.Concat(g.ListFlags(), flags),
 	}, patterns...)
 	if err != nil && ctx.Err() == nil {
 		err = explain(err.Error())
@@ -32,30 +58,31 @@ func (g *Go) Load(ctx context.Context, mode packages.LoadMode, flags, patterns [
 	return pkgs, err
 }
 
-// List returns the packages that the user named.
-func (g *Go) List(ctx context.Context, patterns []string) ([]*packages.Package, error) {
-	pkgs, err := g.Load(ctx, ListMode, nil, patterns)
-	if err == nil && (len(pkgs) == 0 || slices.ContainsFunc(pkgs, func(p *packages.Package) bool { return len(p.Errors) > 0 })) {
-		// The go command says best what is wrong.
-		if _, err = g.Compile(ctx, g.Overlay, nil, patterns); err == nil && len(pkgs) == 0 {
-			err = fmt.Errorf("%s matches no packages; name a folder that holds Go files", strings.Join(patterns, " "))
-		}
+// List asks the go command which packages the patterns mean.
+func (g *Go) List(ctx context.Context, patterns []string) (*Listing, error) {
+	l, err := g.ListLoosely(ctx, patterns)
+	if err == nil && slices.ContainsFunc(l.Named, func(p *Package) bool { return p.Error != nil }) {
+		_, err = g.Compile(ctx, g.Overlay, nil, patterns) // it says best what is wrong
 	}
-	own, _, _ := strings.Cut(runtime.Version(), " ")
-	for _, p := range pkgs {
-		if err == nil && g.IsOwn(p) && p.Module != nil && version.IsValid(own) &&
-			version.Compare(version.Lang("go"+p.Module.GoVersion), version.Lang(own)) > 0 {
-			err = fmt.Errorf("%s needs go %s, and gowm was built with %s; rebuild gowm with the newer Go", p.PkgPath, p.Module.GoVersion, version.Lang(own))
-		}
+	if err != nil {
+		return nil, err
 	}
-	return pkgs, err
+	return l, l.checkVersions()
 }
 
-// IsOwn reports whether p is the user's code, and not a dependency.
-func (g *Go) IsOwn(p *packages.Package) bool {
-	if p.Module != nil {
-		return p.Module.Main
+// ListLoosely is [Go.List] with more flags, and with no error for a broken package.
+func (g *Go) ListLoosely(ctx context.Context, patterns []string, flags ...string) (*Listing, error) {
+	out, _, err := g.RunList(ctx, g.Overlay, append(flags, "-e", "-deps", "-json="+packageFields), patterns)
+	if err != nil {
+		return nil, err
 	}
-	return p.Dir != "" && ShortPath(g.Env.GOROOT, p.Dir) == p.Dir &&
-		!strings.Contains(filepath.ToSlash(p.Dir)+"/", "/vendor/") && !strings.Contains(p.Dir, "@v")
+	l, err := readListing(bytes.NewReader(out), g.Env.GOMODCACHE)
+	if err == nil && len(l.Named) == 0 {
+		err = fmt.Errorf("%s matches no packages; name a folder that holds Go files", strings.Join(patterns, " "))
+	}
+	if err != nil {
+		return nil, err
+	}
+	l.Patterns, l.Digest = patterns, sha256.Sum256(out)
+	return l, nil
 }

@@ -2,84 +2,82 @@ package gocmd
 
 import (
 	"bytes"
-	"errors"
+	"cmp"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
+	"slices"
 	"strings"
-
-	"github.com/gowm/gowm/internal/atomicfile"
-	"github.com/gowm/gowm/internal/read/machine"
-	"github.com/gowm/gowm/internal/read/wasm"
 )
 
-// An Output is where go build would put its binaries. They are built elsewhere
+// An Output is where go build would put its programs. They are linked elsewhere
 // first, so that one which lacks its mark is never seen there.
 type Output struct {
-	from string // the go command's folder
 	dir  string // "" if they are not kept
 	name string // "" if the go command names them
+
+	// LinkName is the name to link a program under, or "" for the go command's choice.
+	LinkName string
 }
 
-// NewOutput takes the value of -o, for a build of so many packages in from.
-func NewOutput(from, o string, packages int) (Output, error) {
-	path := Absolute(from, o)
-	info, err := os.Stat(path)
+// Output returns the meaning of a value of -o.
+func (b *Build) Output(o string) (Output, error) {
+	path := Absolute(b.Dir, o)
 	switch {
-	case o == "" && packages > 1, o == os.DevNull:
+	case o == "" && len(b.Named) > 1, o == os.DevNull, runtime.GOOS == "windows" && strings.EqualFold(o, os.DevNull):
 		return Output{}, nil
-	case err == nil && info.IsDir(), strings.HasSuffix(filepath.ToSlash(o), "/"):
-		return Output{from, path, ""}, nil
-	case packages > 1:
-		return Output{}, fmt.Errorf("cannot write several packages to the one file %s; give -o a folder, such as %[1]s/", o)
+	case o == "" || b.isFolder(o):
+		return Output{dir: path}, nil
+	case len(b.Mains) > 1:
+		return Output{}, fmt.Errorf("cannot write several programs to the one file %s; give -o a folder, such as %[1]s/", o)
 	}
-	return Output{from, filepath.Dir(path), filepath.Base(path)}, mayReplace(path)
+	// Copies with different names can share a link, unless they are libraries for
+	// C: such a library may hold its own name, and gives it to its header.
+	out := Output{filepath.Dir(path), filepath.Base(path), "program"}
+	if strings.HasPrefix(b.Flags.Value("buildmode"), "c-") {
+		out.LinkName = out.name
+	}
+	return out, MayReplace(path)
 }
 
-// Flag returns the value of -o for a build into temp. A library's name ends up
-// inside it, so the file's name is kept.
-func (o Output) Flag(temp string) string { return temp + string(filepath.Separator) + o.name }
-
-// Install moves what was built in each folder, a C header included, into place.
-// It tells path where each folder's binary went.
-func (o Output) Install(built []string, path func(i int, path string)) error {
-	if o.dir == "" {
-		return nil
-	}
-	moves := map[string]string{}
-	for i, dir := range built {
-		entries, err := os.ReadDir(dir)
-		if err != nil {
-			return err
-		}
-		for _, e := range entries {
-			to := filepath.Join(o.dir, e.Name())
-			if moves[to] != "" {
-				return fmt.Errorf("two programs would both be written to %s; build them one at a time with -o", to)
-			}
-			if moves[to] = filepath.Join(dir, e.Name()); filepath.Ext(to) == ".h" && len(entries) > 1 {
-				continue
-			}
-			if err := mayReplace(to); err != nil {
-				return err
-			}
-			path(i, ShortPath(o.from, to))
-		}
-	}
-	if err := os.MkdirAll(o.dir, 0o777); err != nil {
-		return err
-	}
-	for to, from := range moves {
-		if err := move(from, to); err != nil {
-			return err
-		}
-	}
-	return nil
+func (g *Go) isFolder(o string) bool {
+	info, err := os.Stat(Absolute(g.Dir, o))
+	return o != "" && (err == nil && info.IsDir() || os.IsPathSeparator(o[len(o)-1]))
 }
 
-// mayReplace refuses, as go build does, to put a binary in the place of source.
-func mayReplace(path string) error {
+// Kept reports whether programs are written anywhere.
+func (o Output) Kept() bool { return o.dir != "" }
+
+// Path returns where a linked program goes. Its header goes beside it.
+func (o Output) Path(l Linked) string {
+	return filepath.Join(o.dir, cmp.Or(o.name, filepath.Base(l.Program)))
+}
+
+// Mode returns the permissions that go build gives the program, before the umask.
+func (b *Build) Mode() fs.FileMode {
+	if slices.Contains([]string{"c-archive", "c-shared", "plugin"}, b.Flags.Value("buildmode")) {
+		return 0o666
+	}
+	return 0o777
+}
+
+// objectStarts are how the files begin that go build is willing to write over.
+var objectStarts = []string{
+	"\x7fELF",
+	"MZ\x90\x00\x03\x00", "MZx\x00\x01\x00", // PE
+	"\xfe\xed\xfa\xce", "\xfe\xed\xfa\xcf", "\xce\xfa\xed\xfe", "\xcf\xfa\xed\xfe", // Mach-O
+	"\x00asm",
+	"\x01\xdf", "\x01\xf7", // XCOFF
+	"\x00\x00\x01\xeb", "\x00\x00\x8a\x97", "\x00\x00\x06\x47", // Plan 9
+	"!<arch>\n", "<bigaf>\n",
+}
+
+// MayReplace refuses, as go build does, to put a program in the place of a
+// folder, or of a file that holds anything but compiled code.
+func MayReplace(path string) error {
 	info, err := os.Stat(path)
 	if err == nil && info.IsDir() {
 		return fmt.Errorf("the output %s is a folder; name another with -o", path)
@@ -92,25 +90,9 @@ func mayReplace(path string) error {
 		return err
 	}
 	defer f.Close()
-	head, err := io.ReadAll(io.LimitReader(f, 4096))
-	if err == nil && !machine.Sniff(head) && !wasm.Sniff(head) && !bytes.HasPrefix(head, []byte("!<arch>\n")) && bytes.IndexByte(head[:min(len(head), 4)], 0) < 0 {
-		err = errors.New("the output " + path + " exists and is not a binary; remove it, or name another with -o")
+	head, err := io.ReadAll(io.LimitReader(f, 8))
+	if err == nil && !slices.ContainsFunc(objectStarts, func(s string) bool { return bytes.HasPrefix(head, []byte(s)) }) {
+		err = fmt.Errorf("the output %s exists and is not a binary; remove it, or name another with -o", path)
 	}
 	return err
-}
-
-func move(from, to string) error {
-	if info, err := os.Stat(to); (err != nil || info.Mode().IsRegular()) && os.Rename(from, to) == nil {
-		return nil
-	}
-	f, err := os.Open(from)
-	if err != nil {
-		return err
-	}
-	defer f.Close()
-	info, err := f.Stat()
-	if err != nil {
-		return err
-	}
-	return atomicfile.Create(to, f, info.Mode().Perm())
 }

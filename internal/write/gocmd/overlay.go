@@ -8,6 +8,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/gowm/gowm/internal/atomicfile"
@@ -18,14 +19,6 @@ import (
 type Overlay map[string][]byte
 
 type overlayFile struct{ Replace map[string]string }
-
-// Absolute returns path as a command that runs in dir means it.
-func Absolute(dir, path string) string {
-	if filepath.IsAbs(path) {
-		return filepath.Clean(path)
-	}
-	return filepath.Join(dir, path)
-}
 
 func readOverlay(dir, file string) (Overlay, error) {
 	var list overlayFile
@@ -47,16 +40,17 @@ func readOverlay(dir, file string) (Overlay, error) {
 	return o, nil
 }
 
-// Clone returns a copy of o that is never nil.
-func (o Overlay) Clone() Overlay {
+// With returns a new overlay that has more on top of o.
+func (o Overlay) With(more Overlay) Overlay {
 	c := Overlay{}
 	maps.Copy(c, o)
+	maps.Copy(c, more)
 	return c
 }
 
 // forPackages returns o for go/packages, which cannot hide a file.
 func (o Overlay) forPackages() map[string][]byte {
-	c := o.Clone()
+	c := o.With(nil)
 	for path, content := range c {
 		if content == nil {
 			c[path] = []byte("//go:build ignore\n\npackage ignore\n")
@@ -73,15 +67,28 @@ func (o Overlay) ReadFile(path string) ([]byte, error) {
 	return os.ReadFile(path)
 }
 
-// write writes o to file, and its contents into a folder beside that. They get
-// names of their own that keep their extension, as garble needs.
+const backingSuffix = ".files"
+
+// backingFolder returns where the contents of the overlay in file go. The go
+// command's patterns pass over a folder that begins with "_".
+func backingFolder(file string) string {
+	return filepath.Join(filepath.Dir(file), "_"+strings.TrimSuffix(filepath.Base(file), ".json")+backingSuffix)
+}
+
+// backingName gives each content a name of its own that keeps its extension, as
+// garble needs.
+func backingName(path string, content []byte) string {
+	sum := sha256.Sum256(append([]byte(path), content...))
+	return fmt.Sprintf("%x-%s", sum[:6], filepath.Base(path))
+}
+
+// write writes o to file, and its contents into a folder beside that.
 func (o Overlay) write(file string) error {
 	file, err := filepath.Abs(file)
 	if err != nil {
 		return err
 	}
-	// The go command's patterns pass over a folder that begins with "_".
-	dir := filepath.Join(filepath.Dir(file), "_"+strings.TrimSuffix(filepath.Base(file), ".json")+".files")
+	dir := backingFolder(file)
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
@@ -89,8 +96,7 @@ func (o Overlay) write(file string) error {
 	for path, content := range o {
 		list.Replace[path] = ""
 		if content != nil {
-			sum := sha256.Sum256(append([]byte(path), content...))
-			list.Replace[path] = filepath.Join(dir, fmt.Sprintf("%x-%s", sum[:6], filepath.Base(path)))
+			list.Replace[path] = filepath.Join(dir, backingName(path, content))
 			if err := os.WriteFile(list.Replace[path], content, 0o666); err != nil {
 				return err
 			}
@@ -103,8 +109,8 @@ func (o Overlay) write(file string) error {
 	return atomicfile.Create(file, bytes.NewReader(append(data, '\n')), 0o666)
 }
 
-// WriteTemp writes o into a new temporary folder.
-func (o Overlay) WriteTemp() (file string, remove func(), err error) {
+// writeTemp writes o into a new temporary folder.
+func (o Overlay) writeTemp() (file string, remove func(), err error) {
 	dir, err := os.MkdirTemp("", "gowm-")
 	if err != nil {
 		return "", nil, err
@@ -118,11 +124,27 @@ func (o Overlay) WriteTemp() (file string, remove func(), err error) {
 }
 
 // Write writes o to file, unless that is something other than an overlay.
+//
+// The go command goes on using o after a file that it replaces has been edited,
+// and nothing in an overlay can prevent that. So Write also lists the SHA-256 of
+// those files as they are on disk, as SHA256SUMS in the folder of contents.
 func (o Overlay) Write(file string) error {
 	if old, err := os.ReadFile(file); err == nil && len(old) > 0 {
 		if list := new(overlayFile); json.Unmarshal(old, list) != nil || list.Replace == nil {
 			return fmt.Errorf("%s exists and is not an overlay; name another file", file)
 		}
 	}
-	return o.write(file)
+	if err := o.write(file); err != nil {
+		return err
+	}
+	var sums bytes.Buffer
+	for _, path := range slices.Sorted(maps.Keys(o)) {
+		if data, err := os.ReadFile(path); err == nil {
+			fmt.Fprintf(&sums, "%x  %s\n", sha256.Sum256(data), path)
+		}
+	}
+	return atomicfile.Create(SumsFile(file), &sums, 0o666)
 }
+
+// SumsFile returns where [Overlay.Write] puts the digests for the overlay in file.
+func SumsFile(file string) string { return filepath.Join(backingFolder(file), "SHA256SUMS") }

@@ -13,8 +13,6 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/tools/go/packages"
-
 	"github.com/gowm/gowm/internal/write/gocmd"
 )
 
@@ -26,8 +24,7 @@ type File struct {
 	AST   *ast.File
 	Lines *token.File
 
-	built    bool // it is part of the current build
-	embedded bool // //go:embed makes data of it
+	barred string // why none of its functions can be marked, or ""
 }
 
 // ParseFile parses src, which is the content of path.
@@ -45,17 +42,15 @@ func (f *File) Line(pos token.Pos) int { return f.Lines.PositionFor(pos, false).
 
 // readFiles parses p's files. For all builds, it also takes those that this
 // build leaves out, and the names that the tests declare.
-func (l loader) readFiles(p *Package, listed *packages.Package, embedded map[string]bool) error {
-	paths := listed.GoFiles
+func (l loader) readFiles(p *Package, listed *gocmd.Package, barred map[string]string) error {
+	built := slices.Concat(listed.GoFiles, listed.CgoFiles)
+	paths := built
 	if l.allBuilds {
 		tests, _ := fs.Glob(os.DirFS(listed.Dir), "*_test.go")
-		paths = slices.Concat(paths, listed.IgnoredFiles, tests)
+		paths = slices.Concat(paths, listed.IgnoredGoFiles, tests)
 	}
 	for i, path := range paths {
 		path, isTest := gocmd.Absolute(listed.Dir, path), strings.HasSuffix(path, "_test.go")
-		if filepath.Ext(path) != ".go" {
-			continue
-		}
 		src, err := l.Overlay.ReadFile(path)
 		if err != nil && !isTest {
 			return err
@@ -66,12 +61,46 @@ func (l loader) readFiles(p *Package, listed *packages.Package, embedded map[str
 			continue
 		}
 		addDeclared(p.Declared, f.AST)
-		if !isTest {
-			f.built, f.embedded = i < len(listed.GoFiles), embedded[path]
-			p.Files = append(p.Files, f)
+		switch {
+		case isTest:
+			continue
+		case i >= len(built):
+			f.barred = NotBuilt
+		case l.allBuilds && ast.IsGenerated(f.AST):
+			f.barred = "its file is generated, and the mark would be lost"
+		default:
+			f.barred = barred[path]
 		}
+		p.Files = append(p.Files, f)
 	}
 	return nil
+}
+
+// barredFiles says, by path, which files must not change because they have a
+// second use.
+func (l loader) barredFiles(named, mains []*gocmd.Package) map[string]string {
+	barred := map[string]string{}
+	for _, p := range l.listing.Deps(slices.Concat(named, mains)...) {
+		for _, name := range p.EmbedFiles {
+			barred[gocmd.Absolute(p.Dir, name)] = "its file is data too, through //go:embed, and that would change"
+		}
+	}
+	if !l.allBuilds {
+		return barred // an overlay tells a link from its target
+	}
+	// On disk they are one file, which can take the marks of one package only.
+	first := map[string]string{}
+	for _, p := range named {
+		for _, name := range slices.Concat(p.GoFiles, p.CgoFiles) {
+			path := gocmd.Absolute(p.Dir, name)
+			if target, err := filepath.EvalSymlinks(path); err == nil && first[target] == "" {
+				first[target] = path
+			} else if err == nil {
+				barred[path] = "its file is, through a link, also " + gocmd.ShortPath(l.Dir, first[target])
+			}
+		}
+	}
+	return barred
 }
 
 // isConditional reports whether some build configurations leave the file out.

@@ -3,7 +3,6 @@ package program
 import (
 	"go/ast"
 	"go/token"
-	"path/filepath"
 	"slices"
 	"sort"
 	"strings"
@@ -13,7 +12,7 @@ import (
 
 // Funcs returns the file's functions that have a body, with what their syntax tells.
 func (f *File) Funcs() (all []*Func) {
-	generated, after := ast.IsGenerated(f.AST), f.AST.Package
+	after := f.AST.Package
 	for _, decl := range f.AST.Decls {
 		directive := directiveBetween(f.AST, after, decl.Pos())
 		after = decl.End()
@@ -24,12 +23,10 @@ func (f *File) Funcs() (all []*Func) {
 		fn := &Func{ID: FuncID{Name: source.FuncName(decl)}, File: f, Decl: decl, Generic: isGeneric(decl)}
 		fn.Startup = fn.ID.Name == "init" || fn.ID.Name == "main" && f.AST.Name.Name == "main"
 		switch {
-		case !f.built || decl.Name.Name == "_":
+		case decl.Name.Name == "_":
 			fn.Barred = NotBuilt
-		case generated:
-			fn.Barred = "its file is generated, and the mark would be lost"
-		case f.embedded:
-			fn.Barred = "its file is data too, through //go:embed, and that would change"
+		case f.barred != "":
+			fn.Barred = f.barred
 		case directive != "":
 			fn.Barred = "it has the directive " + directive
 		}
@@ -41,24 +38,38 @@ func (f *File) Funcs() (all []*Func) {
 // NotBuilt is the [Func.Barred] of a function that the current build leaves out.
 const NotBuilt = "it is not part of this build"
 
-// findFuncs fills p.Funcs, and adds what the call graph and the compiler tell.
-func (l loader) findFuncs(p *Package, calls CallGraph, notes map[string]compilerNotes) {
-	// If a function stops being inlined its callers may too, and then allocate.
-	inlinedCaller := func(id FuncID) bool { return id.Name != "main" && notes[id.Pkg].inlinable[id.Name] }
-	for _, file := range p.Files {
-		conditional := l.allBuilds && isConditional(file.Path, file.AST)
-		for _, f := range file.Funcs() {
-			f.ID.Pkg, f.Pkg, f.Conditional = p.Path, p, conditional
-			f.OneLine = l.allBuilds && file.Line(f.Decl.Body.Lbrace) == file.Line(f.Decl.Body.Rbrace)
-			f.Inlinable = !f.Startup && notes[p.Path].inlinable[f.ID.Name]
-			if node := calls[f.ID]; node != nil {
-				f.Hot, f.Literals, f.Work = node.hot, node.literals, calls.work(f.ID, 2)
-				f.MayAllocate = f.Inlinable && (node.dynamic || f.allocates(notes[p.Path]) || slices.ContainsFunc(node.callers, inlinedCaller))
+// findFuncs fills in the functions of prog's named packages, with what the call
+// graph and the compiler tell.
+func (l loader) findFuncs(prog *Program) {
+	inlinable := map[FuncID]bool{}
+	for _, p := range prog.Named {
+		for _, file := range p.Files {
+			conditional := l.allBuilds && isConditional(file.Path, file.AST)
+			for _, f := range file.Funcs() {
+				f.ID.Pkg, f.Pkg, f.Conditional = p.Path, p, conditional
+				f.OneLine = l.allBuilds && file.Line(f.Decl.Body.Lbrace) == file.Line(f.Decl.Body.Rbrace)
+				// The compiler speaks of a generic function only where it is instantiated.
+				f.Inlinable = !f.Startup && (prog.notes.inlines(f) || f.Generic && isSmall(f.Decl))
+				inlinable[f.ID] = inlinable[f.ID] || f.Inlinable
+				p.Funcs = append(p.Funcs, f)
 			}
-			p.Funcs = append(p.Funcs, f)
+		}
+	}
+	for _, p := range prog.Named {
+		for _, f := range p.Funcs {
+			if node := prog.Calls[f.ID]; node != nil {
+				f.Hot, f.Literals, f.Work = node.hot, node.literals, prog.Calls.work(f.ID, 2)
+				// If f stops being inlined its callers may too, and then allocate.
+				inlinedCaller := slices.ContainsFunc(node.callers, func(id FuncID) bool { return inlinable[id] })
+				f.MayAllocate = f.Inlinable && (f.Generic || node.dynamic || prog.notes.allocates(f) || inlinedCaller)
+			}
 		}
 	}
 }
+
+// isSmall reports whether the compiler could inline fn. Its budget is 80 nodes of
+// its own tree, and each of those stands for up to three or four of the syntax.
+func isSmall(fn *ast.FuncDecl) bool { return len(slices.Collect(ast.Preorder(fn.Body))) < 300 }
 
 // directiveBetween returns a compiler directive that limits what the function
 // after it may do, such as //go:nosplit.
@@ -91,14 +102,9 @@ func isGeneric(fn *ast.FuncDecl) (generic bool) {
 	return generic || fn.Type.TypeParams != nil
 }
 
-// allocates reports whether f allocates when it is called. Inlined, it may not.
-func (f *Func) allocates(notes compilerNotes) bool {
-	first, last := f.File.Lines.Position(f.Decl.Pos()), f.File.Lines.Position(f.Decl.End())
-	return first.Filename != last.Filename ||
-		slices.ContainsFunc(notes.heap[filepath.Base(first.Filename)], func(n int) bool { return first.Line <= n && n <= last.Line })
-}
+var receiverMarks = strings.NewReplacer("(", "", "*", "", ")", "")
 
 // Matches reports whether f is the function that -func names.
 func (f *Func) Matches(name string) bool {
-	return f.Barred != NotBuilt && slices.Contains([]string{f.ID.Name, f.Pkg.Name + "." + f.ID.Name, f.ID.Pkg + "." + f.ID.Name}, plainName(name))
+	return f.Barred != NotBuilt && slices.Contains([]string{f.ID.Name, f.Pkg.Name + "." + f.ID.Name, f.ID.Pkg + "." + f.ID.Name}, receiverMarks.Replace(name))
 }

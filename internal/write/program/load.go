@@ -1,10 +1,13 @@
 package program
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"golang.org/x/tools/go/packages"
 
@@ -14,25 +17,25 @@ import (
 // A loader turns what the go command lists into a [Program].
 type loader struct {
 	*gocmd.Go
-	patterns  []string
+	listing   *gocmd.Listing
 	allBuilds bool // the facts must hold in every build configuration
 }
 
 // LoadSource loads the packages that the patterns name, and the programs of
 // their modules, which tell what gets linked.
 func LoadSource(ctx context.Context, g *gocmd.Go, patterns []string) (*Program, error) {
-	listed, err := g.List(ctx, patterns)
+	listing, err := g.List(ctx, patterns)
 	if err != nil {
 		return nil, err
 	}
-	var named, mains []*packages.Package
+	var named, mains []*gocmd.Package
 	var skipped []Skip
-	for _, p := range listed {
+	for _, p := range listing.Named {
 		switch {
-		case !g.IsOwn(p):
-			skipped = append(skipped, Skip{p.PkgPath, "it is a dependency, not part of the main module"})
-		case len(p.GoFiles) == 0:
-			skipped = append(skipped, Skip{p.PkgPath, "it has only tests"})
+		case !p.Own:
+			skipped = append(skipped, Skip{p.ImportPath, "it is a dependency, not part of the main module"})
+		case !p.HasCode():
+			skipped = append(skipped, Skip{p.ImportPath, "it has only tests"})
 		case p.Name == "main":
 			named, mains = append(named, p), append(mains, p)
 		default:
@@ -42,112 +45,138 @@ func LoadSource(ctx context.Context, g *gocmd.Go, patterns []string) (*Program, 
 	if len(named) == 0 {
 		return &Program{Skipped: skipped}, nil
 	}
-	l := loader{g, patterns, true}
-	others := l.importers(ctx, named)
-	prog, err := l.analyse(ctx, named, slices.Concat(mains, others))
-	if err != nil && len(others) > 0 {
-		// The user did not ask about those programs, so one that is broken is left out.
-		prog, err = l.analyse(ctx, named, mains)
+	var prog *Program
+	if wider, others := importers(ctx, g, patterns, named); len(others) > 0 {
+		// The user did not ask about those programs, so if one is broken they are left out.
+		prog, _ = loader{g, wider, true}.analyse(ctx, named, slices.Concat(mains, others))
 	}
-	if err != nil {
-		return nil, err
+	if prog == nil {
+		if prog, err = (loader{g, listing, true}).analyse(ctx, named, mains); err != nil {
+			return nil, err
+		}
 	}
 	prog.Skipped = skipped
 	return prog, nil
 }
 
-// LoadBuild loads the main packages among listed, which the patterns name, and
-// all of the user's code that they import.
-func LoadBuild(ctx context.Context, g *gocmd.Go, patterns []string, listed []*packages.Package) (*Program, error) {
-	mains := slices.DeleteFunc(slices.Clone(listed), func(p *packages.Package) bool { return p.Name != "main" || len(p.GoFiles) == 0 })
-	if len(mains) == 0 {
-		return nil, errors.New("there is no main package to build; name one, or mark a library with gowm embed")
-	}
-	l := loader{g, patterns, false}
-	own := l.ownImports(mains...)
-	if len(own) == 0 {
-		return nil, fmt.Errorf("%s is a dependency, and only the main module's code is marked; run gowm inside its module", mains[0].PkgPath)
-	}
-	return l.analyse(ctx, own, mains)
-}
-
-// ownImports returns the user's packages among roots and all that they import.
-func (l loader) ownImports(roots ...*packages.Package) []*packages.Package {
-	return slices.DeleteFunc(slices.Collect(packages.Postorder(roots)), func(p *packages.Package) bool { return !l.IsOwn(p) })
+// LoadBuild loads a build's programs, and all of the user's code that they import.
+func LoadBuild(ctx context.Context, b *gocmd.Build) (*Program, error) {
+	return loader{b.Go, b.Listing, false}.analyse(ctx, b.OwnDeps(b.Mains...), b.Mains)
 }
 
 // importers returns the main packages that were not named, but are in the module
-// of a named library and import something that was named.
-func (l loader) importers(ctx context.Context, named []*packages.Package) []*packages.Package {
+// of a named library and import something that was named; and a listing with them.
+func importers(ctx context.Context, g *gocmd.Go, patterns []string, named []*gocmd.Package) (*gocmd.Listing, []*gocmd.Package) {
 	var modules []string
 	for _, p := range named {
-		if p.Name != "main" && p.Module != nil && p.ID != gocmd.AdHoc && !slices.Contains(modules, p.Module.Path+"/...") {
+		if p.Name != "main" && p.Module != nil && p.ImportPath != gocmd.AdHoc && !slices.Contains(modules, p.Module.Path+"/...") {
 			modules = append(modules, p.Module.Path+"/...")
 		}
 	}
 	if len(modules) == 0 {
-		return nil
+		return nil, nil
 	}
-	isNamed := func(p *packages.Package) bool {
-		return slices.ContainsFunc(named, func(n *packages.Package) bool { return n.ID == p.ID })
+	wider, err := g.ListLoosely(ctx, slices.Concat(patterns, modules))
+	if err != nil {
+		return nil, nil
 	}
-	all, _ := l.Load(ctx, gocmd.ListMode, nil, modules)
-	return slices.DeleteFunc(all, func(p *packages.Package) bool {
-		return p.Name != "main" || !l.IsOwn(p) || isNamed(p) || !slices.ContainsFunc(l.ownImports(p), isNamed)
+	isNamed := func(p *gocmd.Package) bool {
+		return slices.ContainsFunc(named, func(n *gocmd.Package) bool { return n.ImportPath == p.ImportPath })
+	}
+	return wider, slices.DeleteFunc(slices.Clone(wider.Named), func(p *gocmd.Package) bool {
+		return p.Name != "main" || !p.Own || isNamed(p) || !slices.ContainsFunc(wider.OwnDeps(p), isNamed)
 	})
 }
 
 // analyse compiles and type-checks named and mains, and reads the files of named.
-func (l loader) analyse(ctx context.Context, named, mains []*packages.Package) (*Program, error) {
-	var paths []string
-	embedded := map[string]bool{}
-	for p := range packages.Postorder(slices.Concat(named, mains)) {
-		for _, path := range p.EmbedFiles {
-			embedded[path] = true
+func (l loader) analyse(ctx context.Context, named, mains []*gocmd.Package) (*Program, error) {
+	groups, flags := l.arguments(slices.Concat(named, mains)), []string{l.profileFlag(mains), "-gcflags=-m"}
+	prog := &Program{BuildMode: l.Flags.Value("buildmode"), explain: func(ctx context.Context, o gocmd.Overlay) (compilerNotes, error) {
+		var all []byte
+		for _, patterns := range groups {
+			log, err := l.Compile(ctx, o, flags, patterns)
+			if err != nil {
+				_, plain := l.Compile(ctx, o, flags[:1], patterns) // the errors without the notes
+				return compilerNotes{}, cmp.Or(plain, err)
+			}
+			all = append(all, log...)
 		}
-		if l.IsOwn(p) {
-			paths = append(paths, p.ID)
-		}
-	}
-	slices.Sort(paths)
-	paths = slices.Compact(paths)
-	if slices.Contains(paths, gocmd.AdHoc) {
-		paths = l.patterns // files cannot be listed with packages
-	}
-
-	// Both steps use the same flags, so the second compiles nothing.
-	explained := []string{"-gcflags=-m"}
-	log, err := l.Compile(ctx, l.Overlay, explained, paths)
-	if err != nil {
-		if _, plain := l.Compile(ctx, l.Overlay, nil, paths); plain != nil {
-			err = plain
-		}
+		return readCompilerNotes(all), nil
+	}}
+	var err error
+	if prog.notes, err = prog.explain(ctx, l.Overlay); err != nil {
 		return nil, fmt.Errorf("the code does not compile; fix that first:\n%w", err)
 	}
-	typed, err := l.Load(ctx, packages.NeedName|packages.NeedSyntax|packages.NeedTypes|packages.NeedTypesInfo, explained, paths)
-	if err != nil {
-		return nil, err
-	}
-
-	prog, notes := &Program{Calls: newCallGraph(typed, l.allBuilds)}, readCompilerNotes(log)
-	for _, listed := range named {
-		p := l.newPackage(listed)
-		if err := l.readFiles(p, listed, embedded); err != nil {
+	var typed []*packages.Package
+	for _, patterns := range groups {
+		// With the same flags as above, this compiles nothing.
+		more, err := l.TypeCheck(ctx, flags, patterns)
+		if err != nil {
 			return nil, err
 		}
-		l.findFuncs(p, prog.Calls, notes)
+		typed = append(typed, more...)
+	}
+	prog.Calls = newCallGraph(typed, l.allBuilds)
+
+	barred := l.barredFiles(named, mains)
+	for _, listed := range named {
+		p := l.newPackage(listed)
+		if err := l.readFiles(p, listed, barred); err != nil {
+			return nil, err
+		}
 		prog.Named = append(prog.Named, p)
 	}
+	l.findFuncs(prog)
 	for _, listed := range mains {
 		prog.Mains = append(prog.Mains, l.newPackage(listed))
 	}
 	return prog, nil
 }
 
-func (l loader) newPackage(listed *packages.Package) *Package {
-	p := &Package{Path: listed.PkgPath, Name: listed.Name, Declared: map[string]bool{}}
-	for _, imported := range l.ownImports(listed) {
-		p.Imports = append(p.Imports, imported.PkgPath)
+// arguments returns the go command's arguments for the user's packages among
+// roots and their imports. Files cannot be named together with packages, so
+// they make a group of their own.
+func (l loader) arguments(roots []*gocmd.Package) (groups [][]string) {
+	var paths []string
+	for _, p := range l.listing.OwnDeps(roots...) {
+		if p.ImportPath == gocmd.AdHoc {
+			groups = append(groups, l.listing.Patterns)
+		} else if p.Module == nil && strings.HasPrefix(p.ImportPath, "_/") {
+			paths = append(paths, "."+string(filepath.Separator)+relative(l.Dir, p.Dir)) // outside any module and GOPATH
+		} else {
+			paths = append(paths, p.ImportPath)
+		}
+	}
+	if len(paths) > 0 {
+		groups = append(groups, paths)
+	}
+	return groups
+}
+
+func relative(dir, path string) string {
+	rel, _ := filepath.Rel(dir, path)
+	return rel
+}
+
+// profileFlag spells out what -pgo=auto means. Left to itself, the go command
+// would compile the packages again for each program that has a profile.
+func (l loader) profileFlag(mains []*gocmd.Package) string {
+	if given := l.Flags.Value("pgo"); given != "" && given != "auto" {
+		return "-pgo=" + given
+	}
+	if len(mains) == 1 && !l.allBuilds {
+		profile := filepath.Join(mains[0].Dir, "default.pgo")
+		if _, err := os.Stat(profile); err == nil {
+			return "-pgo=" + profile
+		}
+	}
+	return "-pgo=off"
+}
+
+func (l loader) newPackage(listed *gocmd.Package) *Package {
+	p := &Package{Path: listed.ImportPath, Name: listed.Name, Declared: map[string]bool{}}
+	for _, imported := range l.listing.OwnDeps(listed) {
+		p.Imports = append(p.Imports, imported.ImportPath)
 	}
 	return p
 }

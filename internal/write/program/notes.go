@@ -7,41 +7,73 @@ import (
 	"strings"
 )
 
-// compilerNotes is what -gcflags=-m says of one package.
+// compilerNotes is what -gcflags=-m says. It is kept by position, since the
+// names of functions have many spellings.
 type compilerNotes struct {
-	inlinable map[string]bool  // by function, as "F" or "T.M"
-	heap      map[string][]int // the lines that allocate, by file name
+	inlinable map[position]bool // where a function that can be inlined begins
+	heap      map[position]int  // how many values go to the heap there
 }
 
-var noteLine = regexp.MustCompile(`^(.+?):(\d+)(?::\d+)?: (.*)$`)
+// A position is a line, as seen while one package was compiled. The file has no
+// folder, as the go command spells that by where the package was first built.
+type position struct {
+	pkg, file string
+	line      int
+}
 
-// readCompilerNotes returns the notes in log, by package path.
-func readCompilerNotes(log []byte) map[string]compilerNotes {
-	all := map[string]compilerNotes{}
-	var notes compilerNotes
+var (
+	noteLine = regexp.MustCompile(`^(.+?):(\d+)(?::\d+)?: (.*)$`)
+
+	// The compiler makes functions of literals, and of some statements.
+	innerFunc = regexp.MustCompile(`(\.func|\.gowrap|\.deferwrap|-range)\d+[.\d]*$`)
+)
+
+func readCompilerNotes(log []byte) compilerNotes {
+	notes, pkg := compilerNotes{map[position]bool{}, map[position]int{}}, ""
 	for line := range strings.Lines(string(log)) {
 		line = strings.TrimSpace(line)
 		if path, ok := strings.CutPrefix(line, "# "); ok {
-			notes = compilerNotes{map[string]bool{}, map[string][]int{}}
-			all[path] = notes
+			pkg = path
 		}
-		if notes.heap == nil || !strings.Contains(line, ": can inline ") && !strings.Contains(line, " to heap") {
+		if !strings.Contains(line, ": can inline ") && !strings.Contains(line, " to heap") {
 			continue
 		}
 		m := noteLine.FindStringSubmatch(line)
 		if m == nil {
 			continue
 		}
-		if name, ok := strings.CutPrefix(m[3], "can inline "); ok {
-			notes.inlinable[plainName(name)] = true
-		} else if n, err := strconv.Atoi(m[2]); err == nil {
-			notes.heap[filepath.Base(m[1])] = append(notes.heap[filepath.Base(m[1])], n)
+		n, _ := strconv.Atoi(m[2])
+		at := position{pkg, filepath.Base(m[1]), n}
+		if !strings.HasPrefix(m[3], "can inline ") {
+			notes.heap[at]++
+		} else if !innerFunc.MatchString(m[3]) {
+			notes.inlinable[at] = true
 		}
 	}
-	return all
+	return notes
 }
 
-var receiverMarks = strings.NewReplacer("(", "", "*", "", ")", "")
+// span returns where f begins and ends, as the compiler counts lines.
+func (f *Func) span() (first, last position) {
+	from, to := f.File.Lines.Position(f.Decl.Pos()), f.File.Lines.Position(f.Decl.End())
+	return position{f.ID.Pkg, filepath.Base(from.Filename), from.Line}, position{f.ID.Pkg, filepath.Base(to.Filename), to.Line}
+}
 
-// plainName turns "(*T).M" into "T.M".
-func plainName(name string) string { return receiverMarks.Replace(name) }
+func (n compilerNotes) inlines(f *Func) bool {
+	first, _ := f.span()
+	return n.inlinable[first]
+}
+
+// allocates reports whether f allocates when it is called. Inlined, it may not.
+func (n compilerNotes) allocates(f *Func) bool {
+	at, last := f.span()
+	if at.file != last.file || at.line > last.line {
+		return true // a //line directive hides where its notes are
+	}
+	for ; at.line <= last.line; at.line++ {
+		if n.heap[at] > 0 {
+			return true
+		}
+	}
+	return false
+}

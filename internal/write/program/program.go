@@ -7,7 +7,12 @@
 // live for one build.
 package program
 
-import "go/ast"
+import (
+	"context"
+	"go/ast"
+
+	"github.com/gowm/gowm/internal/write/gocmd"
+)
 
 // A Program is the user's code, as far as the command line named it.
 type Program struct {
@@ -15,6 +20,11 @@ type Program struct {
 	Mains   []*Package // the programs that link some of them, named or not
 	Skipped []Skip     // those that were named and cannot be marked
 	Calls   CallGraph
+
+	BuildMode string // the value of -buildmode, or ""
+
+	notes   compilerNotes // of the code as it is
+	explain func(context.Context, gocmd.Overlay) (compilerNotes, error)
 }
 
 // A Skip is a package that gets no mark.

@@ -1,0 +1,119 @@
+//go:build unix
+
+package main
+
+import (
+	"cmp"
+	"debug/buildinfo"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"syscall"
+	"testing"
+	"unicode/utf8"
+
+	"github.com/rogpeppe/go-internal/diff"
+	"golang.org/x/tools/txtar"
+
+	"github.com/gowm/gowm/extract"
+	"github.com/gowm/gowm/internal/testkit/marktest"
+)
+
+// TestDifferential runs each line of the table under go build and under gowm
+// build, in the same folder, and wants the same outcome from both. Every program
+// that gowm writes must hold its mark besides.
+func TestDifferential(t *testing.T) {
+	t.Parallel()
+	tree, err := txtar.ParseFile("testdata/differential.txtar")
+	if err != nil {
+		t.Fatal(err)
+	}
+	rows := 0
+	for line := range strings.Lines(string(tree.Comment)) {
+		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
+			continue
+		}
+		head, script, _ := strings.Cut(line, "|")
+		name, want := strings.Fields(head)[0], strings.Fields(head)[1]
+		// Rows take turns at the two ways to mark: compiled in, and stamped.
+		key := []string{"", string(marktest.Key(0).File())}[rows%2]
+		rows++
+		t.Run(name, func(t *testing.T) {
+			if !marktest.Long() && !strings.Contains(head, "quick") {
+				t.Skip(`"make differential" runs this`)
+			}
+			if strings.Contains(head, "cgo") && (runtime.GOOS != "linux" || !strings.HasPrefix(marktest.Go(t, "", nil, "env", "CGO_ENABLED"), "1")) {
+				t.Skip("it needs cgo, on Linux")
+			}
+			t.Parallel()
+			dir := filepath.Join(t.TempDir(), "tree")
+			plain, _, log := outcome(t, tree, dir, script, "go build", "")
+			if !strings.HasPrefix(plain, want+"\n") {
+				t.Fatalf("the row expects go build to end with %q:\n%s%s", want, plain, log)
+			}
+			marked, programs, log := outcome(t, tree, dir, script, "gowm build -w 0x5eed1e55", key)
+			if d := diff.Diff("go", []byte(plain), "gowm", []byte(marked)); d != nil {
+				t.Fatalf("%s\n%s\n%s", script, d, log)
+			}
+			for _, path := range programs {
+				if r, err := extract.Scan(t.Context(), []string{path}, extract.Options{Key: marktest.Key(0)}); err != nil || len(r.Marks) == 0 {
+					t.Errorf("%s has no mark (%v)\n%s", path, err, log)
+				}
+			}
+		})
+	}
+	if rows < 60 {
+		t.Errorf("the table has only %d rows", rows)
+	}
+}
+
+// outcome runs a row in a fresh tree, with its word build standing for command.
+// It describes how that ended and each file that is new or changed, and returns
+// the paths of the programs among those.
+func outcome(t *testing.T, tree *txtar.Archive, dir, script, command, key string) (description string, programs []string, log []byte) {
+	if err := os.RemoveAll(dir); err != nil {
+		t.Fatal(err)
+	}
+	before := map[string]string{}
+	for _, f := range tree.Files {
+		path := filepath.Join(dir, f.Name)
+		before[path] = string(f.Data)
+		marktest.Write(t, path, before[path])
+	}
+	cmd := exec.Command("sh", "-c", "build() { "+command+` "$@"; }; `+script)
+	cmd.Dir = filepath.Join(dir, "app")
+	cmd.Env = append(cmd.Environ(), "GOWM_KEY="+key, "GOFLAGS=-buildvcs=false", "GOPROXY=off", "GOTOOLCHAIN=local")
+	log, err := cmd.CombinedOutput()
+	var b strings.Builder
+	fmt.Fprintln(&b, map[bool]string{true: "ok", false: "fails"}[err == nil])
+	err = filepath.WalkDir(dir, func(path string, d fs.DirEntry, err error) error {
+		if err != nil || d.Name() == ".git" {
+			return cmp.Or(err, fs.SkipDir)
+		}
+		data, _ := os.ReadFile(path)
+		if old, ok := before[path]; ok && old == string(data) {
+			return nil
+		}
+		info, err := d.Info()
+		if err != nil {
+			return err
+		}
+		fmt.Fprintln(&b, path, info.Mode(), "group", info.Sys().(*syscall.Stat_t).Gid)
+		if built, err := buildinfo.ReadFile(path); err == nil && d.Type().IsRegular() {
+			programs = append(programs, path)
+			out, err := exec.Command(path).CombinedOutput()
+			fmt.Fprintf(&b, "%s%s%v\n", built, out, err)
+		} else if utf8.Valid(data) {
+			b.Write(data)
+		}
+		return nil
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return b.String(), programs, log
+}

@@ -1,0 +1,125 @@
+package embed
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/gowm/gowm/internal/ledger"
+	"github.com/gowm/gowm/internal/scheme"
+	"github.com/gowm/gowm/internal/write/gocmd"
+	"github.com/gowm/gowm/internal/write/program"
+	"github.com/gowm/gowm/internal/write/stamp"
+	"github.com/gowm/gowm/mark"
+)
+
+// A Builder builds the same programs for many values. With a key, it links each
+// program once, with blanks where the pieces go, and stamps each value into a
+// copy of that. Its methods may be called from many goroutines.
+//
+// The source must not change while a Builder is in use.
+type Builder struct {
+	req        request // with no mark
+	build      *gocmd.Build
+	ledger     *ledger.Writer // nil if there is none
+	ledgerPath string
+	temp       string
+
+	programs  memo[struct{}, *program.Program] // loaded only if hosts must be chosen
+	templates memo[templateID, *template]      // those with blanks
+}
+
+// NewBuilder checks the command line as go build would. Close the Builder to
+// remove its temporary files.
+func NewBuilder(ctx context.Context, patterns []string, opts BuildOptions) (*Builder, error) {
+	if opts.Ledger != "" && opts.Key == nil {
+		return nil, errors.New("-ledger needs a key; make one with 'gowm keygen FILE', and pass it with -key")
+	}
+	req, err := newRequest(ctx, patterns, opts.Options)
+	if err != nil {
+		return nil, err
+	}
+	if opts.Log != nil {
+		opts.Log = &lockedWriter{w: opts.Log}
+	}
+	b := &Builder{req: req, ledgerPath: opts.Ledger}
+	if b.build, err = gocmd.NewBuild(ctx, req.goCmd, req.patterns, opts.With, opts.Log); err != nil {
+		return nil, err
+	}
+	if opts.Ledger != "" {
+		if b.ledger, err = ledger.Open(opts.Ledger); err != nil {
+			return nil, err
+		}
+	}
+	if b.temp, err = os.MkdirTemp("", "gowm-"); err != nil {
+		return nil, err
+	}
+	return b, nil
+}
+
+// Close removes the Builder's temporary files.
+func (b *Builder) Close() error {
+	for t := range b.templates.values() {
+		t.close()
+	}
+	return os.RemoveAll(b.temp)
+}
+
+// Build is like the function [Build]. If output is not "", it takes the place of -o.
+func (b *Builder) Build(ctx context.Context, v mark.Value, output string) ([]Binary, error) {
+	r := b.req
+	var err error
+	if r.mark, err = scheme.New(v, r.Key); err != nil {
+		return nil, err
+	}
+	return b.write(ctx, output, func(at target) (product, error) {
+		t, err := b.blankTemplate(ctx, r, at)
+		if err == nil && t == nil {
+			t, err = b.link(ctx, r, at, at.dir)
+		}
+		if err != nil {
+			return product{}, err
+		}
+		if err := b.checkOutput(at, t); err != nil {
+			return product{}, err
+		}
+		if b.ledger != nil {
+			return b.record(ctx, r, v, at, t)
+		}
+		content, err := t.content(r, v)
+		return product{template: t, content: content}, err
+	})
+}
+
+// Master builds each program with room for any keyed value, and no mark. Package
+// [github.com/gowm/gowm/stamp] makes marked copies of such a master.
+// It needs no key.
+func (b *Builder) Master(ctx context.Context, output string) ([]Binary, error) {
+	if b.ledger != nil {
+		return nil, errors.New("a master is nobody's copy, so it has no line in a ledger; give -ledger to gowm stamp")
+	}
+	if err := b.stampable(); err != nil {
+		return nil, fmt.Errorf("cannot make a master: %w; build each copy with -key instead", err)
+	}
+	// A master has the blanks of the longest value. No source holds a piece under
+	// a key that was made just now, so none is taken for one of its own.
+	r := b.req
+	longest, _ := mark.Text(strings.Repeat("x", 32))
+	r.mark, _ = scheme.New(longest, mark.NewKey())
+	r.Key, r.blank = nil, true
+	return b.write(ctx, output, func(at target) (product, error) {
+		t, err := b.templates.get(at.templateID(r), func() (*template, error) { return b.linkBlanks(ctx, r, at) })
+		if err != nil {
+			return product{}, err
+		}
+		content, err := t.blanks.Master()
+		return product{template: t, content: content}, cmp.Or(err, b.checkOutput(at, t))
+	})
+}
+
+func (b *Builder) stampable() error {
+	return stamp.Supports(b.build.Env.GOOS, b.build.Env.GOARCH, b.build.Flags.Value("buildmode"))
+}
