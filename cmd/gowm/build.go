@@ -1,94 +1,163 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"flag"
 	"fmt"
 	"os"
-	"strings"
-	"unicode"
+	"slices"
+	"sync"
 
 	"github.com/gowm/gowm/embed"
+	"github.com/gowm/gowm/internal/customers"
+	"github.com/gowm/gowm/internal/write/gocmd"
+	"github.com/gowm/gowm/mark"
 )
 
 var buildCommand = command{
-	name: "build", usage: "(-w N | -text S) [flags] [go build flags] [packages]", summary: "go build, with a mark",
+	name: "build", usage: "(-w N | -text S | -each FILE | -blank) [flags] [go build flags] [packages]", summary: "go build, with a mark",
 	details: `Build is go build with a mark in each program. It takes go build's flags, and
 GOOS and GOARCH. The source stays as it is, and so do the lines in stack traces.
 
-It reads the mark back from each binary, and writes none that lacks it.`,
-	example:      "gowm build -key vendor.key -text acme-0042 -o dist/app ./cmd/app",
+It reads the mark back from each binary, and writes none that lacks it. With a
+ledger, a copy can be traced even after its mark has been wiped.`,
+	example:      "gowm build -key vendor.key -ledger copies.jsonl -each customers.txt -o 'dist/{}/app' ./cmd/app",
 	takesGoFlags: true,
 	define: func(flags *flag.FlagSet) func(arguments) error {
 		var c buildFlags
-		c.define(flags)
+		c.hostFlags.define(flags)
+		c.copyFlags.define(flags)
 		flags.StringVar(&c.with, "with", "", "run `COMMAND`, such as 'garble -literals', in the place of go")
+		flags.BoolVar(&c.blank, "blank", false, "make a master for 'gowm stamp', with room for a mark and none in it")
 		return c.run
 	},
 }
 
 type buildFlags struct {
 	hostFlags
-	with string
+	copyFlags
+	with  string
+	blank bool
 }
 
-func (c *buildFlags) run(args arguments) error {
-	v, key, err := c.require("build")
-	if err != nil {
-		return err
-	}
-	c.opts.Key, c.opts.Flags = key, args.goFlags
+func (c *buildFlags) run(args arguments) (err error) {
 	opts := embed.BuildOptions{Options: c.opts, Log: os.Stderr}
+	opts.Flags = args.goFlags
 	if opts.With, err = splitWords(c.with); err != nil {
 		return err
 	}
-	ctx, stop := interruptible()
-	defer stop()
-	binaries, err := embed.Build(ctx, v, args.paths, opts)
+	if opts.Ledger, err = c.ledgerPath(); err != nil {
+		return err
+	}
+	var list []customers.Customer
+	if !c.blank {
+		list, opts.Key, err = c.customers(&c.markFlags, "build", gocmd.Flags(args.goFlags).Value("o"))
+	} else if c.number != nil || c.text != nil || c.keyFile != nil || c.copyFlags != (copyFlags{}) {
+		err = errors.New("-blank makes a master, which has no value, key or ledger; give those to 'gowm stamp'")
+	}
 	if err != nil {
 		return err
 	}
+
+	ctx, stop := interruptible()
+	defer stop()
+	builder, err := embed.NewBuilder(ctx, args.paths, opts)
+	if err != nil {
+		return err
+	}
+	defer builder.Close()
+	switch {
+	case c.blank:
+		return c.buildMaster(ctx, builder)
+	case c.each != nil:
+		return c.buildEach(ctx, builder, list)
+	}
+	return c.buildOne(ctx, builder, list[0], opts.Key)
+}
+
+func (c *buildFlags) buildOne(ctx context.Context, builder *embed.Builder, to customers.Customer, key *mark.Key) error {
+	binaries, err := builder.Build(ctx, to.Value, to.Path)
+	if err != nil {
+		return err
+	}
+	warnOfBinaries(binaries)
+	if c.json {
+		return printBinaries(newJSONValue(to.Value, key), binaries)
+	}
 	var lines []string
 	for _, b := range binaries {
-		warn(b.Hosts)
-		name, state := b.Path, "read back"
-		if name == "" {
-			name = b.Package
-			say(name + " was built and not kept, as with go build; give -o a folder to keep it")
-		}
-		if b.Unverified != "" {
-			state = "unverified"
-			say(fmt.Sprintf("warning: the mark in %s is unverified: %s", name, b.Unverified))
-		}
-		lines = append(lines, fmt.Sprintf("%s: marked %s, %s", name, v, state))
+		lines = append(lines, newMadeCopy(to.Value, cmp.Or(b.Path, b.Package), b.SHA256, b.Unverified).String())
 		for _, h := range b.Hosts {
-			lines = append(lines, "  "+describeHost(h, v))
+			lines = append(lines, "  "+describeHost(h, to.Value))
 		}
-	}
-	if c.json {
-		return printJSON(struct {
-			jsonValue
-			Binaries []embed.Binary `json:"binaries"`
-		}{newJSONValue(v, key), binaries})
 	}
 	return printLines(lines)
 }
 
-// splitWords splits s at spaces that are not inside quotes.
-func splitWords(s string) (words []string, err error) {
-	var quote rune
-	for _, word := range strings.FieldsFunc(s, func(r rune) bool {
-		if r == quote {
-			quote = 0
-		} else if quote == 0 && (r == '"' || r == '\'') {
-			quote = r
+func (c *buildFlags) buildEach(ctx context.Context, builder *embed.Builder, list []customers.Customer) error {
+	var mu sync.Mutex
+	var all []embed.Binary
+	made, err := makeCopies(ctx, list, func(to customers.Customer) (made []madeCopy, err error) {
+		binaries, err := builder.Build(ctx, to.Value, to.Path)
+		for _, b := range binaries {
+			made = append(made, newMadeCopy(to.Value, b.Path, b.SHA256, b.Unverified))
 		}
-		return quote == 0 && unicode.IsSpace(r)
-	}) {
-		words = append(words, strings.NewReplacer(`"`, "", `'`, "").Replace(word))
+		mu.Lock()
+		defer mu.Unlock()
+		all = append(all, binaries...)
+		return made, err
+	})
+	if len(made) == 0 {
+		return err
 	}
-	if quote != 0 {
-		return nil, errors.New("-with has a quote that is not closed")
+	warnOfBinaries(all)
+	return cmp.Or(err, printCopies(made, c.json))
+}
+
+func (c *buildFlags) buildMaster(ctx context.Context, builder *embed.Builder) error {
+	binaries, err := builder.Master(ctx, "")
+	if err != nil {
+		return err
 	}
-	return words, nil
+	warnOfBinaries(binaries)
+	if c.json {
+		return printBinaries(jsonValue{Version: 1}, binaries)
+	}
+	var lines []string
+	for _, b := range binaries {
+		lines = append(lines, fmt.Sprintf("%s: a master with %d blanks and no mark; 'gowm stamp' makes its copies", cmp.Or(b.Path, b.Package), len(b.Hosts)))
+	}
+	return printLines(lines)
+}
+
+func printBinaries(v jsonValue, binaries []embed.Binary) error {
+	return printJSON(struct {
+		jsonValue
+		Binaries []embed.Binary `json:"binaries"`
+	}{v, binaries})
+}
+
+// warnOfBinaries gives each warning once, however many copies it is true of.
+func warnOfBinaries(binaries []embed.Binary) {
+	var hosts []embed.Host
+	var messages []string
+	for _, b := range binaries {
+		hosts = append(hosts, b.Hosts...)
+		if b.Path == "" {
+			messages = append(messages, b.Package+" was built and not kept, as with go build; give -o a folder to keep it")
+		}
+		if b.Unverified != "" {
+			messages = append(messages, fmt.Sprintf("warning: the mark in %s is unverified: %s", b.Package, b.Unverified))
+		}
+		for _, w := range b.Warnings {
+			messages = append(messages, "warning: "+w)
+		}
+	}
+	warn(hosts)
+	slices.Sort(messages)
+	for _, message := range slices.Compact(messages) {
+		say(message)
+	}
 }

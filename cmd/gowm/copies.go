@@ -44,18 +44,24 @@ type madeCopy struct {
 	Path   string `json:"path"`
 	SHA256 string `json:"sha256"`
 
+	Unverified string `json:"unverified,omitempty"`
+
 	value mark.Value
 }
 
+func newMadeCopy(v mark.Value, path, sum, unverified string) madeCopy {
+	j := newJSONValue(v, nil)
+	return madeCopy{j.W, j.Text, path, sum, unverified, v}
+}
+
 // makeCopies calls makeCopy for each customer, on every core, until one call fails.
-// It returns the SHA-256 of a copy in hexadecimal, or "" if nobody asked for it.
 // Even with an error, the result is all the copies that were made, in order.
-func makeCopies(ctx context.Context, list []customers.Customer, makeCopy func(customers.Customer) (string, error)) ([]madeCopy, error) {
+func makeCopies(ctx context.Context, list []customers.Customer, makeCopy func(customers.Customer) ([]madeCopy, error)) ([]madeCopy, error) {
 	var mu sync.Mutex // guards progress and done
 	progress, done := newProgress(), 0
 	defer progress.clear()
 
-	made := make([]madeCopy, len(list))
+	made := make([][]madeCopy, len(list))
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for i, c := range list {
@@ -63,12 +69,11 @@ func makeCopies(ctx context.Context, list []customers.Customer, makeCopy func(cu
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			sum, err := makeCopy(c)
+			copies, err := makeCopy(c)
 			if err != nil {
 				return err
 			}
-			j := newJSONValue(c.Value, nil)
-			made[i] = madeCopy{j.W, j.Text, c.Path, sum, c.Value}
+			made[i] = copies
 			mu.Lock()
 			defer mu.Unlock()
 			done++
@@ -77,10 +82,15 @@ func makeCopies(ctx context.Context, list []customers.Customer, makeCopy func(cu
 		})
 	}
 	err := group.Wait()
-	return slices.DeleteFunc(made, func(c madeCopy) bool { return c.Path == "" }), err
+	return slices.Concat(made...), err
 }
 
-func (c madeCopy) String() string { return fmt.Sprintf("%s: marked %s, read back", c.Path, c.value) }
+func (c madeCopy) String() string {
+	if c.Unverified != "" {
+		return fmt.Sprintf("%s: marked %s, unverified", c.Path, c.value)
+	}
+	return fmt.Sprintf("%s: marked %s, read back", c.Path, c.value)
+}
 
 // printCopies prints one line for each copy, or the JSON of them all.
 func printCopies(made []madeCopy, asJSON bool) error {

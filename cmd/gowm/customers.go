@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
@@ -47,13 +48,7 @@ func (c *copyFlags) customers(m *markFlags, command, out string) ([]customers.Cu
 	case v == nil:
 		return nil, nil, fmt.Errorf("%s needs -w or -text, or a list with -each; see 'gowm help %[1]s'", command)
 	}
-	name := v.Text()
-	if name == "" {
-		name = v.String()
-	} else if oddity := customers.Oddity(name); oddity != "" {
-		say(fmt.Sprintf("warning: -text %q %s", name, oddity))
-	}
-	out, err = customers.Path(out, name)
+	out, err = customers.Path(out, cmp.Or(v.Text(), v.String()))
 	return []customers.Customer{{Value: *v, Path: out}}, key, err
 }
 
@@ -89,16 +84,12 @@ func (c *copyFlags) readList(pattern string) ([]customers.Customer, error) {
 }
 
 // openLedger returns the ledger that -ledger names, or nil if there is none.
-func (c *copyFlags) openLedger(key *mark.Key) (*ledger.Writer, error) {
-	switch {
-	case c.ledger == nil:
-		return nil, nil
-	case *c.ledger == twice || *c.ledger == "":
-		return nil, errors.New("-ledger takes one file; give it once")
-	case key == nil:
-		return nil, errors.New("-ledger needs a key; make one with 'gowm keygen FILE', and pass it with -key")
+func (c *copyFlags) openLedger() (*ledger.Writer, error) {
+	path, err := c.ledgerPath()
+	if path == "" {
+		return nil, err
 	}
-	w, err := ledger.Open(*c.ledger)
+	w, err := ledger.Open(path)
 	if err != nil {
 		return nil, err
 	}
@@ -106,4 +97,15 @@ func (c *copyFlags) openLedger(key *mark.Key) (*ledger.Writer, error) {
 		say("warning: " + message)
 	}
 	return w, nil
+}
+
+// ledgerPath returns "" if there is no ledger.
+func (c *copyFlags) ledgerPath() (string, error) {
+	if c.ledger == nil {
+		return "", nil
+	}
+	if *c.ledger == twice || *c.ledger == "" {
+		return "", errors.New("-ledger takes one file; give it once")
+	}
+	return *c.ledger, nil
 }

@@ -69,7 +69,7 @@ func (c *stampFlags) run(args arguments) error {
 	}
 	defer master.Close()
 	s := stamper{master: master, key: key, hash: c.json, toStdout: c.out == stdout}
-	if s.ledger, err = c.openLedger(key); err != nil {
+	if s.ledger, err = c.openLedger(); err != nil {
 		return err
 	}
 	if s.ledger != nil {
@@ -85,7 +85,10 @@ func (c *stampFlags) run(args arguments) error {
 	}
 	ctx, stop := interruptible()
 	defer stop()
-	made, err := makeCopies(ctx, list, s.makeCopy)
+	made, err := makeCopies(ctx, list, func(to customers.Customer) ([]madeCopy, error) {
+		sum, err := s.makeCopy(to)
+		return []madeCopy{newMadeCopy(to.Value, to.Path, sum, "")}, err
+	})
 	if len(made) == 0 {
 		return err
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/gowm/gowm/internal/customers"
 	"github.com/gowm/gowm/mark"
 )
 
@@ -82,6 +83,9 @@ func (m *markFlags) readAll() (*mark.Value, []*mark.Key, error) {
 	default:
 		if v, err = mark.Text(*m.text); err != nil {
 			return nil, nil, fmt.Errorf("-text: %w", err)
+		}
+		if oddity := customers.Oddity(*m.text); oddity != "" {
+			say(fmt.Sprintf("warning: -text %q %s", *m.text, oddity))
 		}
 	}
 	return &v, keys, nil
