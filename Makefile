@@ -41,9 +41,9 @@ bin/garble:
 differential:
 	$(LONG) -run 'TestDifferential|TestScripts/(harm|verify)' ./cmd/gowm
 
-# The tests of what depends on tools from outside: garble, and the ways to install.
+# The tests of what depends on tools from outside: garble, pipelines, and the ways to install.
 outside: bin/garble
-	$(LONG) -run 'TestMatrix/garble_-literals|TestInstall' ./cmd/gowm
+	$(LONG) -run 'TestMatrix/garble_-literals|TestInstall|TestPipelines' ./cmd/gowm
 
 # Every test at its full size. The targets down to fuzz are parts of it.
 long: bin/garble

@@ -2,6 +2,7 @@ package main
 
 import (
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"runtime"
@@ -13,12 +14,12 @@ import (
 
 const module = "github.com/gowm/gowm"
 
-// recipes returns the shell blocks of docs/recipes.md.
-func recipes(t *testing.T) (blocks []string) {
+// recipes returns the shell blocks of a page of the manual.
+func recipes(t *testing.T, name string) (blocks []string) {
 	if runtime.GOOS == "windows" {
 		t.Skip("the recipes are for sh")
 	}
-	page, err := os.ReadFile("../../docs/recipes.md")
+	page, err := os.ReadFile("../../docs/" + name)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -31,7 +32,7 @@ func recipes(t *testing.T) (blocks []string) {
 func TestRecipes(t *testing.T) {
 	t.Parallel()
 	dir, out := marktest.Program(t, "tally"), ""
-	for _, block := range recipes(t) {
+	for _, block := range recipes(t, "recipes.md") {
 		// TestInstall has the one that fetches gowm.
 		if !strings.Contains(block, module) && (marktest.Long() || !strings.Contains(block, "garble")) {
 			out += marktest.Run(t, dir, nil, "sh", "-ec", block)
@@ -41,6 +42,24 @@ func TestRecipes(t *testing.T) {
 		if !strings.Contains(out, want) || strings.Contains(out, "look again") {
 			t.Errorf("want %q, and no failure, in\n%s", want, out)
 		}
+	}
+}
+
+func TestPipelines(t *testing.T) {
+	if !marktest.Long() {
+		t.Skip(`"make outside" runs this`)
+	}
+	t.Parallel()
+	dir, blocks := marktest.Program(t, "tally"), recipes(t, "pipelines.md")
+	check := "\nfor out in dist/app dist/app_windows ../ko/out; do gowm extract -text acme-0042 $out; done"
+	marktest.Run(t, dir, nil, "sh", "-ec", strings.Join(blocks, "")+check)
+
+	// The last recipe must fail if a file is edited once the overlay is made.
+	embed, build, _ := strings.Cut(blocks[len(blocks)-1], "\n")
+	stale := exec.Command("sh", "-ec", embed+"\necho '// edited' >> main.go\n"+build)
+	stale.Dir, stale.Env = dir, append(os.Environ(), "CUSTOMER=acme-0042", "GOWM_KEY="+string(marktest.Key(0).File()))
+	if out, err := stale.CombinedOutput(); err == nil || !strings.Contains(string(out), "main.go: FAILED") {
+		t.Errorf("got %v:\n%s", err, out)
 	}
 }
 
@@ -86,7 +105,7 @@ func TestInstall(t *testing.T) {
 	})
 	t.Run("go generate", func(t *testing.T) {
 		dir, out := marktest.Program(t, "tally"), ""
-		for _, block := range recipes(t) {
+		for _, block := range recipes(t, "recipes.md") {
 			if strings.Contains(block, module) {
 				out += marktest.Run(t, dir, env, "sh", "-ec", block+"go generate ./count")
 			}
