@@ -2,39 +2,16 @@ package extract
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io"
 	"strings"
 
 	"github.com/gowm/gowm/internal/read/machine"
-	"github.com/gowm/gowm/internal/read/source"
 	"github.com/gowm/gowm/internal/read/walk"
 	"github.com/gowm/gowm/internal/read/wasm"
-	"github.com/gowm/gowm/internal/text"
 )
 
-const (
-	// maxBinary is the largest program. Its code is read a part at a time.
-	maxBinary = 4 << 30
-
-	// maxOtherText is the largest text that is searched for Go although neither
-	// its name nor its start shows any. Larger ones are logs and data.
-	maxOtherText = 4 << 20
-)
-
-// want tells the walker which files have a reader, and up to what size.
-func want(name string, head []byte) int64 {
-	switch {
-	case machine.Sniff(head) || wasm.Sniff(head):
-		return maxBinary
-	case source.HasGoName(name), source.IsText(head) && source.LooksLikeGo(text.Decode(head)):
-		return source.MaxSize
-	case source.IsText(head):
-		return -maxOtherText
-	}
-	return 0
-}
+// unwanted is the reason for passing over a file in which there is nothing to read.
+const unwanted = "not a kind of file that can hold a mark"
 
 // visit sends a file to its reader.
 func (s *scan) visit(ctx context.Context, f walk.File) {
@@ -48,32 +25,24 @@ func (s *scan) visit(ctx context.Context, f walk.File) {
 	if s.Progress != nil {
 		s.locked(func() { s.Progress(f.Path) })
 	}
-	head := make([]byte, min(f.Size, walk.HeadSize))
-	if _, err := f.ReadAt(head, 0); err != nil && err != io.EOF {
-		s.skip(f.Path, err.Error())
-		return
+	for _, p := range f.Programs {
+		s.readProgram(ctx, f, machine.New(p), p.Arch, "machine code")
 	}
-	switch {
-	case machine.Sniff(head):
-		s.readNative(ctx, f)
-	case wasm.Sniff(head):
+	switch f.Kind {
+	case walk.Wasm:
 		s.readWasm(ctx, f)
-	default:
+	case walk.Text:
 		s.readSource(ctx, f)
+	default:
+		s.passOver(f)
 	}
 }
 
-func (s *scan) readNative(ctx context.Context, f walk.File) {
-	programs, err := machine.Open(f, f.Size)
-	if errors.Is(err, machine.ErrFormat) {
-		s.pass(f.Path, walk.Unwanted)
-		return
-	}
-	if err != nil {
-		s.skip(f.Path, err.Error())
-	}
-	for _, p := range programs {
-		s.readProgram(ctx, f, p, p.Arch, "machine code")
+// passOver counts a file that is neither source nor WebAssembly, unless
+// something else came of it.
+func (s *scan) passOver(f walk.File) {
+	if len(f.Programs) == 0 && !f.Opened {
+		s.pass(f.Path, unwanted)
 	}
 }
 

@@ -57,7 +57,7 @@ func Scan(ctx context.Context, paths []string, opts Options) (*Result, error) {
 		parsing: semaphore.NewWeighted(source.MaxTokens),
 		result:  Result{Version: 1, Marks: []Finding{}, Candidates: []Finding{}, Skipped: []Skip{}, Passed: map[string]int{}},
 	}
-	walker := walk.Walker{Stdin: opts.Stdin, Want: want, Visit: s.visit, Skip: s.skip, Pass: s.pass, Digest: opts.Evidence}
+	walker := walk.Walker{Stdin: opts.Stdin, Visit: s.visit, Skip: s.skip, Pass: s.pass, Digest: opts.Evidence}
 	roots, err := walker.Walk(ctx, paths)
 	if err != nil {
 		return nil, err

@@ -40,7 +40,7 @@ func (s *scan) readSource(ctx context.Context, f walk.File) {
 	}
 	src = text.Decode(src)
 	if !source.HasGoName(f.Name) && !source.LooksLikeGo(src) {
-		s.pass(f.Path, walk.Unwanted)
+		s.passOver(f)
 		return
 	}
 

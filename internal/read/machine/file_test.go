@@ -62,7 +62,7 @@ func craftedFiles() []craftedFile {
 		{"universal", universal, true, ""},
 		{"universal with an unknown slice", craftUniversal(ppc, machO), true, "unknown architecture (ppc)"},
 		{"universal with a broken slice", craftUniversal(make([]byte, 64), machO), true, "damaged"},
-		{"universal with a library", craftUniversal([]byte("!<arch>\n"), machO), true, "static library"},
+		{"universal with a library", craftUniversal([]byte("!<arch>\n"), machO), true, ""},
 		{"unknown architecture", craftELF(elf.EM_MIPS, code), false, "unknown architecture (mips64le)"},
 
 		{"resource DLL", craftPE(".rsrc", pe.IMAGE_SCN_MEM_READ, code), false, ""},

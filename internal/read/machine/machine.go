@@ -22,14 +22,10 @@ import (
 	"github.com/gowm/gowm/internal/read/machine/pcln"
 )
 
-// ErrFormat is what [Open] returns for a file that is no native program at
-// all. [Sniff] lets a few such through, since it sees only their start.
-var ErrFormat = exe.ErrFormat
-
 // A Program is a native file, or one slice of a universal file. Its methods
 // are safe for concurrent use, and read from the file that [Open] was given.
 type Program struct {
-	Format string // "ELF", "PE" or "Mach-O"
+	Format string // as in [exe.File]
 	Arch   string // as GOARCH spells it
 
 	file  *exe.File
@@ -51,10 +47,16 @@ func Open(r io.ReaderAt, size int64) ([]*Program, error) {
 	}
 	programs := make([]*Program, len(files))
 	for i, f := range files {
-		programs[i] = &Program{Format: f.Format, Arch: f.Arch, file: f, arch: isa.For(f.Arch)}
-		programs[i].lines = sync.OnceValue(programs[i].findLines)
+		programs[i] = New(f)
 	}
 	return programs, nil
+}
+
+// New returns the program whose code f has located.
+func New(f *exe.File) *Program {
+	p := &Program{Format: f.Format, Arch: f.Arch, file: f, arch: isa.For(f.Arch)}
+	p.lines = sync.OnceValue(p.findLines)
+	return p
 }
 
 // Place returns the function, source file and line of the code at addr, or

@@ -6,10 +6,11 @@ import (
 	"io"
 	"strconv"
 	"strings"
+
+	"github.com/gowm/gowm/internal/read/walk/magic"
 )
 
 const (
-	arMagic      = "!<arch>\n"
 	arHeaderSize = 60
 	maxArNames   = 1 << 20 // names further into GNU's table are shown as their offsets
 )
@@ -17,7 +18,7 @@ const (
 // readAr reads a static library or a Debian package.
 func (in *input) readAr(c content) error {
 	cur := in.open(c)
-	if err := cur.skip(int64(len(arMagic))); err != nil {
+	if err := cur.skip(int64(len(magic.ArSignature))); err != nil {
 		return err
 	}
 	var longNames []byte

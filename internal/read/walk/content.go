@@ -2,7 +2,9 @@ package walk
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
+	"fmt"
 	"io"
 	"path"
 	"strings"
@@ -14,6 +16,7 @@ const unknownSize = -1
 // are either in a store or, if they can be read only once, in a stream.
 type content struct {
 	path, name, local string // as in File
+	host              string // the path that its members go under, if not its own
 	depth             int    // the archives and compressions around it
 	size              int64  // for a stream, unknownSize or what its archive claims
 
@@ -28,7 +31,35 @@ func (c content) member(name string, size int64) content {
 		name = name[:MaxName] + "..."
 	}
 	name = strings.TrimPrefix(name, "./")
-	return content{path: c.path + "!" + name, name: path.Base(name), depth: c.depth + 1, size: size}
+	return content{path: cmp.Or(c.host, c.path) + "!" + name, name: path.Base(name), depth: c.depth + 1, size: size}
+}
+
+// at returns a member of c that has no name but its offset, as yet without
+// bytes. If it proves an archive, its members have names, and go directly under c.
+func (c content) at(offset int64) content {
+	m := content{path: c.path, host: cmp.Or(c.host, c.path), depth: c.depth + 1, size: unknownSize}
+	if offset > 0 {
+		m.path += fmt.Sprintf("!@%#x", offset)
+	}
+	return m
+}
+
+// from returns the stored content c from offset on, as a member.
+func (c content) from(offset int64) content {
+	m := c.at(offset)
+	m.size = c.size
+	return m.within(c, offset)
+}
+
+// unpacked returns what c decompresses to, which r yields. It has the same path,
+// so that a member of a.tar.gz is a.tar.gz!member.
+func (c content) unpacked(r io.Reader) content {
+	name := c.name
+	switch ext := path.Ext(name); strings.ToLower(ext) {
+	case ".gz", ".bz2", ".xz", ".zst", ".lz4":
+		name = strings.TrimSuffix(name, ext)
+	}
+	return content{path: c.path, host: c.host, name: name, depth: c.depth + 1, size: unknownSize, stream: newCursor(r)}
 }
 
 // within places m at offset in the stored archive c, as far as c reaches.

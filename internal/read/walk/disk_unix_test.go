@@ -21,7 +21,7 @@ func TestLinksAndSpecialFiles(t *testing.T) {
 	check(os.Link("d/a.go", "d/hard"))
 	check(syscall.Mkfifo("d/pipe", 0o666))
 	check(syscall.Mkfifo("idle", 0o666))
-	w, r := recorder(t, 100)
+	w, r := recorder(t)
 	must(w.Walk(t.Context(), []string{"named", "d", "idle", os.DevNull}))
 	r.expect(t, byPath{"named/a.go": "a"}, nil)
 	want := byPath{
@@ -42,7 +42,7 @@ func TestProcessSubstitution(t *testing.T) {
 		writer.Close()
 	})
 	path := fmt.Sprint("/dev/fd/", reader.Fd())
-	w, r := recorder(t, 100)
+	w, r := recorder(t)
 	must(w.Walk(t.Context(), []string{path}))
 	r.expect(t, byPath{path + "!a.go": "a"}, nil)
 }
@@ -54,7 +54,7 @@ func TestUnreadable(t *testing.T) {
 	inTree(t, fileA, fileB)
 	check(os.Chmod("a.go", 0))
 	check(os.Mkdir("closed", 0))
-	w, r := recorder(t, 100)
+	w, r := recorder(t)
 	must(w.Walk(t.Context(), []string{"."}))
 	r.expect(t, byPath{"b.go": "b"}, byPath{"a.go": "permission denied", "closed": "permission denied"})
 }

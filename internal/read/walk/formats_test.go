@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/ulikunitz/xz"
+
+	"github.com/gowm/gowm/internal/read/walk/magic"
 )
 
 var (
@@ -31,12 +33,14 @@ func formatCases() []archiveCase {
 		{"bzip2", helloBzip2, hello, nil},
 		{"zstd", zstdOf("hello"), hello, nil},
 		{"zstd after a skippable frame", "\x50\x2a\x4d\x18\x01\x00\x00\x00x" + zstdOf("he") + zstdOf("llo"), hello, nil},
+		{"lz4", lz4Of("hello"), hello, nil},
 		{"xz", xzOf("hello"), hello, nil},
 		{"xz streams and padding", xzWith(xz.WriterConfig{CheckSum: xz.SHA256}, "he") + zeros(8) + xzWith(xz.WriterConfig{NoCheckSum: true}, "llo"), hello, nil},
 		{"xz blocks", xzWith(xz.WriterConfig{BlockSize: 3000, CheckSum: xz.CRC32}, long), byPath{"-": long}, nil},
 		{"tar", tarOf(fileA, entry{"long.txt", long}, fileB), readAB, nil},
 		{"tar v7", patchTar(tarOf(fileA, fileB), map[int]string{156: "\x00", 257: zeros(8)}), readAB, nil},
 		{"tars end to end", tarOf(fileA) + zeros(2048) + tarOf(fileB), readAB, nil},
+		{"tar and then something else", tarOf(fileA) + zeros(512) + "more", byPath{"-!a.go": "a", "-!@0xa00": "more"}, nil},
 		{"tar with a name like a signature", tarOf(entry{"BZh91AY&SY", "a"}), byPath{"-!BZh91AY&SY": "a"}, nil},
 		{"tar that points outside", tarOf(entry{"../../a.go", "a"}), byPath{"-!../../a.go": "a"}, nil},
 		{"sparse tar", sparseTar("hole", 5, fileB), byPath{"-!hole": zeros(5), "-!b.go": "b"}, nil},
@@ -57,10 +61,9 @@ func formatCases() []archiveCase {
 			"-!3/layer.tar!b.go":                                "b",
 		}, nil},
 
-		{"7z", tarOf(entry{"x", "7z\xbc\xaf\x27\x1c"}, fileB), readB, byPath{"-!x": "7z"}},
-		{"rar", "Rar!\x1a\x07\x01\x00", nil, byPath{"-": "rar"}},
-		{"rpm", "\xed\xab\xee\xdb\x03", nil, byPath{"-": "rpm"}},
-		{"squashfs", "hsqs" + zeros(24) + "\x04\x00", nil, byPath{"-": "squashfs"}},
+		{"damaged 7z", tarOf(entry{"x", "7z\xbc\xaf\x27\x1c"}, fileB), readB, byPath{"-!x": "cut short"}},
+		{"rar", "Rar!\x1a\x07\x01\x00", byPath{"-": "Rar!\x1a\x07\x01\x00"}, byPath{"-": "rar"}},
+		{"git pack", "PACK\x00\x00\x00\x02\x00", nil, byPath{"-": "git pack"}},
 		{"zip encrypted", rawZip(zip.FileHeader{Name: "x", Flags: zipEncrypted}, "secret"), readB, byPath{"-!x": "encrypted"}},
 		{"zip method", rawZip(zip.FileHeader{Name: "x", Method: 9}, "x"), readB, byPath{"-!x": "method 9"}},
 	}
@@ -109,7 +112,7 @@ func TestDamage(t *testing.T) {
 		{"member of a zip", rawZip(zip.FileHeader{Name: "x", Method: zip.Deflate}, "\xff\xff\xff\xff\xff\xff"), readB, byPath{"-!x": "damaged"}},
 		{"zip checksum", rawZip(zip.FileHeader{Name: "x", Method: zip.Deflate, CRC32: 1}, deflated), byPath{"-!x": "x", "-!b.go": "b"}, byPath{"-!x": "damaged"}},
 		{"zip64 cut", zip64[:18] + strings.Repeat("\xff", 8) + zip64[26:len(zip64)-30], readAB, byPath{"-": "cut short"}},
-		{"zip cut after an inner zip", stored[:strings.LastIndex(stored, zipDescriptorMagic)], byPath{"-!a.go": "a", "-!inner!b.go": "b"}, byPath{"-": "cut short"}},
+		{"zip cut after an inner zip", stored[:strings.LastIndex(stored, magic.ZipSizesSignature)], byPath{"-!a.go": "a", "-!inner!b.go": "b"}, byPath{"-": "cut short"}},
 	})
 }
 
@@ -127,7 +130,7 @@ func TestCutAnywhere(t *testing.T) {
 		"ar":         arOf(first, second),
 	} {
 		for size := 320; size < len(data)-1; size += 16 {
-			w, r := recorder(t, 1<<20)
+			w, r := recorder(t)
 			w.Stdin = strings.NewReader(data[:size])
 			must(w.Walk(t.Context(), []string{"-"}))
 			if len(r.skips) != 1 || r.skips["-"] != errCut.Error() {
@@ -139,36 +142,4 @@ func TestCutAnywhere(t *testing.T) {
 			}
 		}
 	}
-}
-
-func FuzzWalk(f *testing.F) {
-	for _, c := range formatCases() {
-		if len(c.data) < 5000 {
-			f.Add([]byte(c.data))
-			f.Add([]byte(c.data[:len(c.data)*2/3]))
-		}
-	}
-	lowered := &quota{unpacked: 4 << 20, freeUnpacked: 4 << 20, members: 100, freeMembers: 100, memory: MaxMemory}
-	f.Fuzz(func(t *testing.T, data []byte) {
-		w, r := recorder(t, 1<<16)
-		w.lowered = lowered
-		run := w.start(t.Context())
-		stored := newStore(bytes.NewReader(data), func() {})
-		for _, c := range []content{
-			{path: "file", size: int64(len(data)), store: stored},
-			{path: "stream", size: unknownSize, stream: newCursor(bytes.NewReader(data))},
-		} {
-			in := run.newInput(int64(len(data)))
-			in.run(c)
-			run.visits.Wait()
-			if in.memory != 0 || stored.users.Load() != 1 {
-				t.Errorf("%d bytes are still reserved, and the file has %d users", in.memory, stored.users.Load())
-			}
-		}
-		for _, reason := range r.skips {
-			if strings.ContainsFunc(reason, func(c rune) bool { return c < ' ' || c > '~' }) {
-				t.Errorf("the reason %q is not plain text", reason)
-			}
-		}
-	})
 }

@@ -3,6 +3,8 @@ package walk
 import (
 	"cmp"
 	"io"
+
+	"github.com/gowm/gowm/internal/read/walk/magic"
 )
 
 // An input is one file on disk, or one stream, while it is being unpacked.
@@ -13,7 +15,8 @@ import (
 type input struct {
 	*walk
 	budget
-	skips int
+	skips    int
+	inflater io.Reader // for mayBeZlib
 }
 
 func (w *walk) newInput(size int64) *input {
@@ -21,6 +24,12 @@ func (w *walk) newInput(size int64) *input {
 }
 
 func (in *input) run(c content) {
+	defer func() {
+		// One file that trips a reader must not cost a sweep its other findings.
+		if recover() != nil {
+			in.skip(c.path, errFailed)
+		}
+	}()
 	if err := cmp.Or(in.read(c), in.ended()); err != nil {
 		in.skip(c.path, explain(cmp.Or(in.ended(), err)))
 	}
@@ -56,55 +65,60 @@ func (in *input) read(c content) error {
 	if err != nil && len(head) == 0 {
 		return err
 	}
-	f := sniff(head)
-	switch {
-	case f == plain:
-		return cmp.Or(in.readPlain(c, head), err)
+	switch f := magic.Sniff(head); {
+	case f == magic.GitPack: // a search would find some versions of some files, at great cost
+		return cannotOpen(f)
+	case f == nil || f.Role == magic.Closed:
+		return in.readLeaf(c, f)
 	case c.depth >= MaxDepth:
 		return errDepth
-	}
-	switch f {
-	case tarFormat:
+	case f == magic.Tar:
 		return in.readTar(c)
-	case arFormat:
+	case f == magic.Ar:
 		return in.readAr(c)
-	case zipFormat:
-		return in.readZip(c)
-	case gzipFormat, bzip2Format, xzFormat, zstdFormat:
+	case f.Role == magic.Stream:
 		return in.readCompressed(c, f)
+	default:
+		return in.readIndexed(c, f)
 	}
-	return unsupported(string(f))
 }
 
-// Unwanted is the reason for passing over a file that [Walker.Want] declines.
-const Unwanted = "not a kind of file that can hold a mark"
+// readIndexed reads an archive whose directory comes last, and so must be stored.
+func (in *input) readIndexed(c content, f *magic.Format) error {
+	c, broken := in.keep(c)
+	if c.store == nil {
+		return broken
+	}
+	defer c.store.release()
+	if f == magic.Zip {
+		return cmp.Or(broken, in.readZip(c))
+	}
+	a, err := in.readArchive(f, c)
+	if a.real {
+		in.readRest(c, a.size)
+	}
+	return cmp.Or(broken, err)
+}
 
-func (in *input) readPlain(c content, head []byte) (err error) {
-	limit := in.Want(c.name, head)
-	var kept content
-	if limit != 0 {
-		kept, err = in.keep(c, max(limit, -limit))
+// readArchive reads the archive that the stored content c starts with, and
+// finds where it ends.
+func (in *input) readArchive(f *magic.Format, c content) (attempt, error) {
+	switch f {
+	case magic.SevenZip:
+		return in.readSevenZip(c)
+	case magic.Squashfs:
+		return in.readSquashfs(c)
 	}
-	if kept.store != nil {
-		defer kept.store.release()
-		c, head = kept, nil // reading on has overwritten a stream's head
-		if in.ended() == nil {
-			in.visit(c)
-		}
-	} else if limit == 0 || limit < 0 && err == tooLarge(-limit) {
-		err = nil
-		in.pass(c.path, Unwanted)
-	}
+	return in.readEmbeddedZip(c)
+}
 
-	// A program or a script may carry a zip at its end. Looking costs one small
-	// read in a store, but would mean unpacking all of a stream.
-	if c.store == nil || !endsInZip(c, head) {
-		return err
+// readRest reads what the stored archive c has from offset on as one more
+// member, unless that is only padding.
+func (in *input) readRest(c content, offset int64) {
+	rest := c.from(offset)
+	if in.open(rest).skipZeros() == nil {
+		in.report(rest, in.read(rest))
 	}
-	if c.depth >= MaxDepth {
-		return errDepth
-	}
-	return cmp.Or(err, in.readZip(c))
 }
 
 // readSerial reads the member m of a tar or ar file c. Its bytes come next at

@@ -4,7 +4,7 @@ import "io"
 
 // The limits apply to each input by itself: a file on disk or a stream, with
 // all that is nested in it. A folder has none, since what it holds is already
-// unpacked. The largest size of a single file is for [Walker.Want] to say.
+// unpacked.
 const (
 	// MaxUnpacked is the most bytes that decompression may yield, summed over
 	// all levels. An image of 5 GB yields about 15.
@@ -50,7 +50,7 @@ const (
 	// rest are counted in one report, so that they cannot fill the caller's memory.
 	MaxSkips = 1000
 
-	// HeadSize is how much of a file [Walker.Want] is shown.
+	// HeadSize is how much of a file tells its kind.
 	HeadSize = 4096
 )
 

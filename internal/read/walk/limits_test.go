@@ -11,13 +11,14 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gowm/gowm/internal/read/walk/magic"
 	"github.com/gowm/gowm/internal/testkit/marktest"
 )
 
 // overlappingZip lists its one member many times over.
 func overlappingZip(copies int) string {
 	one := zipOf(entry{"x.txt", noise(3000)})
-	start, end := strings.LastIndex(one, "PK\x01\x02"), len(one)-zipEndSize
+	start, end := strings.LastIndex(one, "PK\x01\x02"), strings.LastIndex(one, magic.ZipEndSignature)
 	record := []byte(one[end:])
 	binary.LittleEndian.PutUint16(record[8:], uint16(copies))
 	binary.LittleEndian.PutUint16(record[10:], uint16(copies))
@@ -42,17 +43,13 @@ func nest(data string, times int, pack func(string) string) string {
 }
 
 func TestLimits(t *testing.T) {
-	huge := zstdOf(zeros(17 << 20))
 	longName := strings.Repeat("n", MaxName)
 	runCases(t, nil, []archiveCase{
 		{"deep", nest("x", MaxDepth, gzipOf), byPath{"-": "x"}, nil},
 		{"too deep", nest("x", MaxDepth+1, gzipOf), nil, byPath{"-": "limit of 16 archives"}},
 		{"too many windows", nest("x", MaxMemory/MaxWindow+1, zstdOf), nil, byPath{"-": "limit of 640 MiB"}},
-		{"large stream", tarOf(entry{"x", huge}, fileB), readB, byPath{"-!x": "limit of 16 MiB"}},
-		{"large stream of no interest", tarOf(entry{"x.txt.zst", huge}, fileB), readB, nil},
-		{"large zip member", rawZip(zip.FileHeader{Name: "x", Method: 93, UncompressedSize64: 1 << 63}, huge), readB, byPath{"-!x": "limit of 16 MiB"}},
-		{"zip member that lies", rawZip(zip.FileHeader{Name: "x", Method: 93, UncompressedSize64: 1}, huge), readB, byPath{"-!x": "limit of 16 MiB"}},
-		{"sparse member", sparseTar("x", 60e9, fileB), readB, byPath{"-!x": "limit of 16 MiB"}},
+		{"large zip member", rawZip(zip.FileHeader{Name: "x", Method: 93, UncompressedSize64: 1 << 63}, zstdOf("x")), readB, byPath{"-!x": "limit of 64 GiB"}},
+		{"sparse member", sparseTar("x", 60e9, fileB), readB, byPath{"-!x": "2000 times its size"}},
 		{"overlap", overlappingZip(1000), nil, byPath{"-": "overlap"}},
 		{"xz dictionary", xzOf("a") + patchXz(xzOf("b"), 4, 40), byPath{"-": "a"}, byPath{"-": "limit of 128 MiB"}},
 		{"xz filter", patchXz(xzOf("a"), 1, 1), nil, byPath{"-": "filter"}},
@@ -65,19 +62,19 @@ func TestBombs(t *testing.T) {
 	tenfold := func(data string) string { return zipOf(slices.Repeat([]entry{{"x.txt", data}}, 10)...) }
 	runCases(t, &quota{unpacked: 1 << 30, freeUnpacked: 1 << 20, members: 1e6, freeMembers: 100, memory: 1 << 20}, []archiveCase{
 		{"members", nest("", 9, tenfold), nil, byPath{"-": "members"}},
-		{"ratio", gzipOf(gzipOf(tarOf(entry{"x.txt", zeros(8 << 20)}))), nil, byPath{"-": "2000 times its size"}},
+		{"ratio", gzipOf(gzipOf(zeros(8 << 20))), nil, byPath{"-": "2000 times its size"}},
 		{"sparse member over the budget", sparseTar("x", 15<<20, fileB), readB, byPath{"-!x": "2000 times its size"}},
 		{"zip directory", overlappingZip(5000), nil, byPath{"-": "limit of 1 MiB of memory"}},
 	})
 	runCases(t, &quota{unpacked: 1 << 20, freeUnpacked: 1 << 20, members: 1e6, freeMembers: 1e6, memory: MaxMemory}, []archiveCase{
-		{"total", gzipOf(tarOf(fileB, entry{"x.txt", zeros(2 << 20)}, fileA)), readB, byPath{"-": "limit of 1 MiB"}},
+		{"total", gzipOf(tarOf(fileB, entry{"x.txt", zeros(2 << 20)}, fileA)), readB, byPath{"-": "limit of 1 MiB", "-!x.txt": "limit of 1 MiB"}},
 	})
 }
 
 func TestManySkips(t *testing.T) {
 	var entries []entry
 	for i := range MaxSkips + 5 {
-		entries = append(entries, entry{fmt.Sprint(i), "Rar!\x1a\x07"})
+		entries = append(entries, entry{fmt.Sprint(i, ".txt"), "Rar!\x1a\x07"})
 	}
 	bothWays(t, tarOf(append(entries, fileB)...), nil, func(t *testing.T, r *record) {
 		if len(r.skips) != MaxSkips+1 || !strings.HasPrefix(r.skips["-"], "5 more") || len(r.read) != 1 {
@@ -91,9 +88,9 @@ func TestLargeImage(t *testing.T) {
 	if !marktest.Long() {
 		t.Skip("set GOWM_LONG=1")
 	}
-	header := patchTar(tarOf(entry{"app", ""}), map[int]string{124: fmt.Sprintf("%011o", 1<<30)})[:tarBlock]
-	layer := gzipOf(header) + strings.Repeat(gzipOf(zeros(1<<20)), 1<<10) + gzipOf(zeros(2*tarBlock))
-	w, r := recorder(t, 1<<30)
+	header := patchTar(tarOf(entry{"app", ""}), map[int]string{124: fmt.Sprintf("%011o", 1<<30)})[:magic.TarBlock]
+	layer := gzipOf(header) + strings.Repeat(gzipOf(zeros(1<<20)), 1<<10) + gzipOf(zeros(2*magic.TarBlock))
+	w, r := recorder(t)
 	sizes := make(chan int64, 5)
 	w.Stdin = strings.NewReader(tarOf(slices.Repeat([]entry{{"layer", layer}}, 5)...))
 	w.Visit = func(_ context.Context, f File) { sizes <- must(io.Copy(io.Discard, io.NewSectionReader(f, 0, f.Size))) }

@@ -5,13 +5,17 @@ import (
 	"archive/zip"
 	"bytes"
 	"compress/gzip"
+	"compress/zlib"
 	"encoding/hex"
 	"fmt"
 	"io"
 	"math/rand/v2"
 
 	"github.com/klauspost/compress/zstd"
+	"github.com/pierrec/lz4/v4"
 	"github.com/ulikunitz/xz"
+
+	"github.com/gowm/gowm/internal/read/walk/magic"
 )
 
 type entry struct{ name, data string }
@@ -30,7 +34,7 @@ func check(err error) {
 // noise returns n bytes that do not compress.
 func noise(n int) string {
 	b := make([]byte, n)
-	rand.NewChaCha8([32]byte{byte(n)}).Read(b)
+	rand.NewChaCha8([32]byte{byte(n), byte(n >> 8)}).Read(b)
 	return string(b)
 }
 
@@ -50,6 +54,14 @@ func gzipOf(data string) string {
 
 func zstdOf(data string) string {
 	return through(data, func(w io.Writer) io.WriteCloser { return must(zstd.NewWriter(w, zstd.WithWindowSize(1<<17))) })
+}
+
+func zlibOf(data string) string {
+	return through(data, func(w io.Writer) io.WriteCloser { return zlib.NewWriter(w) })
+}
+
+func lz4Of(data string) string {
+	return through(data, func(w io.Writer) io.WriteCloser { return lz4.NewWriter(w) })
 }
 
 func xzOf(data string) string { return xzWith(xz.WriterConfig{}, data) }
@@ -81,7 +93,7 @@ func patchTar(archive string, fields map[int]string) string {
 	}
 	copy(b[148:], "        ")
 	sum := 0
-	for _, c := range b[:tarBlock] {
+	for _, c := range b[:magic.TarBlock] {
 		sum += int(c)
 	}
 	copy(b[148:], fmt.Sprintf("%06o\x00", sum))
@@ -119,7 +131,7 @@ func rawZip(h zip.FileHeader, packed string) string {
 }
 
 func arOf(entries ...entry) string {
-	archive := arMagic
+	archive := magic.ArSignature
 	for _, e := range entries {
 		archive += fmt.Sprintf("%-16s%-32d%-10d`\n%s%s", e.name, 0, len(e.data), e.data, "\n"[:len(e.data)%2])
 	}

@@ -6,6 +6,8 @@ import (
 	"io"
 	"io/fs"
 	"strings"
+
+	"github.com/gowm/gowm/internal/read/walk/magic"
 )
 
 // A refusal is an error that is already worded for the user.
@@ -20,6 +22,10 @@ const (
 	errDamaged   = refusal("damaged, so not all of it was read; get another copy, or repair it first")
 	errEncrypted = refusal("encrypted; unpack it with its password first")
 	errOverlap   = refusal("its members overlap, as those of a zip bomb do; if you trust it, unpack it first")
+	errFailed    = refusal("gowm failed on this file; please report it")
+
+	errFalseStarts = refusal("has so many false signatures that not all were tried; split it, and scan the parts")
+	errStrayGo     = refusal("holds a Go program in a format that gowm does not know, or without its headers; scan an ELF, PE or Mach-O build of it")
 )
 
 var (
@@ -31,8 +37,14 @@ func tooLarge(limit int64) error {
 	return refusef("larger than the limit of %s for this kind of file; split it, or scan its parts", byteSize(limit))
 }
 
-func unsupported(format string) error {
-	return refusef("packed as %s, which gowm cannot open; unpack it first", format)
+func unsupported(format, step string) error {
+	return refusef("packed as %s, which gowm cannot open; %s", format, step)
+}
+
+func cannotOpen(f *magic.Format) error { return unsupported(f.Name, f.Step) }
+
+func holdsClosed(f *magic.Format, offset int64) error {
+	return refusef("has the signature of %s at %#x, which gowm cannot open; %s", f.Name, offset, f.Step)
 }
 
 func unreadable(err error) error {

@@ -15,12 +15,13 @@ import (
 type record struct {
 	mu                  sync.Mutex
 	read, skips, passed map[string]string
+	kinds               map[string]string // of the files that have a reader
 	local               map[string]bool
 }
 
-// recorder returns a walker that wants files of up to limit bytes, unless they end in .txt.
-func recorder(t testing.TB, limit int64) (*Walker, *record) {
-	r := &record{read: map[string]string{}, skips: map[string]string{}, passed: map[string]string{}, local: map[string]bool{}}
+// recorder returns a walker that notes the bytes of each file, unless its name ends in .txt.
+func recorder(t testing.TB) (*Walker, *record) {
+	r := &record{read: map[string]string{}, skips: map[string]string{}, passed: map[string]string{}, kinds: map[string]string{}, local: map[string]bool{}}
 	note := func(m map[string]string) func(path, text string) {
 		return func(path, text string) {
 			r.mu.Lock()
@@ -33,18 +34,18 @@ func recorder(t testing.TB, limit int64) (*Walker, *record) {
 		}
 	}
 	return &Walker{
-		Want: func(name string, _ []byte) int64 {
-			if strings.HasSuffix(name, ".txt") {
-				return 0
-			}
-			return limit
-		},
 		Visit: func(_ context.Context, f File) {
+			if strings.HasSuffix(f.Name, ".txt") {
+				return
+			}
 			data, err := io.ReadAll(io.NewSectionReader(f, 0, f.Size))
-			if err != nil || int64(len(data)) != f.Size || f.Size > limit {
+			if err != nil || int64(len(data)) != f.Size {
 				t.Errorf("%s: read %d of %d bytes, error %v", f.Path, len(data), f.Size, err)
 			}
 			note(r.read)(f.Path, string(data))
+			if kind := describe(f); kind != "" {
+				note(r.kinds)(f.Path, kind)
+			}
 			r.mu.Lock()
 			defer r.mu.Unlock()
 			r.local[filepath.ToSlash(f.Path)] = f.Local != ""
@@ -52,6 +53,15 @@ func recorder(t testing.TB, limit int64) (*Walker, *record) {
 		Skip: note(r.skips),
 		Pass: note(r.passed),
 	}, r
+}
+
+// describe names the readers that a file is for.
+func describe(f File) string {
+	readers := [][]string{Other: nil, Text: {"text"}, Wasm: {"wasm"}}[f.Kind]
+	for _, p := range f.Programs {
+		readers = append(readers, p.Format+" "+p.Arch)
+	}
+	return strings.Join(readers, ", ")
 }
 
 type byPath = map[string]string
@@ -84,7 +94,7 @@ func bothWays(t *testing.T, data string, lowered *quota, verify func(*testing.T,
 	t.Helper()
 	for _, way := range []string{"file", "stream"} {
 		t.Run(way, func(t *testing.T) {
-			w, r := recorder(t, 16<<20)
+			w, r := recorder(t)
 			w.Stdin, w.lowered = strings.NewReader(data), lowered
 			path := "-"
 			if way == "file" {

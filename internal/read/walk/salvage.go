@@ -3,40 +3,76 @@ package walk
 import (
 	"archive/zip"
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"io"
 	"math"
 	"strings"
+
+	"github.com/gowm/gowm/internal/read/walk/magic"
 )
 
-// salvageZip reads a zip that has lost its directory, by the header that stands
-// before each member. It always returns an error, as it cannot tell what is missing.
+// This file reads a zip without its directory, by the header that stands before
+// each member.
+
+// salvageZip reads a zip that has lost its directory. It always returns an error,
+// as it cannot tell what is missing.
 func (in *input) salvageZip(c content) error {
-	for next := int64(0); ; {
-		h, err := readLocalHeader(c, next)
-		if err != nil {
-			return err
+	end, cutOne, err := in.readWholeMembers(c)
+	if cutOne != nil {
+		// The cut is the archive's fault, and is reported as such.
+		in.readZipMember(c.member(cutOne.Name, unknownSize), c.from(cutOne.offset), &cutOne.FileHeader)
+	} else if c.size-end >= MinHidden {
+		in.readRest(c, end)
+	}
+	return err
+}
+
+// readEmbeddedZip reads a zip that a search found. Whatever stops it is left to
+// the search, which finds any later members by their own signatures.
+func (in *input) readEmbeddedZip(c content) (attempt, error) {
+	end, cutOne, _ := in.readWholeMembers(c)
+	a := attempt{real: end > 0, size: end}
+	if cutOne == nil {
+		return a, nil
+	}
+	if cutOne.Flags&zipHasDescriptor != 0 {
+		a.work = c.size - end
+	}
+	return a, errCut
+}
+
+// readWholeMembers returns where the members that it read end, and what stopped
+// it. If that is a member that runs to the end of c, it returns its header too.
+func (in *input) readWholeMembers(c content) (end int64, cutOne *localHeader, err error) {
+	for {
+		h, err := readLocalHeader(c, end)
+		if err := cmp.Or(err, in.nextMember()); err != nil {
+			return end, nil, err
 		}
-		if err := in.nextMember(); err != nil {
-			return err
-		}
-		data := content{size: c.size}.within(c, h.offset)
+		data := c.from(h.offset)
 		size := int64(min(h.CompressedSize64, math.MaxInt64))
 		if h.Flags&zipHasDescriptor != 0 {
 			size = in.packedSize(data)
 		}
-		cut := size >= data.size
-		data.size = min(data.size, size)
-
-		if m := c.member(h.Name, unknownSize); !strings.HasSuffix(h.Name, "/") || size > 2 {
-			// The cut is the archive's fault, and is reported as such.
-			if err := in.readZipMember(m, data, &h.FileHeader); !cut {
-				in.report(m, err)
-			}
+		if size >= data.size {
+			return end, &h, errCut
 		}
-		next = h.offset + data.size
-		next += descriptorSize(c, next)
+		data.size = size
+		if m := c.member(h.Name, unknownSize); !strings.HasSuffix(h.Name, "/") || size > 2 {
+			in.report(m, in.readZipMember(m, data, &h.FileHeader))
+		}
+		end = h.offset + size
+		end += descriptorSize(c, end)
 	}
+}
+
+// hasZipEnd reports whether the record that ends a zip is near the end of c.
+func hasZipEnd(c content) bool {
+	const near, recordSize = 512, 22
+	tail, _ := io.ReadAll(c.from(max(c.size-near, 0)).section())
+	i := bytes.LastIndex(tail, []byte(magic.ZipEndSignature))
+	return i >= 0 && i+recordSize <= len(tail)
 }
 
 // zip64Sizes starts the extra field that has a member's two sizes in 64 bits.
@@ -50,10 +86,10 @@ type localHeader struct {
 
 func readLocalHeader(c content, offset int64) (h localHeader, err error) {
 	var b [30]byte
-	if n, _ := c.section().ReadAt(b[:], offset); n < len(b) || matches(b[:], "PK\x01\x02") && !endsInZip(c, nil) {
+	if n, _ := c.section().ReadAt(b[:], offset); n < len(b) || magic.Matches(b[:], "PK\x01\x02") && !hasZipEnd(c) {
 		return h, errCut
 	}
-	if !matches(b[:], zipLocalMagic) {
+	if !magic.Matches(b[:], magic.ZipSignature) {
 		return h, errDamaged
 	}
 	le := binary.LittleEndian
@@ -67,7 +103,7 @@ func readLocalHeader(c content, offset int64) (h localHeader, err error) {
 	h.CompressedSize64 = uint64(le.Uint32(b[18:]))
 	h.offset = offset + int64(len(b)+len(rest))
 	for extra := rest[nameSize:]; len(extra) >= 20; {
-		if matches(extra, zip64Sizes) {
+		if magic.Matches(extra, zip64Sizes) {
 			h.CompressedSize64 = le.Uint64(extra[12:])
 		}
 		extra = extra[min(4+int(le.Uint16(extra[2:])), len(extra)):]
@@ -88,7 +124,7 @@ func (in *input) packedSize(data content) int64 {
 		}
 		starts := len(window) - needed + 1
 		for i := 0; ; i++ {
-			j := bytes.Index(window[i:], []byte(zipDescriptorMagic))
+			j := bytes.Index(window[i:], []byte(magic.ZipSizesSignature))
 			i += j
 			if j < 0 || i >= starts {
 				break
@@ -106,7 +142,7 @@ func (in *input) packedSize(data content) int64 {
 func descriptorSize(c content, offset int64) int64 {
 	b, _ := io.ReadAll(io.NewSectionReader(c.section(), offset, 18))
 	switch {
-	case !matches(b, zipDescriptorMagic):
+	case !magic.Matches(b, magic.ZipSizesSignature):
 		return 0
 	case len(b) == 18 && string(b[16:]) != "PK":
 		return 24

@@ -34,12 +34,8 @@ func (s *store) release() {
 }
 
 // keep returns c in a store, which the caller must release. If the stream
-// breaks, it returns both what came and the error; if c is over limit or cannot
-// be kept, no store.
-func (in *input) keep(c content, limit int64) (content, error) {
-	if c.size > limit {
-		return content{}, tooLarge(limit)
-	}
+// breaks, it returns both what came and the error; if c cannot be kept, no store.
+func (in *input) keep(c content) (content, error) {
 	if c.store != nil {
 		c.store.retain()
 		return c, nil
@@ -48,19 +44,13 @@ func (in *input) keep(c content, limit int64) (content, error) {
 	if err := in.afford(c.size); err != nil {
 		return content{}, err
 	}
-	limit = min(limit, MaxUnpacked)
-	r := io.LimitReader(c.stream, limit+1)
 	var buf bytes.Buffer
 	buf.Grow(int(min(max(c.size, 0), spillSize)) + bytes.MinRead)
-	size, err := buf.ReadFrom(io.LimitReader(r, spillSize))
+	size, err := buf.ReadFrom(io.LimitReader(c.stream, spillSize))
 	if size < spillSize {
 		c.store = newStore(bytes.NewReader(buf.Bytes()), func() {})
-	} else if c.store, size, err = spill(buf.Bytes(), r); c.store == nil {
+	} else if c.store, size, err = spill(buf.Bytes(), c.stream); c.store == nil {
 		return content{}, err
-	}
-	if size > limit {
-		c.store.release()
-		return content{}, tooLarge(limit)
 	}
 	c.size, c.stream = size, nil
 	return c, err

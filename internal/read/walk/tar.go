@@ -6,12 +6,12 @@ import (
 	"errors"
 	"io"
 	"strings"
+
+	"github.com/gowm/gowm/internal/read/walk/magic"
 )
 
-const tarBlock = 512
-
-// readTar reads on past a damaged header, and past the end marker, where one
-// tar may have been appended to another. Reading to the very end also lets a
+// readTar reads on past a damaged header, and past the end marker, where
+// anything may have been appended. Reading to the very end also lets a
 // decompressor below check its sum.
 func (in *input) readTar(c content) error {
 	cur := in.open(c)
@@ -26,21 +26,34 @@ func (in *input) readTar(c content) error {
 		if cur.position() == start {
 			return errDamaged
 		}
-		if err := seekTarHeader(cur); err == io.EOF {
-			return damage
-		} else if err != nil {
+		block, err := seekBlock(cur, func(block []byte) bool { return magic.IsTarHeader(block) || damage == nil && !allZero(block) })
+		switch {
+		case err != nil:
 			return err
+		case block == nil:
+			return damage
+		case magic.IsTarHeader(block):
+		case c.store != nil:
+			in.readRest(c, cur.position())
+			return nil
+		default:
+			return in.readStreamed(c.at(cur.position()), cur)
 		}
 	}
 }
 
-func seekTarHeader(cur *cursor) error {
-	for gap := -cur.position() & (tarBlock - 1); ; gap = tarBlock {
-		if _, err := cur.Discard(int(gap)); err != nil {
-			return err
-		}
-		if block, err := cur.Peek(tarBlock); err != nil || isTarHeader(block) {
-			return err
+// seekBlock moves to the next block that is wanted and returns it, or nil.
+func seekBlock(cur *cursor, wanted func(block []byte) bool) ([]byte, error) {
+	for gap := int(-cur.position() & (magic.TarBlock - 1)); ; gap = magic.TarBlock {
+		cur.Discard(gap) // an error comes again below
+		block, err := cur.Peek(magic.TarBlock)
+		switch {
+		case err != nil && err != io.EOF:
+			return nil, err
+		case len(block) == 0:
+			return nil, nil
+		case wanted(block):
+			return block, nil
 		}
 	}
 }

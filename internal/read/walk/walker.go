@@ -7,9 +7,20 @@
 //	dist/main.go
 //	dist/image.tar!blobs/sha256/9f86…!usr/bin/app
 //
-// Formats are told by content, never by name: zip, tar, ar, gzip, xz, zstd and
-// bzip2, inside one another. Container images and Debian packages are nests of
-// these, so every layer is read, with the files that later layers delete.
+// Formats are told by content, never by name: zip, 7z, tar, ar, squashfs, gzip,
+// xz, zstd, bzip2 and lz4, inside one another. Container images and Debian
+// packages are nests of these, so every layer is read, with the files that later
+// layers delete.
+//
+// Every other file, be it a program, a disk image or a script, is searched at
+// every offset for programs, archives, streams and Go source. What is found is
+// read as a member, and named by its offset if it has no name:
+//
+//	disk.iso!@0x10800
+//
+// That covers rpm, cpio, ISO, dumps, shell installers and go:embed with no code
+// for any of them. A file is skipped if the search leaves a long stretch that
+// could hide a program, so an unknown format is never taken for an empty one.
 //
 // One goroutine lists and unpacks while others run the caller's Visit. That
 // keeps the order of the walk, and the memory for unpacking, the same on any
@@ -25,6 +36,8 @@ import (
 	"runtime"
 	"strings"
 	"sync"
+
+	"github.com/gowm/gowm/internal/read/machine/exe"
 )
 
 // A File is a file that is not an archive, wherever it was found. If its
@@ -32,33 +45,44 @@ import (
 // any xz, zstd or bzip2 around it.
 type File struct {
 	Path  string // the way in, unescaped, with "!" after each archive; "-" is standard input
-	Name  string // what Want was told: "a.go" for both dir/a.go and dir/a.go.gz
+	Name  string // "a.go" for both dir/a.go and dir/a.go.gz; empty for what a search found
 	Local string // its path on disk, unless it came out of an archive or a stream
 	Size  int64
+	Kind  Kind
 
-	io.ReaderAt // valid only during Visit
+	// Programs holds its native code: one program, the slices of a universal
+	// file, or one for each architecture that it has bare code for.
+	Programs []*exe.File
+
+	// Opened says that members were found in it, or that it was skipped. Even if
+	// there is nothing more to read in it, it has not been passed over.
+	Opened bool
+
+	io.ReaderAt // valid only during Visit, as Programs is
 }
 
-// A Walker says what to do with the files that a walk finds.
-// Want and Visit are required.
+// A Kind says which reader a file is for, apart from its Programs.
+type Kind uint8
+
+const (
+	Other Kind = iota
+	Text       // which may have Go in it
+	Wasm
+)
+
+// A Walker says what to do with the files that a walk finds. Visit is required.
 type Walker struct {
 	// Stdin is what the path "-" stands for.
 	Stdin io.Reader
 
-	// Want is asked about each file that is not an archive, with its base name
-	// and up to [HeadSize] of its first bytes. It returns the largest size that
-	// it accepts for such a file, or 0 for a file of no interest. A negative
-	// size accepts as much, but a larger file is passed over, not skipped.
-	Want func(name string, head []byte) (limit int64)
-
-	// Visit is given each wanted file, on up to GOMAXPROCS goroutines at once.
+	// Visit is given each file, of whatever kind, on up to GOMAXPROCS goroutines at once.
 	Visit func(ctx context.Context, f File)
 
 	// Skip is told of what could hold a mark but could not be read. The reason
 	// is one line, and quotes nothing from the suspect.
 	Skip func(path, reason string)
 
-	// Pass is told of what cannot hold a mark and was passed over.
+	// Pass is told of links, devices and the like, which have no bytes to read.
 	Pass func(path, reason string)
 
 	// Digest asks for [Root.SHA256], at the cost of reading every byte.
@@ -172,18 +196,20 @@ func (w *walk) root(path string) Root {
 }
 
 // visit waits for a free slot and starts Visit on c, which must be in storage.
-func (w *walk) visit(c content) {
+// It fills in the fields of f that c knows.
+func (w *walk) visit(c content, f File) {
 	select {
 	case w.slots <- struct{}{}:
 	case <-w.ctx.Done():
 		return
 	}
+	f.Path, f.Name, f.Local, f.Size, f.ReaderAt = c.path, c.name, c.local, c.size, c.section()
 	c.store.retain()
 	w.visits.Go(func() {
 		defer func() { <-w.slots }()
 		defer c.store.release()
 		if w.ctx.Err() == nil {
-			w.Visit(w.ctx, File{Path: c.path, Name: c.name, Local: c.local, Size: c.size, ReaderAt: c.section()})
+			w.Visit(w.ctx, f)
 		}
 	})
 }

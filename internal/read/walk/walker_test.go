@@ -14,19 +14,18 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"github.com/gowm/gowm/internal/read/walk/magic"
 )
 
 func TestFolder(t *testing.T) {
 	inTree(t, entry{"d/a.go", "a"}, entry{"d/vendor/b.go", "b"}, entry{"d/.git/c", "c"}, entry{"d/notes.txt", "n"},
-		entry{"d/broken", gzipMagic}, entry{"d/packed.txt", zipOf(fileA)}, entry{"d/not.zip", "z"}, entry{"d/e.go.gz", gzipOf("e")})
-	w, r := recorder(t, 100)
+		entry{"d/broken", magic.GzipSignature}, entry{"d/packed.txt", zipOf(fileA)}, entry{"d/not.zip", "z"}, entry{"d/e.go.gz", gzipOf("e")})
+	w, r := recorder(t)
 	roots := must(w.Walk(t.Context(), []string{"d/vendor/b.go", "d/...", "d/vendor", "./d/a.go"}))
 	r.expect(t,
 		byPath{"d/a.go": "a", "d/vendor/b.go": "b", "d/.git/c": "c", "d/packed.txt!a.go": "a", "d/not.zip": "z", "d/e.go.gz": "e"},
 		byPath{"d/broken": "cut short"})
-	if len(r.passed) != 1 || r.passed["d/notes.txt"] == "" {
-		t.Errorf("passed over %q", r.passed)
-	}
 	if !r.local["d/a.go"] || r.local["d/packed.txt!a.go"] || r.local["d/e.go.gz"] {
 		t.Errorf("local: %v", r.local)
 	}
@@ -37,7 +36,7 @@ func TestFolder(t *testing.T) {
 
 func TestMissingPath(t *testing.T) {
 	inTree(t, fileA)
-	w, r := recorder(t, 100)
+	w, r := recorder(t)
 	if _, err := w.Walk(t.Context(), []string{"a.go", "absent"}); !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("error %v", err)
 	}
@@ -47,8 +46,8 @@ func TestMissingPath(t *testing.T) {
 func TestDigests(t *testing.T) {
 	sum := func(s string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(s))) }
 	inTree(t, entry{"d/a/b", "1"}, entry{"d/a.txt", "2"})
-	stream := "Rar!\x1a\x07" + noise(100_000) // the walk reads only its start
-	w, _ := recorder(t, 100)
+	stream := "PACK\x00\x00\x00\x02\x00" + noise(100_000) // the walk reads only its start
+	w, _ := recorder(t)
 	w.Stdin, w.Digest = strings.NewReader(stream), true
 	var got []string
 	for _, root := range must(w.Walk(t.Context(), []string{"d/a/b", "d", "-", "-"})) {
@@ -65,7 +64,7 @@ func TestCancelWhileStdinIsSilent(t *testing.T) {
 	defer writer.Close()
 	ctx, cancel := context.WithTimeout(t.Context(), 10*time.Millisecond)
 	defer cancel()
-	w, r := recorder(t, 100)
+	w, r := recorder(t)
 	w.Stdin = silent
 	if _, err := w.Walk(ctx, []string{"-"}); !errors.Is(err, context.DeadlineExceeded) {
 		t.Errorf("error %v", err)
@@ -78,7 +77,7 @@ func TestCancelBoundsVisits(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	var visits atomic.Int32
-	w, _ := recorder(t, 100)
+	w, _ := recorder(t)
 	w.Visit = func(ctx context.Context, _ File) {
 		if int(visits.Add(1)) == runtime.GOMAXPROCS(0) {
 			time.AfterFunc(10*time.Millisecond, cancel)
@@ -91,11 +90,11 @@ func TestCancelBoundsVisits(t *testing.T) {
 }
 
 func TestTemporaryFolder(t *testing.T) {
-	data := zstdOf(tarOf(entry{"x.txt", zeros(2 * spillSize)}, entry{"x", zeros(2 * spillSize)}, fileB))
+	data := zstdOf(tarOf(entry{"x", zeros(2 * spillSize)}, fileB))
 	for _, temp := range []string{t.TempDir(), "absent"} {
 		t.Setenv("TMPDIR", temp)
 		t.Setenv("TMP", temp)
-		w, r := recorder(t, 1<<30)
+		w, r := recorder(t)
 		w.Stdin = strings.NewReader(data)
 		must(w.Walk(t.Context(), []string{"-"}))
 		if temp == "absent" {

@@ -11,15 +11,16 @@ import (
 	"slices"
 
 	"github.com/ulikunitz/xz/lzma"
-)
 
-const xzMagic = "\xfd7zXZ\x00"
+	"github.com/gowm/gowm/internal/read/walk/magic"
+)
 
 // An xzReader reads the framing of an xz file and leaves its blocks to package
 // lzma. Package xz would do both, but allocates whatever dictionary a block asks
 // for, up to 4 GiB, and has no way to say no.
 type xzReader struct {
 	src    *cursor
+	where  setting
 	budget *budget
 
 	inStream bool
@@ -32,7 +33,7 @@ type xzReader struct {
 func (x *xzReader) Read(p []byte) (n int, err error) {
 	for n == 0 && err == nil && len(p) > 0 {
 		if !x.inStream {
-			if err := x.src.skipZeros(); err != nil {
+			if err := x.src.nextStream(magic.XzSignature, x.where); err != nil {
 				return 0, err // the only place where the file may end
 			}
 			err = x.startStream()
@@ -67,7 +68,7 @@ func (x *xzReader) startStream() error {
 	if err != nil {
 		return err
 	}
-	if !matches(header, xzMagic) {
+	if !magic.Matches(header, magic.XzSignature) {
 		return errDamaged
 	}
 	x.inStream, x.check = true, header[7]&15
@@ -152,7 +153,7 @@ func xzDictionary(header []byte) (int64, error) {
 	}
 	flags, rest := header[1], header[2:]
 	if flags&3 != 0 {
-		return 0, unsupported("xz with a filter")
+		return 0, unsupported("xz with a filter", "unpack it first")
 	}
 	for optional := flags >> 6; optional != 0; optional &= optional - 1 { // the two sizes
 		_, n := binary.Uvarint(rest)
@@ -161,7 +162,7 @@ func xzDictionary(header []byte) (int64, error) {
 		}
 		rest = rest[n:]
 	}
-	if !matches(rest, "\x21\x01?") { // LZMA2, with one byte of properties
+	if !magic.Matches(rest, "\x21\x01?") { // LZMA2, with one byte of properties
 		return 0, errDamaged
 	}
 	size, err := lzma.DecodeDictCap(rest[2])

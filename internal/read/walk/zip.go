@@ -2,8 +2,6 @@ package walk
 
 import (
 	"archive/zip"
-	"cmp"
-	"encoding/binary"
 	"errors"
 	"hash"
 	"hash/crc32"
@@ -13,14 +11,11 @@ import (
 	"strings"
 
 	"github.com/klauspost/compress/flate"
+
+	"github.com/gowm/gowm/internal/read/walk/magic"
 )
 
 const (
-	zipLocalMagic      = "PK\x03\x04"
-	zipDescriptorMagic = "PK\x07\x08"
-	zipEndMagic        = "PK\x05\x06"
-	zipEndSize         = 22
-
 	zipEncrypted     = 1 << 0
 	zipHasDescriptor = 1 << 3
 
@@ -29,33 +24,10 @@ const (
 	zipDirectoryCost = 6
 )
 
-var zipMethods = map[uint16]format{12: bzip2Format, 93: zstdFormat, 95: xzFormat}
+var zipMethods = map[uint16]*magic.Format{12: magic.Bzip2, 93: magic.Zstd, 95: magic.Xz}
 
-// endsInZip reports whether the stored content c ends as a zip with members and
-// at most a short comment does. The head saves a read if it is all of c.
-func endsInZip(c content, head []byte) bool {
-	tail := head
-	if int64(len(head)) != c.size {
-		tail = make([]byte, min(c.size, 512))
-		if n, _ := c.section().ReadAt(tail, c.size-int64(len(tail))); n < len(tail) {
-			return false
-		}
-	}
-	for comment := 0; comment+zipEndSize <= min(len(tail), 512); comment++ {
-		if end := tail[len(tail)-comment-zipEndSize:]; string(end[:4]) == zipEndMagic {
-			return binary.LittleEndian.Uint16(end[10:]) > 0 && int(binary.LittleEndian.Uint16(end[20:])) == comment
-		}
-	}
-	return false
-}
-
+// readZip reads the stored content c by the directory at its end.
 func (in *input) readZip(c content) error {
-	c, broken := in.keep(c, math.MaxInt64)
-	if c.store == nil {
-		return broken
-	}
-	defer c.store.release()
-
 	directory := &zipDirectory{r: c.section(), in: in}
 	defer func() { in.free(directory.reserved) }()
 	z, err := zip.NewReader(directory, c.size)
@@ -64,7 +36,7 @@ func (in *input) readZip(c content) error {
 		return err
 	}
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) || isInnerZip(c, z) {
-		return cmp.Or(broken, in.salvageZip(c))
+		return in.salvageZip(c)
 	}
 
 	// Members that do not overlap cannot add up to more than the whole.
@@ -89,7 +61,7 @@ func (in *input) readZip(c content) error {
 			in.report(m, in.readZipMember(m, data, &f.FileHeader))
 		}
 	}
-	return broken
+	return nil
 }
 
 // isInnerZip reports whether z is not the zip that c starts as, but one that
@@ -117,9 +89,9 @@ func (in *input) readZipMember(m, data content, h *zip.FileHeader) error {
 		m.size = data.size
 		return in.read(m.within(data, 0))
 	case h.Method == zip.Deflate:
-		r = in.metered(decoder{flate.NewReader(in.open(data).Reader)})
+		r = in.metered(decoder{r: flate.NewReader(in.open(data).Reader)})
 	case known:
-		decompressed, done, err := in.decompress(f, in.open(data))
+		decompressed, done, err := in.decompress(f, in.open(data), alone)
 		if err != nil {
 			return err
 		}
@@ -128,10 +100,7 @@ func (in *input) readZipMember(m, data content, h *zip.FileHeader) error {
 	default:
 		return refusef("compressed by zip method %d, which gowm cannot open; unpack it first", h.Method)
 	}
-	if h.CRC32 != 0 {
-		r = checkedReader{r, crc32.NewIEEE(), h.CRC32}
-	}
-	m.stream = newCursor(r)
+	m.stream = newCursor(withChecksum(r, h.CRC32))
 	return in.read(m)
 }
 
@@ -154,6 +123,14 @@ func (d *zipDirectory) ReadAt(p []byte, offset int64) (int, error) {
 		d.reserved += cost
 	}
 	return d.r.ReadAt(p, offset)
+}
+
+// withChecksum makes r check its CRC-32, unless the archive states none.
+func withChecksum(r io.Reader, want uint32) io.Reader {
+	if want == 0 {
+		return r
+	}
+	return checkedReader{r, crc32.NewIEEE(), want}
 }
 
 // A checkedReader fails at the end of r if the checksum is not the one wanted.

@@ -17,7 +17,8 @@ func openELF(src source, head []byte) (*File, error) {
 		c.ByteOrder = be
 	}
 	f := &File{Format: "ELF", Arch: c.elfArch(elf.Machine(c.Uint16(head[18:]))), src: src}
-	relocatable := elf.Type(c.Uint16(head[16:])) == elf.ET_REL
+	kind := elf.Type(c.Uint16(head[16:]))
+	relocatable := kind == elf.ET_REL
 
 	// Sections tell code from the data that shares its segment, but a program
 	// runs without them, and they may have been overwritten.
@@ -25,17 +26,18 @@ func openELF(src source, head []byte) (*File, error) {
 	if err == ErrCutShort || relocatable {
 		f.fail(err)
 	}
-	if relocatable || credible(sections, c.word(head, 24, 24)) {
+	if relocatable || kind != elf.ET_CORE && credible(sections, c.word(head, 24, 24)) {
+		f.reach(c.word(head, 32, 40), uint64(len(sections))*c.pick(40, 64))
 		f.addSections(c, sections, relocatable)
 	} else {
-		f.addSegments(c, head)
+		f.addSegments(c, head, kind)
 	}
 	f.settle()
 	return f, nil
 }
 
 // addSegments takes the file's ranges from its program headers.
-func (f *File) addSegments(c class, head []byte) {
+func (f *File) addSegments(c class, head []byte, kind elf.Type) {
 	offset, size, count := c.word(head, 28, 32), c.half(head, 42, 54), c.half(head, 44, 56)
 	if hasUPXMagic(f.src, offset+count*size) {
 		f.Fault = ErrPacked
@@ -47,6 +49,7 @@ func (f *File) addSegments(c class, head []byte) {
 	if !f.src.has(offset, count*size) {
 		f.fail(ErrCutShort)
 	}
+	var notes Range
 	for h := range f.src.records(offset, count, size) {
 		r := Range{Addr: c.word(h, 8, 16), Offset: c.word(h, 4, 8), Size: c.word(h, 16, 32)}
 		switch elf.ProgType(c.Uint32(h)) {
@@ -57,7 +60,12 @@ func (f *File) addSegments(c class, head []byte) {
 			}
 		case elf.PT_DYNAMIC:
 			f.useDynamic(c, r)
+		case elf.PT_NOTE:
+			notes = r
 		}
+	}
+	if kind == elf.ET_CORE && !f.coreHasCode(c, notes) {
+		f.fail(ErrNoCode)
 	}
 }
 

@@ -82,6 +82,10 @@ func (f *File) addSections(c class, sections []elfSection, relocatable bool) {
 		if !f.src.has(s.Offset, s.Size) {
 			f.fail(ErrCutShort)
 		}
+		f.reach(s.Offset, s.Size)
+		if s.flags&elf.SHF_COMPRESSED != 0 {
+			f.metadata = append(f.metadata, s.Range)
+		}
 		if code {
 			f.Code = append(f.Code, s.Range)
 		}

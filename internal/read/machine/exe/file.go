@@ -25,13 +25,15 @@ var (
 // A File is one program: a whole file, or one slice of a universal file.
 // Its methods are safe for concurrent use.
 type File struct {
-	Format string  // "ELF", "PE" or "Mach-O"
+	Format string  // "ELF", "PE", "Mach-O" or "bare code"
 	Arch   string  // as GOARCH spells it, or the format's own number
 	Code   []Range // in file order, within the file and disjoint in it
 	Loaded []Range // code and data, likewise
 	Fault  error   // why Code may not be all the code, or nil
 
 	src       source
+	end       uint64  // of all that the headers describe
+	metadata  []Range // in file order
 	byAddr    []Range // Loaded, in address order
 	symbols   []symbolTable
 	relocated func(addr, stored uint64) uint64 // nil where pointers are stored as they are
@@ -111,6 +113,8 @@ func (f *File) fail(err error) { f.Fault = cmp.Or(f.Fault, err) }
 func (f *File) settle() {
 	f.Code = f.clip(f.Code)
 	f.Loaded = f.clip(f.Loaded)
+	f.metadata = slices.DeleteFunc(f.metadata, func(r Range) bool { return !f.src.has(r.Offset, r.Size) })
+	f.metadata = f.clip(f.metadata)
 	f.byAddr = slices.SortedFunc(slices.Values(f.Loaded), func(a, b Range) int { return cmp.Compare(a.Addr, b.Addr) })
 }
 
@@ -130,6 +134,7 @@ func (f *File) clip(ranges []Range) []Range {
 		skip := done - min(done, r.Offset)
 		kept = append(kept, Range{r.Addr + skip, r.Offset + skip, r.Size - skip})
 		done = r.Offset + r.Size
+		f.reach(r.Offset, r.Size)
 	}
 	return kept
 }

@@ -11,6 +11,7 @@ import (
 var ErrEncrypted = errors.New("the code is encrypted; get a decrypted copy")
 
 const (
+	loadSignature     macho.LoadCmd = 0x1d
 	loadEncryption    macho.LoadCmd = 0x21
 	loadEncryption64  macho.LoadCmd = 0x2c
 	loadChainedFixups macho.LoadCmd = 0x80000034
@@ -69,6 +70,10 @@ func (f *File) addCommand(c class, b []byte) {
 		if len(b) >= 20 && c.Uint32(b[16:]) != 0 {
 			f.fail(ErrEncrypted)
 		}
+	case loadSignature:
+		if len(b) >= 16 {
+			f.metadata = append(f.metadata, Range{Offset: uint64(c.Uint32(b[8:])), Size: uint64(c.Uint32(b[12:]))})
+		}
 	case loadChainedFixups:
 		f.relocated = f.unchain
 	}
@@ -81,10 +86,13 @@ func (f *File) addSegment(c class, b []byte) {
 		f.fail(ErrDamaged)
 		return
 	}
-	if name := cString(b[8:24]); name == "__XHDR" || name == "UPX_DATA" {
-		f.Fault = ErrPacked
-	}
 	segment := Range{Addr: c.word(b, 24, 24), Offset: c.word(b, 32, 40), Size: c.word(b, 36, 48)}
+	switch cString(b[8:24]) {
+	case "__XHDR", "UPX_DATA":
+		f.Fault = ErrPacked
+	case "__DWARF":
+		f.metadata = append(f.metadata, segment)
+	}
 	if segment.Size == 0 {
 		return
 	}

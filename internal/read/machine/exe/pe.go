@@ -6,7 +6,10 @@ import (
 	"fmt"
 )
 
-const peSignature = "PE\x00\x00"
+const (
+	peSignature = "PE\x00\x00"
+	pe32Plus    = 0x20b // the magic of the 64-bit optional header
+)
 
 // isPE reports whether head starts a PE file rather than a DOS program or a
 // text that begins with "MZ". A signature that lies beyond head is believed
@@ -52,6 +55,7 @@ func openPE(src source, head []byte) (*File, error) {
 		if r.Offset == 0 {
 			continue
 		}
+		f.reach(r.Offset, r.Size)
 		if virtual := uint64(le.Uint32(s[8:])); virtual != 0 {
 			r.Size = min(r.Size, virtual)
 		}
@@ -59,17 +63,32 @@ func openPE(src source, head []byte) (*File, error) {
 			f.Fault = ErrPacked // with its sections renamed
 		}
 		f.Loaded = append(f.Loaded, r)
-		if le.Uint32(s[36:])&(pe.IMAGE_SCN_CNT_CODE|pe.IMAGE_SCN_MEM_EXECUTE) != 0 {
+		switch flags := le.Uint32(s[36:]); {
+		case flags&(pe.IMAGE_SCN_CNT_CODE|pe.IMAGE_SCN_MEM_EXECUTE) != 0:
 			f.Code = append(f.Code, r)
+		case flags&pe.IMAGE_SCN_MEM_DISCARDABLE != 0 && s[0] == '/': // a long name, as .zdebug_info is
+			f.metadata = append(f.metadata, r)
 		}
 	}
+	f.reach(certificates(optional))
 	f.symbols = []symbolTable{coffSymbols(uint64(le.Uint32(h[12:])), uint64(le.Uint32(h[16:])), starts)}
 	f.settle()
 	return f, nil
 }
 
+// certificates returns where the signature is, which follows the sections.
+func certificates(optional []byte) (offset, size uint64) {
+	at := 128
+	if len(optional) >= 2 && le.Uint16(optional) == pe32Plus {
+		at = 144
+	}
+	if len(optional) < at+8 {
+		return 0, 0
+	}
+	return uint64(le.Uint32(optional[at:])), uint64(le.Uint32(optional[at+4:]))
+}
+
 func imageBase(optional []byte) uint64 {
-	const pe32Plus = 0x20b
 	switch {
 	case len(optional) < 32:
 		return 0

@@ -3,11 +3,7 @@ package exe
 import (
 	"bytes"
 	"debug/macho"
-	"errors"
 )
-
-// ErrArchive is the fault of a slice of a universal static library.
-var ErrArchive = errors.New("the slice is a static library; take it out with lipo -thin")
 
 // isUniversal tells a universal file from a Java class file, which has the
 // same magic and, in place of the count of slices, a version of 45 or more.
@@ -59,7 +55,8 @@ func openSlice(slice source) (*File, error) {
 	case err != nil:
 		return nil, err
 	case bytes.HasPrefix(head, []byte("!<arch>\n")):
-		return nil, ErrArchive
+		// A static library has no code of its own. A search finds its objects.
+		return &File{Format: "Mach-O"}, nil
 	case !isMachO(head):
 		return nil, ErrDamaged
 	}

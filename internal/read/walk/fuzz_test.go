@@ -1,0 +1,78 @@
+package walk
+
+import (
+	"bytes"
+	"encoding/base64"
+	"encoding/binary"
+	"strings"
+	"testing"
+)
+
+// checkWalk walks any bytes, as a file and as a stream.
+func checkWalk(t *testing.T, data []byte) {
+	w, r := recorder(t)
+	w.lowered = &quota{unpacked: 4 << 20, freeUnpacked: 4 << 20, members: 100, freeMembers: 100, memory: MaxWindow + 16<<20}
+	run := w.start(t.Context())
+	stored := newStore(bytes.NewReader(data), func() {})
+	for _, c := range []content{
+		{path: "file", size: int64(len(data)), store: stored},
+		{path: "stream", size: unknownSize, stream: newCursor(bytes.NewReader(data))},
+	} {
+		in := run.newInput(int64(len(data)))
+		if size := allocated(func() { in.run(c) }); size > MaxMemory {
+			t.Errorf("allocated %d bytes", size)
+		}
+		run.visits.Wait()
+		if in.memory != 0 || stored.users.Load() != 1 {
+			t.Errorf("%d bytes are still reserved, and the file has %d users", in.memory, stored.users.Load())
+		}
+	}
+	for _, reason := range r.skips {
+		if strings.Contains(reason, errFailed.Error()) || strings.ContainsFunc(reason, func(c rune) bool { return c < ' ' || c > '~' }) {
+			t.Errorf("the reason %q is a panic, or not plain text", reason)
+		}
+	}
+}
+
+const maxSeed = 5000
+
+func FuzzWalk(f *testing.F) {
+	for _, c := range formatCases() {
+		if len(c.data) < maxSeed {
+			f.Add([]byte(c.data))
+			f.Add([]byte(c.data[:len(c.data)*2/3]))
+		}
+	}
+	f.Fuzz(checkWalk)
+}
+
+func FuzzSearch(f *testing.F) {
+	for _, c := range searchCases() {
+		if len(c.data) < maxSeed {
+			f.Add([]byte(c.data))
+		}
+	}
+	f.Add([]byte(goText + "\x00" + zlibOf("a") + zstdOf("b") + lz4Of("c") + xzOf("d") + helloBzip2))
+	f.Add(base64.StdEncoding.AppendEncode(nil, []byte(program+zeros(800))))
+	f.Fuzz(func(t *testing.T, data []byte) { checkWalk(t, append([]byte{0}, data...)) })
+}
+
+func FuzzSquashfs(f *testing.F) {
+	for name, data := range samples {
+		if strings.HasSuffix(name, ".squashfs") {
+			f.Add([]byte(data))
+		}
+	}
+	f.Fuzz(checkWalk)
+}
+
+// FuzzSevenZip mends the checksums, which would stop nearly every change.
+func FuzzSevenZip(f *testing.F) {
+	for name, data := range samples {
+		if strings.HasSuffix(name, ".7z") {
+			header := 32 + binary.LittleEndian.Uint64([]byte(data[12:]))
+			f.Add(data[32:header], data[header:])
+		}
+	}
+	f.Fuzz(func(t *testing.T, streams, header string) { checkWalk(t, []byte(sevenZipOf(streams, header))) })
+}

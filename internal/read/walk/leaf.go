@@ -1,0 +1,81 @@
+package walk
+
+import (
+	"cmp"
+	"errors"
+
+	"github.com/gowm/gowm/internal/read/machine/exe"
+	"github.com/gowm/gowm/internal/read/source"
+	"github.com/gowm/gowm/internal/read/walk/magic"
+	"github.com/gowm/gowm/internal/read/wasm"
+	"github.com/gowm/gowm/internal/text"
+)
+
+// maxOtherText is the largest text that is offered as [Text] although neither
+// its name nor its start shows any Go. Larger ones are logs and data, and are
+// searched for functions like any other bytes.
+const maxOtherText = 4 << 20
+
+// readLeaf visits and searches a file that gowm does not open as an archive.
+// If closed is not nil, the file starts as that format.
+func (in *input) readLeaf(c content, closed *magic.Format) error {
+	c, broken := in.keep(c)
+	if c.store == nil {
+		return broken
+	}
+	defer c.store.release()
+	s := &search{input: in, c: c}
+	f := s.identify(closed)
+
+	// A program is read while it is searched. Any other file must wait, to be
+	// told what came of the search.
+	early := len(f.Programs) > 0
+	if early {
+		in.visit(c, f)
+	}
+	err := cmp.Or(broken, s.run(), s.whatIsUnread())
+	switch bare := s.barePrograms(); {
+	case in.ended() != nil:
+	case !early:
+		f.Programs, f.Opened = bare, s.opened || err != nil
+		in.visit(c, f)
+	case len(bare) > 0:
+		in.visit(c.from(int64(bare[0].Code[0].Offset)), File{Programs: bare})
+	}
+	return err
+}
+
+// identify tells which reader the searched file is for, by its start. What that
+// reader will cover, the search need not.
+func (s *search) identify(closed *magic.Format) (f File) {
+	c := s.c
+	switch head, err := c.head(); {
+	case err != nil:
+		s.unread = err
+	case closed != nil:
+		s.unread = cannotOpen(closed)
+	case exe.Sniff(head):
+		f.Programs, err = exe.Open(c.section(), c.size)
+		if err != nil && !errors.Is(err, exe.ErrFormat) {
+			s.unread = refusal(err.Error())
+		}
+		for _, p := range f.Programs {
+			s.addProgram(0, p)
+		}
+	case wasm.Sniff(head):
+		f.Kind, s.programEnd = Wasm, c.size
+		s.component = !magic.Matches(head, magic.WasmSignature)
+	case source.HasGoName(c.name), source.IsText(head) && (c.size <= maxOtherText || source.LooksLikeGo(text.Decode(head))):
+		f.Kind, s.unread = textOfSize(c.size)
+		s.textEnd = c.size
+	}
+	return f
+}
+
+// textOfSize returns Text, unless that much of it cannot be read.
+func textOfSize(size int64) (Kind, error) {
+	if size > source.MaxSize {
+		return Other, tooLarge(source.MaxSize)
+	}
+	return Text, nil
+}

@@ -1,0 +1,66 @@
+package magic
+
+// GitPack holds every version of every file, most as a difference from another.
+var GitPack = &Format{
+	Role: Closed, Name: "a git pack", Step: "clone or check out the repository, and scan its files",
+	signatures: []string{"PACK\x00\x00\x00\x02\x00"}, check: isGitPack,
+}
+
+const (
+	unpack  = "unpack it first"
+	use7z   = "unpack it first, as with 7z x"
+	convert = "make it a raw image first, with qemu-img convert -O raw"
+)
+
+// closedFormats are known so that a skip can say what it is and what to do,
+// however small the file. A large one would be skipped for its texture anyway.
+var closedFormats = []*Format{
+	GitPack,
+	atStart("a git bundle", "git clone it, and scan its files", "# v2 git bundle\n", "# v3 git bundle\n"),
+
+	{Role: Closed, Name: "an MSI installer or other cabinet", Step: use7z, signatures: []string{"MSCF\x00\x00\x00\x00????\x00\x00\x00\x00????\x00\x00\x00\x00\x03\x01"}, check: sizeFits(8)},
+	{Role: Closed, Name: "an NSIS installer", Step: use7z, signatures: []string{"\xef\xbe\xad\xdeNullsoftInst"}, check: isNSIS},
+	{Role: Closed, Name: "an Inno Setup installer", Step: "unpack it first, with innoextract", signatures: []string{"Inno Setup Setup Data (?.?.?)"}, check: isInnoSetup},
+	atStart("a macOS installer or other xar archive", use7z, "xar!\x00"),
+
+	{Role: Closed, Name: "a DMG image", Step: use7z, signatures: []string{"koly\x00\x00\x00\x04\x00\x00\x02\x00"}, check: isLastSector},
+	atStart("a qcow virtual disk", convert, "QFI\xfb"),
+	atStart("a VMDK virtual disk", convert, "KDMV?\x00\x00\x00"),
+	atStart("a VDI virtual disk", convert, "<<< ????????????????????????????????????????????????????????????\x7f\x10\xda\xbe"),
+	atStart("a VHD virtual disk", convert, "conectix\x00\x00"),
+	atStart("a VHDX virtual disk", convert, "vhdxfile?\x00"),
+	atStart("a WIM image", use7z, "MSWIM\x00\x00\x00"),
+	atStart("a minidump", "scan the program itself, whose code a minidump seldom holds", "MDMP\x93\xa7"),
+
+	atStart("a rar archive", unpack, "Rar!\x1a\x07"),
+	atStart("a part of a split zip", "join the parts first", ZipSizesSignature+ZipSignature),
+	atStart("a squashfs image older than version 4", unpack, "hsqs?????????????????????????\x00", "sqsh????????????????????????\x00"),
+	atStart("a compress (.Z) stream", unpack, "\x1f\x9d\x90"),
+	atStart("an lzip stream", unpack, "LZIP\x01"),
+	atStart("an lzma stream", unpack, "\x5d\x00\x00??\xff\xff\xff\xff\xff\xff\xff\xff"),
+	atStart("an lzop stream", unpack, "\x89LZO\x00"),
+}
+
+func atStart(name, step string, signatures ...string) *Format {
+	return &Format{Role: Closed, Name: name, Step: step, signatures: signatures, startOnly: true}
+}
+
+// isGitPack wants objects, the first of them a commit, tree, blob or tag.
+func isGitPack(b []byte, _ int64) bool {
+	return len(b) > 32 && be.Uint32(b[8:]) > 0 && b[12]>>4&7-1 < 4 && (b[13] == 0x78 || b[14] == 0x78 || b[15] == 0x78)
+}
+
+// sizeFits checks a size in 32 bits at the given offset.
+func sizeFits(at int) func([]byte, int64) bool {
+	return func(b []byte, left int64) bool { return len(b) >= at+4 && int64(le.Uint32(b[at:])) <= left }
+}
+
+// isNSIS checks the size of the data, which counts four bytes before the signature.
+func isNSIS(b []byte, left int64) bool {
+	return sizeFits(20)(b, left+4) && le.Uint32(b[16:]) > 0 && le.Uint32(b[20:]) > 28
+}
+
+// isInnoSetup checks that the version is padded with zeros to 64 bytes.
+func isInnoSetup(b []byte, _ int64) bool { return len(b) > 64 && le.Uint64(b[56:]) == 0 }
+
+func isLastSector(_ []byte, left int64) bool { return left == 512 }

@@ -1,0 +1,177 @@
+package walk
+
+import (
+	"bytes"
+	"context"
+	"debug/elf"
+	"encoding/base32"
+	"encoding/base64"
+	"encoding/binary"
+	"encoding/hex"
+	"fmt"
+	"image"
+	"image/png"
+	"maps"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/gowm/gowm/internal/read/walk/magic"
+)
+
+func offset(n int) string { return fmt.Sprintf("!@%#x", n) }
+
+// elfOf returns an ELF file with one segment of code.
+func elfOf(kind elf.Type, machine elf.Machine, code string) string {
+	const headers = 64 + 56
+	return string(must(binary.Append(nil, binary.LittleEndian, struct {
+		elf.Header64
+		elf.Prog64
+	}{
+		elf.Header64{Ident: [16]byte{0x7f, 'E', 'L', 'F', 2, 1, 1}, Type: uint16(kind), Machine: uint16(machine), Phoff: 64, Phentsize: 56, Phnum: 1},
+		elf.Prog64{Type: uint32(elf.PT_LOAD), Flags: uint32(elf.PF_X), Off: headers, Filesz: uint64(len(code))},
+	}))) + code
+}
+
+func pngOf(pixels string) string {
+	var b bytes.Buffer
+	check(png.Encode(&b, &image.Gray{Pix: []byte(pixels), Stride: 512, Rect: image.Rect(0, 0, 512, len(pixels)/512)}))
+	return b.String()
+}
+
+const (
+	amd64Function = "\x49\x3b\x66\x10\x76\x01\xc3\xcc\xcc\xcc\xcc\xcc\xcc\xcc\xcc\xcc"
+	arm64Function = "\x90\x0b\x40\xf9\xff\x63\x30\xeb\xc0\x03\x5f\xd6\x00\x00\x00\x00"
+	wasmModule    = magic.WasmSignature + "\x01\x04\x01\x60\x00\x00\x03\x02\x01\x00\x0a\x04\x01\x02\x00\x0b"
+	buildInfo     = "\xff Go buildinf:\x08\x02\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00"
+)
+
+var (
+	program = elfOf(elf.ET_EXEC, elf.EM_X86_64, amd64Function)
+	goText  = "package p\n\nfunc f() {\n" + strings.Repeat("\tprintln()\n", 20) + "}\n"
+)
+
+// Each thing is found whole, wherever it lies among blocks and windows, and
+// whatever follows it.
+func TestSearchAtEveryOffset(t *testing.T) {
+	long := noise(2000)
+	for name, c := range map[string]struct{ data, want string }{
+		"program":     {program, program},
+		"WebAssembly": {wasmModule, wasmModule},
+		"source":      {goText, goText},
+		"gzip":        {gzipOf("he") + gzipOf("llo"), "hello"},
+		"zlib":        {zlibOf("hello"), "hello"},
+		"bzip2":       {helloBzip2, "hello"},
+		"xz":          {xzOf("hello"), "hello"},
+		"zstd":        {zstdOf("hello"), "hello"},
+		"lz4":         {lz4Of("hello"), "hello"},
+		"base64":      {base64.StdEncoding.EncodeToString([]byte(gzipOf(long))), long},
+		"hex":         {hex.EncodeToString([]byte(gzipOf(long))), long},
+	} {
+		for _, at := range []int{101, blockSize - 9, blockSize - 1, blockSize, windowSize - 2, windowSize + 1} {
+			for _, after := range []string{"", "\x01", "\x00" + c.data} {
+				w, r := recorder(t)
+				w.Stdin = strings.NewReader(zeros(at) + c.data + after)
+				must(w.Walk(t.Context(), []string{"-"}))
+				places := []int{at}
+				if len(after) > 1 {
+					places = append(places, at+len(c.data)+1)
+				}
+				for _, place := range places {
+					// Encoded text is visited as it decodes, and then as that decompresses.
+					if !slices.Contains(strings.Split(r.read["-"+offset(place)], " AND "), c.want) || len(r.skips) > 0 {
+						t.Errorf("%s at %d, before %.9q: read %.20q, skipped %q", name, place, after, r.read, r.skips)
+					}
+				}
+			}
+		}
+	}
+}
+
+// A searchCase is an input, the readers that its parts are for, and its skips.
+type searchCase struct {
+	name, data   string
+	kinds, skips byPath
+}
+
+func searchCases() []searchCase {
+	const x86, hidden = "ELF amd64", "compressed or encrypted bytes"
+	random, much := noise(MinHidden+2*blockSize), strings.Repeat(amd64Function, muchCode)
+	picture, text := pngOf(random), byPath{"-": "text"}
+	cabinet := "MSCF" + zeros(4) + "\x24" + zeros(15) + "\x03\x01" + zeros(10)
+	return []searchCase{
+		{"program in a program", program + program, byPath{"-": x86, "-!@0x88": x86}, nil},
+		{"program in code for another processor", elfOf(elf.ET_EXEC, elf.EM_AARCH64, program), byPath{"-": "ELF arm64", "-!@0x78": x86}, nil},
+		{"program in code that is read anyway", elfOf(elf.ET_EXEC, elf.EM_X86_64, program), byPath{"-": x86}, nil},
+		{"program for no processor of Go's", "\x00" + elfOf(elf.ET_EXEC, elf.EM_BPF, "code"), nil, nil},
+		{"archive after a script", "#!/bin/sh\n" + gzipOf(tarOf(entry{"app", program})), byPath{"-!app": x86}, nil},
+		{"zip between others", "\x00" + zipOf(entry{"app", program}) + wasmModule, byPath{"-!app": x86, "-" + offset(1+len(zipOf(entry{"app", program}))): "wasm"}, nil},
+		{"program in a virtual disk", "QFI\xfb" + program, byPath{"-!@0x4": x86}, byPath{"-": "qemu-img"}},
+		{"source late in a large text", strings.Repeat("log\n", maxOtherText/4) + goText, text, nil},
+
+		{"bare code", "\x00" + amd64Function + "\x00" + arm64Function + amd64Function, byPath{"-": "bare code amd64, bare code arm64"}, nil},
+		{"bare code in a program", program + much, byPath{"-": x86, "-!@0x88": "bare code amd64"}, nil},
+		{"a constant in a program", program + arm64Function, byPath{"-": x86}, nil},
+		{"Go in an unknown format", "\x00" + buildInfo, nil, byPath{"-": "Go program in a format"}},
+		{"Go with bare code", much + buildInfo, byPath{"-": "bare code amd64"}, nil},
+
+		{"random bytes", random, nil, byPath{"-": hidden}},
+		{"few random bytes", random[:MinHidden-blockSize], nil, nil},
+		{"random bytes far apart", strings.Repeat(random[:MinHidden/2]+zeros(MinHidden), 3), nil, nil},
+		{"random bytes with gaps", strings.Repeat(random[:MinHidden/4]+zeros(blockSize), 5), nil, byPath{"-": hidden}},
+		{"random bytes in a stream", "\x00" + gzipOf(random), nil, byPath{"-!@0x1": hidden}},
+		{"random bytes after a tar", tarOf() + random, nil, byPath{"-": hidden}},
+		{"picture", program + picture + picture, byPath{"-": x86}, nil},
+		{"random bytes after a picture", picture + random, nil, byPath{"-": hidden}},
+		{"picture in base64", "url(data:," + base64.StdEncoding.EncodeToString([]byte(picture)) + ")", text, nil},
+		{"base64", base64.StdEncoding.EncodeToString([]byte(random)), text, byPath{"-": "encoded bytes"}},
+		{"base32", base32.StdEncoding.EncodeToString([]byte(random)), text, byPath{"-": "encoded bytes"}},
+
+		{"installer", program + cabinet, byPath{"-": x86}, byPath{"-": "MSI installer or other cabinet at 0x88"}},
+		{"stream cut short", "\x00" + gzipOf(program + noise(40_000))[:39_000], byPath{"-!@0x1": x86}, byPath{"-!@0x1": "cut short"}},
+		{"signatures as constants", program + allSignatures, byPath{"-": x86}, nil},
+	}
+}
+
+const allSignatures = "\x7fELFMZ\xcf\xfa\xed\xfePK\x03\x047z\xbc\xaf\x27\x1chsqsBZh91AY&SY\x1f\x8b\x08\x04\x22\x4d\x18\xfd7zXZ\x00\x78\x9c" +
+	"\x28\xb5\x2f\xfd\x00asm\x01\x00\x00\x00MSCF\x00\x00\x00\x00Rar!\x1a\x07\x89PNG\r\n\x1a\n\xff\xd8\xffGIF89a%PDF-1.4 H4sI\nfunc f("
+
+func TestSearch(t *testing.T) {
+	for _, c := range searchCases() {
+		t.Run(c.name, func(t *testing.T) {
+			bothWays(t, c.data, nil, func(t *testing.T, r *record) {
+				r.read = nil
+				r.expect(t, nil, c.skips)
+				if !maps.Equal(r.kinds, c.kinds) {
+					t.Errorf("got the readers %q, want %q", r.kinds, c.kinds)
+				}
+			})
+		})
+	}
+}
+
+// Each of these starts something that fails only after a long way.
+func TestFalseStartsAreNotQuadratic(t *testing.T) {
+	const size = 1 << 20
+	for name, start := range map[string]string{
+		"program": elfOf(elf.ET_EXEC, elf.EM_X86_64, zeros(size))[:125],
+		"zip":     zipOf(fileA)[:34],
+		"PDF":     "%PDF-1.4\n",
+		"gzip":    "\x1f\x8b\x08\x00" + zeros(6) + "\x00\xfb\xff\x04\x00",
+	} {
+		data := "\x00" + strings.Repeat(start, size/len(start)) + zeros(size/2) + gzipOf("end")
+		w, r := recorder(t)
+		w.Visit = func(_ context.Context, f File) {
+			if f.Size == int64(len("end")) {
+				r.read[f.Path] = "end"
+			}
+		}
+		file := &counter{r: strings.NewReader(data)}
+		run := w.start(t.Context())
+		run.newInput(int64(len(data))).run(content{size: int64(len(data)), store: newStore(file, func() {})})
+		run.visits.Wait()
+		if read := file.n.Load(); read > 2*freeWaste || len(r.read) != 1 {
+			t.Errorf("%s: read %d MiB, found %q, skipped %q", name, read>>20, r.read, r.skips)
+		}
+	}
+}

@@ -1,0 +1,160 @@
+package squashfs
+
+import (
+	"cmp"
+	"io"
+	"io/fs"
+)
+
+// A File is an entry of an image, as its inode describes it.
+type File struct {
+	Name   string
+	Type   fs.FileMode // zero for a plain file
+	Size   int64       // of a folder, that of its listing
+	Number uint32      // of the inode, which hard links share
+
+	table    table // at a folder's listing, or at the sizes of a plain file's blocks
+	start    int64 // of the first block
+	fragment uint32
+	inside   uint32 // the offset of the file's end in its fragment
+}
+
+const noFragment = 1<<32 - 1
+
+// Root returns the top folder.
+func (img *Image) Root() (*File, error) {
+	return img.inode(int64(img.superblock.Root>>16), uint16(img.superblock.Root))
+}
+
+func (img *Image) inode(block int64, at uint16) (*File, error) {
+	const folder, plain, link, longFolder, longPlain, longLink = 1, 2, 3, 8, 9, 10
+	t := table{img: img, block: img.Inodes + block, at: int(at)}
+	header := t.bytes(16)
+	f := &File{Number: le.Uint32(header[12:])}
+	listing := func(block uint32, at uint16, size uint32) {
+		f.Type, f.table = fs.ModeDir, table{img: img, block: img.Listings + int64(block), at: int(at)}
+		f.Size = int64(size) - 3 // it counts "." and "..", which are not stored
+	}
+	switch le.Uint16(header) {
+	case folder:
+		b := t.bytes(16)
+		listing(le.Uint32(b), le.Uint16(b[10:]), uint32(le.Uint16(b[8:])))
+	case longFolder:
+		b := t.bytes(24)
+		listing(le.Uint32(b[8:]), le.Uint16(b[18:]), le.Uint32(b[4:]))
+	case plain:
+		b := t.bytes(16)
+		f.start, f.Size = int64(le.Uint32(b)), int64(le.Uint32(b[12:]))
+		f.table, f.fragment, f.inside = t, le.Uint32(b[4:]), le.Uint32(b[8:])
+	case longPlain:
+		b := t.bytes(40)
+		f.start, f.Size = int64(le.Uint64(b)), int64(le.Uint64(b[8:])&(1<<63-1))
+		f.table, f.fragment, f.inside = t, le.Uint32(b[28:]), le.Uint32(b[32:])
+	case link, longLink:
+		f.Type = fs.ModeSymlink
+	default:
+		f.Type = fs.ModeDevice // or a pipe or socket
+	}
+	return f, t.err
+}
+
+// List calls visit for each entry of a folder, until either fails. Nothing
+// keeps a damaged folder from holding itself.
+func (f *File) List(visit func(*File) error) error {
+	const headerSize, entrySize, longestName = 12, 8, 256
+	t := f.table
+	for left := f.Size; left > 0; {
+		header := t.bytes(headerSize)
+		left -= headerSize
+		for range uint64(le.Uint32(header)) + 1 {
+			entry := t.bytes(entrySize)
+			length := int(le.Uint16(entry[6:])) + 1
+			left -= int64(entrySize + length)
+			if length > longestName || left < 0 {
+				return cmp.Or(t.err, errDamaged)
+			}
+			name := string(t.bytes(length))
+			child, err := t.img.inode(int64(le.Uint32(header[4:])), le.Uint16(entry))
+			if err := cmp.Or(t.err, err); err != nil {
+				return err
+			}
+			child.Name = name
+			if err := visit(child); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// Open returns a reader of a plain file.
+func (f *File) Open() io.Reader { return &reader{File: *f} }
+
+// A reader uses up its copy of a File, block by block.
+type reader struct {
+	File
+	data []byte
+}
+
+func (r *reader) Read(p []byte) (n int, err error) {
+	if len(r.data) == 0 {
+		if r.Size == 0 {
+			return 0, io.EOF
+		}
+		if r.data, err = r.nextBlock(); err != nil {
+			return 0, err
+		}
+		r.Size -= int64(len(r.data))
+	}
+	n = copy(p, r.data)
+	r.data = r.data[n:]
+	return n, nil
+}
+
+// storedBlock is set in the size of a block that is not compressed.
+const storedBlock = 1 << 24
+
+func (r *reader) nextBlock() ([]byte, error) {
+	img := r.table.img
+	want := uint32(min(r.Size, int64(img.BlockSize)))
+	if want < img.BlockSize && r.fragment != noFragment {
+		data, err := img.fragmentBlock(r.fragment)
+		if err != nil || uint64(r.inside)+uint64(want) > uint64(len(data)) {
+			return nil, cmp.Or(err, errDamaged)
+		}
+		return data[r.inside:][:want], nil
+	}
+	size := le.Uint32(r.table.bytes(4))
+	if r.table.err != nil {
+		return nil, r.table.err
+	}
+	if size == 0 { // a hole
+		return make([]byte, want), nil
+	}
+	data, err := img.block(r.start, size&^storedBlock, img.BlockSize, size&storedBlock == 0)
+	r.start += int64(size &^ storedBlock)
+	if err != nil || len(data) != int(want) {
+		return nil, cmp.Or(err, errDamaged)
+	}
+	return data, nil
+}
+
+// fragmentBlock returns a block that holds the ends of several files.
+func (img *Image) fragmentBlock(index uint32) ([]byte, error) {
+	const entrySize, perBlock = 16, metadataSize / 16
+	location, err := img.block(img.FragmentLocations+8*int64(index/perBlock), 8, 8, false)
+	if err != nil {
+		return nil, err
+	}
+	t := table{img: img, block: int64(le.Uint64(location)), at: int(index%perBlock) * entrySize}
+	entry := t.bytes(entrySize)
+	start, size := int64(le.Uint64(entry)), le.Uint32(entry[8:])
+	if t.err != nil || start == img.fragmentAt {
+		return img.fragment, t.err
+	}
+	data, err := img.block(start, size&^storedBlock, img.BlockSize, size&storedBlock == 0)
+	if err == nil {
+		img.fragment, img.fragmentAt = data, start
+	}
+	return data, err
+}
