@@ -28,7 +28,7 @@ func (s *survey) describe(m image, line *Line) {
 	span := len(code) - s.fixed
 	var byZone [zones][]choice
 	repeats := map[cause]int{}
-	for n, offset := range s.sites.locate(m) {
+	for n, offset := range s.sites.locate(code) {
 		if offset >= s.fixed {
 			zone, c := (offset-s.fixed)/(span/zones+1), s.causeOf[n]
 			byZone[zone] = append(byZone[zone], choice{offset: offset, repeat: repeats[c]})
@@ -48,7 +48,7 @@ func (s *survey) describe(m image, line *Line) {
 	slices.SortFunc(all, func(a, b choice) int { return a.offset - b.offset })
 	later := 0
 	for _, c := range all {
-		line.landmarks = append(line.landmarks, landmarkOf(code[c.offset:]))
+		line.landmarks.add(landmarkOf(code[c.offset:]))
 		if c.offset >= len(code)/2 {
 			later++
 		}

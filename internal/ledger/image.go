@@ -35,21 +35,3 @@ func (m image) operand(offset int) uint32 {
 	copy(operand[:], m.code()[offset+operandAt:])
 	return binary.LittleEndian.Uint32(operand[:])
 }
-
-const (
-	absent   = -1
-	repeated = -2
-)
-
-// locate returns the offset in m's code of each site, by its number. That is
-// negative unless the site is there exactly once.
-func (s *siteSet) locate(m image) []int {
-	offsets := slices.Repeat([]int{absent}, len(s.numbers))
-	s.find(m.code(), func(n int32, offset int) {
-		if offsets[n] != absent {
-			offset = repeated
-		}
-		offsets[n] = offset
-	})
-	return offsets
-}

@@ -3,7 +3,6 @@ package ledger
 import (
 	"crypto/sha256"
 	"encoding/binary"
-	"math/bits"
 )
 
 // A landmark stands for 19 bytes of a copy's code:
@@ -48,53 +47,12 @@ func landmarkOf(b []byte) landmark {
 	return landmark(uint64(siteOf(b))<<checkBits | binary.BigEndian.Uint64(sum[:])>>siteBits)
 }
 
-// A siteSet numbers some sites from 0, and finds them in any bytes.
-// The zero siteSet is empty.
-type siteSet struct {
-	numbers map[site]int32
-	filter  []uint64 // a bit for each site, to spare most look-ups in numbers
-}
+// A landmarkList holds landmarks as a line does, in 8 bytes each. They are most of a
+// ledger, so they are never copied into another form.
+type landmarkList []byte
 
-// filterBits is the least room in the filter for one site.
-const filterBits = 128
+func (list landmarkList) len() int { return len(list) / 8 }
 
-// add returns the number of x, which is new unless x was in the set.
-func (s *siteSet) add(x site) int32 {
-	if n, ok := s.numbers[x]; ok {
-		return n
-	}
-	if s.numbers == nil {
-		s.numbers = map[site]int32{}
-	}
-	n := int32(len(s.numbers))
-	s.numbers[x] = n
-	if words := len(s.numbers) * filterBits / 64; words > len(s.filter) {
-		s.filter = make([]uint64, 1<<bits.Len(uint(words)))
-		for old := range s.numbers {
-			s.admit(old)
-		}
-	}
-	s.admit(x)
-	return n
-}
+func (list landmarkList) at(i int) landmark { return landmark(binary.BigEndian.Uint64(list[8*i:])) }
 
-func (s *siteSet) admit(x site) { s.filter[uint64(x)/64&uint64(len(s.filter)-1)] |= 1 << (x % 64) }
-
-// find calls found for each offset in b at which a whole landmark could start,
-// and one of the sites does.
-func (s *siteSet) find(b []byte, found func(number int32, offset int)) {
-	filter := s.filter
-	if len(filter) == 0 {
-		return
-	}
-	mask := uint64(len(filter) - 1)
-	for rest := b; len(rest) >= landmarkSize; rest = rest[1:] {
-		x := siteOf(rest)
-		if filter[uint64(x)/64&mask]&(1<<(x%64)) == 0 {
-			continue
-		}
-		if n, ok := s.numbers[x]; ok {
-			found(n, len(b)-len(rest))
-		}
-	}
-}
+func (list *landmarkList) add(l landmark) { *list = binary.BigEndian.AppendUint64(*list, uint64(l)) }

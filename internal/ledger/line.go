@@ -3,12 +3,12 @@ package ledger
 import (
 	"bytes"
 	"encoding/base64"
-	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"hash/crc32"
 
+	"github.com/gowm/gowm/internal/text"
 	"github.com/gowm/gowm/mark"
 )
 
@@ -35,12 +35,11 @@ type Line struct {
 	// These are zero for a copy that has no layout of its own.
 	Needed    int   // how many landmarks a suspect must hold
 	span      int64 // the size of the code that they lie in
-	landmarks []landmark
-	sites     []int32 // each landmark's, by its number in the Ledger
+	landmarks landmarkList
 }
 
 // Landmarks returns how many landmarks the line has.
-func (l *Line) Landmarks() int { return len(l.landmarks) }
+func (l *Line) Landmarks() int { return l.landmarks.len() }
 
 // A record is a line as JSON has it.
 type record struct {
@@ -59,9 +58,10 @@ type record struct {
 }
 
 // checksum guards against one changed digit, which would name another customer.
-// It is of the fields and not of their text, so a tool may reformat a line.
+// It is of the fields and not of their text, so a tool may reformat a line. It
+// leaves out the time, which tools like to respell and no match depends on.
 func (r *record) checksum() string {
-	fields := fmt.Appendf(nil, "%d\n%s\n%s\n%s\n%s\n%s\n%s\n%s\n%d\n%d\n", r.Version, r.W, r.Text, r.Time, r.Key, r.Program, r.Target, r.SHA256, r.Span, r.Needed)
+	fields := fmt.Appendf(nil, "%d\n%s\n%s\n%s\n%s\n%s\n%s\n%d\n%d\n", r.Version, r.W, r.Text, r.Key, r.Program, r.Target, r.SHA256, r.Span, r.Needed)
 	return fmt.Sprintf("%08x", crc32.Update(crc32.ChecksumIEEE(fields), crc32.IEEETable, r.Landmarks))
 }
 
@@ -69,20 +69,20 @@ func (r *record) checksum() string {
 func (l *Line) encode() ([]byte, error) {
 	r := record{
 		Version: formatVersion, Text: l.Value.Text(), Time: l.Time, Key: l.Key,
-		Program: l.Program, Target: l.Target, SHA256: l.SHA256, Span: l.span, Needed: l.Needed,
+		Program: l.Program, Target: l.Target, SHA256: l.SHA256, Span: l.span, Needed: l.Needed, Landmarks: l.landmarks,
 	}
 	if r.Text == "" {
 		r.W = l.Value.String()
 	}
-	for _, m := range l.landmarks {
-		r.Landmarks = binary.BigEndian.AppendUint64(r.Landmarks, uint64(m))
-	}
 	r.Check = r.checksum()
-	data, err := json.Marshal(r)
-	if len(data) >= maxLineSize {
+	var data bytes.Buffer
+	encoder := json.NewEncoder(&data)
+	encoder.SetEscapeHTML(false) // so that grep finds "A & B"
+	err := encoder.Encode(r)
+	if data.Len() > maxLineSize {
 		return nil, errors.New("the program's name is too long for a line of the ledger; shorten it")
 	}
-	return append(data, '\n'), err
+	return data.Bytes(), err
 }
 
 func decodeLine(data []byte) (*Line, error) {
@@ -91,22 +91,18 @@ func decodeLine(data []byte) (*Line, error) {
 	switch {
 	case r.Version > formatVersion:
 		return nil, fmt.Errorf("the line is of version %d; upgrade gowm", r.Version)
-	case err != nil || r.Version != formatVersion || len(data) > maxLineSize:
-		return nil, errors.New("the line is cut short, or is not a ledger's; restore it from a backup, or delete it")
-	case r.Check != r.checksum():
-		return nil, errors.New("the line has been changed, as its checksum shows; restore it from a backup")
+	case r.SHA256 == "" || len(data) > maxLineSize:
+		return nil, errors.New("the line is cut short, or is not a ledger's; restore it from a backup, if that has it")
+	case err != nil || r.Version != formatVersion || r.Check != r.checksum():
+		return nil, errors.New("the line has been changed since gowm wrote it; restore it from a backup")
 	}
-	l := &Line{Time: r.Time, Key: r.Key, Program: r.Program, Target: r.Target, SHA256: r.SHA256, Needed: r.Needed, span: r.Span}
+	l := &Line{Time: r.Time, Key: r.Key, Program: r.Program, Target: r.Target, SHA256: r.SHA256, Needed: r.Needed, span: r.Span, landmarks: r.Landmarks}
 	if r.W != "" {
 		l.Value, err = mark.ParseNumber(r.W)
 	} else {
 		l.Value, err = mark.Text(r.Text)
 	}
-	l.landmarks = make([]landmark, len(r.Landmarks)/8)
-	for i := range l.landmarks {
-		l.landmarks[i] = landmark(binary.BigEndian.Uint64(r.Landmarks[8*i:]))
-	}
-	badLayout := len(r.Landmarks) > 0 && (len(r.Landmarks)%8 != 0 || r.Needed < minNeeded || r.Needed > len(l.landmarks) || r.Span <= 0)
+	badLayout := len(r.Landmarks) > 0 && (len(r.Landmarks)%8 != 0 || r.Needed < minNeeded || r.Needed > l.Landmarks() || r.Span <= 0)
 	if err != nil || r.W != "" && r.Text != "" || badLayout {
 		return nil, errors.New("the line has a value or a layout that gowm never writes; restore it from a backup")
 	}
@@ -121,5 +117,5 @@ func (r *record) unmarshal(data []byte) error {
 	if landmarks, err := base64.StdEncoding.AppendDecode(nil, digits); found && err == nil {
 		r.Landmarks, data = landmarks, append(before[:len(before):len(before)], after...)
 	}
-	return json.Unmarshal(data, r)
+	return json.Unmarshal(text.Decode(data), r)
 }

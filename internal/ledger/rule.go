@@ -93,7 +93,7 @@ func (l *Ledger) rank(s *suspect) []Match {
 		bounds = append(bounds, Match{Line: line, Hash: true})
 	}
 	for _, line := range l.lines {
-		if held := s.anywhere(line); held > 0 && line.SHA256 != s.sha256 {
+		if held := s.atMost(line); held > 0 && line.SHA256 != s.sha256 {
 			bounds = append(bounds, Match{Line: line, Held: held})
 		}
 	}
@@ -151,7 +151,7 @@ func doubt(m Match, all []Match) string {
 // couldPassFor reports whether s, or any stretch of it, comes near to meeting the
 // rule for line. A build asks it of a new copy and every other line.
 func (s *suspect) couldPassFor(line *Line) bool {
-	if line.Needed == 0 || s.anywhere(line) < line.Needed {
+	if line.Needed == 0 || s.atMost(line) < line.Needed {
 		return false
 	}
 	visits := s.visits(line)

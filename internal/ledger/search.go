@@ -11,7 +11,8 @@ import (
 )
 
 const (
-	chunkSize = 1 << 20
+	chunkSize = 256 << 10
+	heldBits  = 1 << 20
 
 	// maxSightings bounds the memory for one suspect. It is some hundreds of copies.
 	maxSightings = 1 << 20
@@ -28,23 +29,28 @@ type sighting struct {
 // A suspect is what a search of some bytes found.
 type suspect struct {
 	sha256    string
-	sightings [][]sighting // by the site's number; nil if there are none at all
+	sites     *siteSet               // those that were looked for
+	sightings [][]sighting           // by the site's number; nil if there are none at all
+	held      *[heldBits / 64]uint64 // a bit for each landmark that was seen, by its low bits
 }
 
 // search reads r once, from front to back.
 func (l *Ledger) search(ctx context.Context, r io.Reader, size int64) (*suspect, error) {
-	s, hash, count := new(suspect), sha256.New(), 0
+	s, hash, count := &suspect{sites: &l.sites}, sha256.New(), 0
 	buf := make([]byte, min(size, chunkSize)+landmarkSize)
 	var start int64 // of buf, in r
 	for kept := 0; ; {
 		n, err := io.ReadFull(r, buf[kept:])
 		hash.Write(buf[kept : kept+n])
 		chunk := buf[:kept+n]
-		l.sites.find(chunk, func(number int32, at int) {
+		l.sites.find(chunk, func(number, at int) {
 			if s.sightings == nil {
-				s.sightings = make([][]sighting, len(l.sites.numbers))
+				s.sightings = make([][]sighting, l.sites.len())
+				s.held = new([heldBits / 64]uint64)
 			}
-			s.sightings[number] = append(s.sightings[number], sighting{start + int64(at), landmarkOf(chunk[at:])})
+			m := landmarkOf(chunk[at:])
+			s.sightings[number] = append(s.sightings[number], sighting{start + int64(at), m})
+			s.held[m%heldBits/64] |= 1 << (m % 64)
 			count++
 		})
 		switch {
@@ -62,16 +68,15 @@ func (l *Ledger) search(ctx context.Context, r io.Reader, size int64) (*suspect,
 	}
 }
 
-// anywhere counts the landmarks of line that s holds, however far apart. It is
-// quick, and no part of s holds more.
-func (s *suspect) anywhere(line *Line) (held int) {
+// atMost bounds how many landmarks of line s holds. It is quick enough to ask of
+// every line.
+func (s *suspect) atMost(line *Line) (held int) {
 	if s.sightings == nil {
 		return 0
 	}
-	for i, m := range line.landmarks {
-		if slices.ContainsFunc(s.sightings[line.sites[i]], func(g sighting) bool { return g.landmark == m }) {
-			held++
-		}
+	for i := range line.Landmarks() {
+		bit := line.landmarks.at(i) % heldBits
+		held += int(s.held[bit/64] >> (bit % 64) & 1)
 	}
 	return held
 }
@@ -88,8 +93,9 @@ func (s *suspect) visits(line *Line) (visits []visit) {
 	if s.sightings == nil {
 		return nil
 	}
-	for i, m := range line.landmarks {
-		for _, g := range s.sightings[line.sites[i]] {
+	for i := range line.Landmarks() {
+		m := line.landmarks.at(i)
+		for _, g := range s.sightings[s.sites.number(m.site())] {
 			visits = append(visits, visit{g.offset, i, g.landmark == m})
 		}
 	}
@@ -105,7 +111,7 @@ func (s *suspect) compare(line *Line) Match {
 	m := Match{Line: line}
 	visits := s.visits(line)
 	hits := slices.DeleteFunc(slices.Clone(visits), func(v visit) bool { return !v.held })
-	times := make([]int, len(line.landmarks)) // how often the window holds each
+	times := make([]int, line.Landmarks()) // how often the window holds each
 	var best []visit
 	first, held := 0, 0
 	for last, v := range hits {
@@ -129,7 +135,7 @@ func (s *suspect) compare(line *Line) Match {
 	m.Start, m.End = best[0].offset, best[len(best)-1].offset+landmarkSize
 
 	// The rest of the same code lies within its size of both ends.
-	counted := make([]bool, len(line.landmarks))
+	counted := make([]bool, line.Landmarks())
 	for _, v := range best {
 		counted[v.index] = true
 	}

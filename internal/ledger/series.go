@@ -124,7 +124,7 @@ func (s *Series) Record(v mark.Value, link Link) (Copy, error) {
 // trace m and nothing else that is known.
 func (s *Series) recordLayout(line *Line, m image) error {
 	s.survey.describe(m, line)
-	if len(line.landmarks) < minLandmarks {
+	if line.Landmarks() < minLandmarks {
 		return errTooSmall
 	}
 	var alone Ledger

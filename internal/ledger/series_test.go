@@ -72,13 +72,7 @@ func hasMark(verdict string) bool { return strings.Count(verdict, "?") < len(str
 
 // without returns a ledger with all of l's lines but those of v.
 func without(l *Ledger, v mark.Value) *Ledger {
-	rest := new(Ledger)
-	for _, line := range l.lines {
-		if line := *line; line.Value != v {
-			rest.add(&line)
-		}
-	}
-	return rest
+	return &Ledger{sites: l.sites, lines: slices.DeleteFunc(slices.Clone(l.lines), func(line *Line) bool { return line.Value == v })}
 }
 
 // damage changes one byte in every so many of m's code, on average.
@@ -116,7 +110,7 @@ func TestSeries(t *testing.T) {
 			{"the copy", "a", a.data},
 			{"damaged", "a", damage(a, 100, 1)},
 			{"the later half of the code", "a", a.code()[len(a.code())/2:]},
-			{"across two chunks", "b", slices.Concat(make([]byte, chunkSize-middle), b.data)},
+			{"across two chunks", "b", slices.Concat(make([]byte, chunkSize-middle%chunkSize), b.data)},
 			{"two copies in one file", "a b", slices.Concat(a.data, b.data)},
 			{"beside an unmarked build", "a", slices.Concat(s.natural.data, a.data, s.natural.data)},
 			{"a third of the code that moves", "a?", a.data[a.end-int(l.lines[0].span)/3 : a.end]},

@@ -44,11 +44,11 @@ func newSurvey(natural image, others []image, secret []byte) *survey {
 	for _, other := range others {
 		addDifferences(varying, natural.code(), other.code())
 	}
-	inNatural := varying.locate(natural)
+	inNatural := varying.locate(natural.code())
 	causes := make([]cause, len(inNatural))
 	shifted := map[[2]int][]int{} // the offsets that one layout moved by one amount
 	for i, other := range others {
-		for n, offset := range varying.locate(other) {
+		for n, offset := range varying.locate(other.code()) {
 			if offset < 0 || inNatural[n] < 0 {
 				inNatural[n] = absent
 				continue
@@ -64,7 +64,7 @@ func newSurvey(natural image, others []image, secret []byte) *survey {
 	// The runtime's code stays put, and its data moves only a few bytes this way or
 	// that. Half of all copies agree at a site there, so it is of little use.
 	ranks := map[site]uint64{}
-	for x, n := range varying.numbers {
+	for n, x := range varying.list {
 		if inNatural[n] >= s.fixed && causes[n] != (cause{}) {
 			sum := sha256.Sum256(binary.BigEndian.AppendUint64(slices.Clip(secret), uint64(x)))
 			ranks[x] = binary.BigEndian.Uint64(sum[:])
@@ -72,7 +72,7 @@ func newSurvey(natural image, others []image, secret []byte) *survey {
 	}
 	kept := map[cause]int{}
 	for _, x := range slices.SortedFunc(maps.Keys(ranks), func(a, b site) int { return cmp.Compare(ranks[a], ranks[b]) }) {
-		if c := causes[varying.numbers[x]]; kept[c] < sitesPerCause {
+		if c := causes[varying.number(x)]; kept[c] < sitesPerCause {
 			kept[c]++
 			s.sites.add(x)
 			s.causeOf = append(s.causeOf, c)

@@ -1,7 +1,7 @@
 package ledger
 
 import (
-	"bytes"
+	"bufio"
 	"cmp"
 	"encoding/hex"
 	"errors"
@@ -27,9 +27,7 @@ type Writer struct {
 	mu     sync.Mutex
 	ledger *Ledger
 	file   fs.FileInfo // the file that ledger was read from
-	read   int64       // how much of it
-	ends   int         // how many line ends that has
-	open   bool        // whether it stops in the middle of a line
+	read   position
 }
 
 // A Program says what a copy is of.
@@ -111,13 +109,13 @@ func (w *Writer) update(decide func(*Ledger) (*Line, error)) error {
 	if err != nil {
 		return err
 	}
-	if w.open {
+	if w.read.midLine {
 		data = append([]byte("\n"), data...)
 	}
-	_, err = f.WriteAt(data, w.read)
+	_, err = f.WriteAt(data, w.read.offset)
 	if err = cmp.Or(err, f.Sync()); err != nil {
 		// Take back what there was room for.
-		return fmt.Errorf("cannot add to the ledger, so the copy of %v was not written: %w", line.Value, errors.Join(err, f.Truncate(w.read)))
+		return fmt.Errorf("cannot add to the ledger, so the copy of %v was not written: %w", line.Value, errors.Join(err, f.Truncate(w.read.offset)))
 	}
 	return nil
 }
@@ -128,25 +126,17 @@ func (w *Writer) catchUp(f *os.File) error {
 	if err != nil {
 		return err
 	}
-	if w.file == nil || !os.SameFile(info, w.file) || info.Size() < w.read {
-		w.ledger, w.read, w.ends, w.open = new(Ledger), 0, 0, false
+	if w.file == nil || !os.SameFile(info, w.file) || info.Size() < w.read.offset {
+		w.ledger, w.read = new(Ledger), position{file: w.path}
 	}
-	data, err := io.ReadAll(io.NewSectionReader(f, w.read, info.Size()-w.read))
-	switch {
-	case err != nil:
-		return fmt.Errorf("cannot read the ledger: %w", err)
-	case w.read > 0:
-		w.ledger.parse(w.path, w.ends+1, data)
-	case bytes.Contains(data[:min(len(data), 4)], []byte{0}) && bytes.Contains(data, []byte("{\x00\"\x00")):
+	w.file = nil // so that a failure starts it afresh
+	r := bufio.NewReaderSize(io.NewSectionReader(f, w.read.offset, info.Size()-w.read.offset), bufferSize)
+	if isUTF16(r) {
 		return fmt.Errorf("the ledger %s has been saved as UTF-16; save it as UTF-8, so that lines can be added", w.path)
-	default:
-		if err := w.ledger.parseFile(w.path, data); err != nil {
-			return err
-		}
 	}
-	if len(data) > 0 {
-		w.open = data[len(data)-1] != '\n'
+	if err := w.ledger.parse(r, &w.read); err != nil {
+		return err
 	}
-	w.file, w.read, w.ends = info, w.read+int64(len(data)), w.ends+bytes.Count(data, []byte("\n"))
+	w.file = info
 	return nil
 }

@@ -60,7 +60,7 @@ func (l *Linker) To(path string) func(seed []byte) (string, error) {
 
 func (l *Linker) run(tool string, args ...string) error {
 	cmd := exec.Command(filepath.Join(l.tools, tool), append([]string{"-importcfg", l.paths}, args...)...)
-	cmd.Env = append(cmd.Environ(), l.env...)
+	cmd.Env = append(append(cmd.Environ(), l.env...), "GOGC=off")
 	if out, err := cmd.CombinedOutput(); err != nil {
 		return fmt.Errorf("%s: %w\n%s", tool, err, out)
 	}
