@@ -41,19 +41,23 @@ func (s *scan) conclude(sightings []recognize.Sighting, checks int, locate func(
 		case !f.Keyed && f.Reason == "" && s.Only != nil && len(s.keys) > 0:
 			f.Reason = "it is a plain mark, which anyone can make, and not one under the key"
 		}
-		s.locked(func() {
-			if f.Reason == "" {
-				s.result.Marks = append(s.result.Marks, f)
-			} else {
-				s.result.Candidates = append(s.result.Candidates, f)
-			}
-		})
+		s.add(f)
 	}
 	for _, sealed := range scheme.Identify(readings) {
 		at := locate(sealed.Reading)
 		u := Unopened{Path: at.Path, Arch: at.Arch, ID: sealed.ID, Found: sealed.Found, Total: sealed.Total}
 		s.locked(func() { s.result.Unopened = append(s.result.Unopened, u) })
 	}
+}
+
+func (s *scan) add(f Finding) {
+	s.locked(func() {
+		if f.Reason == "" {
+			s.result.Marks = append(s.result.Marks, f)
+		} else {
+			s.result.Candidates = append(s.result.Candidates, f)
+		}
+	})
 }
 
 // describe adds to g, which has its place, what was read there.
@@ -81,10 +85,8 @@ func newFinding(j scheme.Joined, graphs []Graph) Finding {
 		f.Key = j.Key.Fingerprint()
 		f.Found, f.Needed, f.Total = len(j.Pieces), j.Pieces[0].Needed(), 2*j.Pieces[0].Needed()
 	}
-	if j.Value != nil && j.Value.Text() != "" {
-		f.Text = j.Value.Text()
-	} else if j.Value != nil {
-		f.W = j.Value.String()
+	if j.Value != nil {
+		f.W, f.Text = spell(*j.Value)
 	}
 	return f
 }

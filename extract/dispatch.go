@@ -25,6 +25,9 @@ func (s *scan) visit(ctx context.Context, f walk.File) {
 	if s.Progress != nil {
 		s.locked(func() { s.Progress(f.Path) })
 	}
+	if s.trace(ctx, f) {
+		f.Opened = true // so it has not been passed over
+	}
 	for _, p := range f.Programs {
 		s.readProgram(ctx, f, machine.New(p), p.Arch, "machine code")
 	}

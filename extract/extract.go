@@ -16,6 +16,7 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
+	"github.com/gowm/gowm/internal/ledger"
 	"github.com/gowm/gowm/internal/read/source"
 	"github.com/gowm/gowm/internal/read/walk"
 	"github.com/gowm/gowm/internal/scheme"
@@ -29,6 +30,11 @@ type Options struct {
 
 	// Keys are tried as well as Key, as when a key has been replaced.
 	Keys []*mark.Key
+
+	// Ledgers names files that "gowm build -ledger" or "gowm stamp -ledger" wrote.
+	// Every file that is read is matched with their lines, by its hash and by its
+	// layout. That needs no key. A damaged line is listed as skipped.
+	Ledgers []string
 
 	// Only asks for one value alone. With a key, a plain mark of that value is
 	// only a candidate, since anyone could have made it.
@@ -49,7 +55,7 @@ type Options struct {
 
 // Scan reads files, folders and archives, by their content and not their names.
 // What it cannot read is listed in the result. It fails only if a path does
-// not exist or ctx ends.
+// not exist, a ledger cannot be read, or ctx ends.
 func Scan(ctx context.Context, paths []string, opts Options) (*Result, error) {
 	s := &scan{
 		Options: opts,
@@ -57,12 +63,16 @@ func Scan(ctx context.Context, paths []string, opts Options) (*Result, error) {
 		parsing: semaphore.NewWeighted(source.MaxTokens),
 		result:  Result{Version: 1, Marks: []Finding{}, Candidates: []Finding{}, Skipped: []Skip{}, Passed: map[string]int{}},
 	}
+	if err := s.readLedgers(); err != nil {
+		return nil, err
+	}
 	walker := walk.Walker{Stdin: opts.Stdin, Visit: s.visit, Skip: s.skip, Pass: s.pass, Digest: opts.Evidence}
 	roots, err := walker.Walk(ctx, paths)
 	if err != nil {
 		return nil, err
 	}
 	s.concludeSources(ctx)
+	s.concludeLedger()
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -84,12 +94,14 @@ func Scan(ctx context.Context, paths []string, opts Options) (*Result, error) {
 type scan struct {
 	Options
 	keys    []*mark.Key
+	ledger  *ledger.Ledger      // or nil
 	parsing *semaphore.Weighted // the most tokens that the files being parsed can have
 
 	mu           sync.Mutex
 	result       Result
-	sources      []*sourceFile // those with sightings
-	sourceChecks int           // how often a number in source was checked against a key
+	sources      []*sourceFile             // those with sightings
+	sourceChecks int                       // how often a number in source was checked against a key
+	matches      map[string][]ledger.Match // by the path of the file
 }
 
 func (s *scan) locked(f func()) {

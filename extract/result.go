@@ -32,6 +32,9 @@ type Result struct {
 	Key  string   `json:"key,omitempty"`  // the fingerprint of the first key
 	Keys []string `json:"keys,omitempty"` // and those of all
 
+	Ledgers []string `json:"ledgers,omitempty"` // as in [Options.Ledgers]
+	Copies  int      `json:"copies,omitempty"`  // how many they have a line for
+
 	// With [Options.Evidence]: the paths that were scanned, and the programs within
 	// them that hold more than readings by chance.
 	Suspects []Suspect `json:"suspects,omitempty"`
@@ -49,6 +52,13 @@ type Finding struct {
 	Place // of the first graph
 
 	Reason string `json:"reason,omitempty"` // why it is only a candidate
+
+	// Warning is set for the mark of graphs whose value a ledger has with another layout.
+	Warning string `json:"warning,omitempty"`
+
+	// Ledger is set for a finding that is from "layout" or "hash". It is keyed, by the
+	// key that its line names, and has no graphs.
+	Ledger *Match `json:"ledger,omitempty"`
 
 	// Chance is set for a candidate of the kind that unmarked programs commonly have.
 	Chance bool `json:"chance,omitempty"`
@@ -97,7 +107,8 @@ type Place struct {
 	Arch     string `json:"arch,omitempty"`
 
 	// From is what the graph was built from: "ssa", "syntax", "machine code" or
-	// "wasm". For "syntax", Note says why go/ssa was not used.
+	// "wasm". For "syntax", Note says why go/ssa was not used. What a ledger
+	// traced is from "layout" or "hash".
 	From        string `json:"from"`
 	Note        string `json:"note,omitempty"`
 	Unflattened bool   `json:"unflattened,omitempty"` // a dispatcher was resolved first

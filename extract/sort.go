@@ -9,7 +9,7 @@ import (
 func (r *Result) sort() {
 	for _, findings := range [][]Finding{r.Marks, r.Candidates} {
 		slices.SortStableFunc(findings, func(a, b Finding) int {
-			return cmp.Or(a.Place.compare(b.Place), compareDigits(a.W, b.W), cmp.Compare(a.Text, b.Text))
+			return cmp.Or(a.Place.compare(b.Place), b.matched()-a.matched(), compareDigits(a.W, b.W), cmp.Compare(a.Text, b.Text))
 		})
 	}
 	slices.SortFunc(r.Unopened, func(a, b Unopened) int {
@@ -23,6 +23,13 @@ func (r *Result) sort() {
 
 	// A program that was named itself has its digest among the suspects.
 	r.Programs = slices.DeleteFunc(slices.Compact(r.Programs), func(p Suspect) bool { return slices.Contains(r.Suspects, p) })
+}
+
+func (f Finding) matched() int {
+	if f.Ledger == nil {
+		return 0
+	}
+	return f.Ledger.Matched
 }
 
 func (s Skip) compare(t Skip) int {

@@ -23,12 +23,19 @@ of several readings, and does not count as found. The last line is the verdict.
 Give -key once for each key that may have made the mark. A keyed mark that none
 of them opens is named by an id, which is the same for every copy of its value.
 
+With -ledger, every file is also matched with the record of the copies, by its
+hash and by its layout. That needs no key, and works after the graphs are wiped.
+
 The exit code is 0 if a mark was found and 1 if none was. It is 2 if none was
 and something that could hold one could not be read.`,
 	example: "gowm extract -key vendor.key -report leak.html image.tar",
 	define: func(flags *flag.FlagSet) func(arguments) error {
 		var c extractFlags
 		c.define(flags, "look only for")
+		flags.Func("ledger", "trace copies by the ledger in `FILE`; may be repeated", func(path string) error {
+			c.ledgers = append(c.ledgers, path)
+			return nil
+		})
 		flags.StringVar(&c.report, "report", "", "also write the evidence to `FILE`, as one HTML page")
 		flags.BoolVar(&c.json, "json", false, "print the result as JSON")
 		flags.BoolVar(&c.chance, "chance", false, "also list the readings that ordinary code produces by chance")
@@ -39,6 +46,7 @@ and something that could hold one could not be read.`,
 
 type extractFlags struct {
 	markFlags
+	ledgers              []string
 	report               string
 	json, chance, passed bool
 }
@@ -59,7 +67,7 @@ func (c *extractFlags) run(args arguments) error {
 	tuneCollector()
 	progress := newProgress()
 	opts := extract.Options{
-		Keys: keys, Only: only, Evidence: c.report != "", ListPassed: c.passed,
+		Keys: keys, Ledgers: c.ledgers, Only: only, Evidence: c.report != "", ListPassed: c.passed,
 		Stdin: os.Stdin, Progress: progress.show,
 	}
 	result, err := extract.Scan(context.Background(), paths, opts)

@@ -69,18 +69,27 @@ func describeCounts(r *extract.Result) string {
 	if len(passed) > 0 {
 		counts += "; passed over " + strings.Join(passed, ", ")
 	}
+	if len(r.Ledgers) > 0 {
+		counts += "; matched with " + text.Count(r.Copies, "line") + " of the ledger"
+	}
 	return counts
 }
 
-// foundVerdict names the values, the keyed ones first since they cannot be forged.
+// foundVerdict names the values, the plain ones last since they can be forged.
 func foundVerdict(r *extract.Result) string {
-	var keyed, plain, parts []string
+	var traced, keyed, plain, parts []string
 	for _, f := range r.Marks {
-		if f.Keyed {
+		switch {
+		case f.Ledger != nil:
+			traced = append(traced, describeValue(f))
+		case f.Keyed:
 			keyed = append(keyed, describeValue(f))
-		} else {
+		default:
 			plain = append(plain, describeValue(f))
 		}
+	}
+	if len(traced) > 0 {
+		parts = append(parts, nameSome("the value", traced)+" by the ledger")
 	}
 	if len(keyed) > 0 {
 		parts = append(parts, nameSome("the keyed mark", keyed))

@@ -39,7 +39,7 @@ func (p *page) chooseExhibits() error {
 		}
 		v.Pieces, v.Undrawn = newTable(pieces), len(v.graphs)-len(v.Exhibits)
 	}
-	if len(p.Values) == 0 {
+	if len(p.Marks) == 0 {
 		return p.chooseCandidates()
 	}
 	return nil
@@ -59,7 +59,7 @@ func (v *carried) listed() []extract.Graph {
 func (p *page) chooseCandidates() error {
 	var graphs []extract.Graph
 	for _, f := range p.Candidates {
-		if f.Keyed == p.Traces {
+		if isTrace(f) || !f.Keyed && !p.Traces {
 			graphs = append(graphs, f.Graphs...)
 		}
 	}

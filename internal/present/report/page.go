@@ -23,6 +23,10 @@ type page struct {
 	Repaired     bool
 	Traces       bool
 
+	Traced      []extract.Finding // a mark of each of the first few values that a ledger gave
+	OtherTraced int
+	MatchList   table[extract.Finding] // all that a ledger gave, the candidates too
+
 	Candidates []extract.Finding // those of the result that are listed
 	ByChance   int               // how many are only counted
 
@@ -62,6 +66,8 @@ func newTable[T any](rows []T) table[T] {
 
 func newPage(r *extract.Result, run Run) (*page, error) {
 	candidates := slices.DeleteFunc(slices.Clone(r.Candidates), func(f extract.Finding) bool { return f.Chance && !run.Chance })
+	graphs, traced := splitByLedger(r.Marks)
+	_, near := splitByLedger(candidates)
 	p := &page{
 		Result: r, Run: run,
 		Candidates:    candidates,
@@ -69,13 +75,21 @@ func newPage(r *extract.Result, run Run) (*page, error) {
 		ProgramList:   newTable(r.Programs),
 		UnopenedList:  newTable(r.Unopened),
 		Repaired:      slices.ContainsFunc(r.Marks, func(f extract.Finding) bool { return f.Repaired }),
-		Traces:        slices.ContainsFunc(r.Candidates, func(f extract.Finding) bool { return f.Keyed }),
+		Traces:        slices.ContainsFunc(r.Candidates, isTrace),
 		SuspectList:   newTable(r.Suspects),
-		MarkList:      newTable(keyedFirst(r.Marks)),
+		MarkList:      newTable(keyedFirst(graphs)),
+		MatchList:     newTable(slices.Concat(traced, near)),
 		CandidateList: newTable(keyedFirst(candidates)),
 		SkipList:      newTable(r.Skipped),
 	}
-	values := byValue(keyedFirst(r.Marks))
+	for _, v := range byValue(traced) {
+		if len(p.Traced) < maxValues {
+			p.Traced = append(p.Traced, v.Finding)
+		} else {
+			p.OtherTraced++
+		}
+	}
+	values := byValue(keyedFirst(graphs))
 	for _, v := range values {
 		if v.Keyed {
 			p.Keyed++
@@ -86,6 +100,20 @@ func newPage(r *extract.Result, run Run) (*page, error) {
 	p.Values = values[:min(len(values), maxValues)]
 	p.OtherValues = len(values) - len(p.Values)
 	return p, p.chooseExhibits()
+}
+
+func isTrace(f extract.Finding) bool { return f.Keyed && f.W+f.Text == "" }
+
+// splitByLedger parts the findings that have graphs from those that a ledger gave.
+func splitByLedger(findings []extract.Finding) (graphs, traced []extract.Finding) {
+	for _, f := range findings {
+		if f.Ledger == nil {
+			graphs = append(graphs, f)
+		} else {
+			traced = append(traced, f)
+		}
+	}
+	return graphs, traced
 }
 
 // Subject is the page's word for what was examined. It is not "suspect", which a

@@ -37,11 +37,12 @@ var pageFiles embed.FS
 // [extract.Options.Evidence].
 func Write(w io.Writer, r *extract.Result, run Run) error {
 	t, err := template.New("page.html").Funcs(template.FuncMap{
-		"name":  name,
-		"code":  code,
-		"shell": shell,
-		"value": value,
-		"count": text.Count,
+		"name":       name,
+		"code":       code,
+		"shell":      shell,
+		"value":      value,
+		"matchValue": func(m *extract.Match) string { return value(extract.Finding{W: m.W, Text: m.Text}) },
+		"count":      text.Count,
 	}).ParseFS(pageFiles, "page/*")
 	if err != nil {
 		return err

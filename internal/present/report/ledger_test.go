@@ -1,0 +1,36 @@
+package report
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/gowm/gowm/extract"
+	"github.com/gowm/gowm/mark"
+)
+
+func TestLedger(t *testing.T) {
+	const frozen = "../../ledger/testdata/v1/"
+	r, err := extract.Scan(t.Context(), []string{frozen + "acme.bin"}, extract.Options{Ledgers: []string{frozen + "ledger.jsonl"}, Evidence: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	p := render(t, r, Run{})
+	p.says(`The ledger traces the file to the copy made for "acme".`, "as good as the ledger", "line 1 of "+frozen+"ledger.jsonl",
+		"example.com/hello for linux/amd64", "256 of 256 match, and 0 differ; a finding needs 192", "42, line 2 of")
+	p.omits("No mark", "plain mark", "does not prove", "From the code to the value")
+
+	key := mark.NewKey()
+	moved := scan(t, key, pieces(t, key, "globex")...).Marks[0]
+	moved.Reason = "these graphs were moved in"
+	r.Candidates = append(r.Candidates, moved)
+	p = render(t, r, Run{})
+	p.says(`made for "acme".`, `"globex"`, "these graphs were moved in")
+	p.omits("carries", "trace is", "unknown value")
+
+	// A ledger may come from the other side of a dispute.
+	m := r.Marks[0].Ledger
+	m.File, m.Program, m.Target, m.Time, m.SHA256, m.Next.W = hostile, hostile, hostile, hostile, hostile, hostile
+	if p = render(t, r, Run{}); strings.Contains(p.html, "<script") || strings.ContainsAny(p.html, "\x1b\u202e") {
+		t.Error("a line of the ledger is not escaped")
+	}
+}
