@@ -8,7 +8,7 @@ FUZZTIME ?= 5m
 GARBLE = mvdan.cc/garble@v0.17.0
 LONG = GOWM_LONG=1 PATH="$(CURDIR)/bin:$$PATH" $(GO) test -count=1 -timeout 0
 
-.PHONY: gowm demo test lint differential outside long matrix stamps stdlib resilience chance fuzz bench bench-overhead bench-scale bench-codec dist clean
+.PHONY: gowm demo test lint differential outside long matrix stamps stdlib resilience chance fuzz bench bench-overhead bench-layouts bench-scale bench-codec dist clean
 
 gowm:
 	$(GO) build -o bin/ ./cmd/gowm
@@ -59,7 +59,7 @@ stdlib:
 	$(LONG) -v -run TestStandardLibrary ./cmd/gowm
 
 resilience: bin/garble
-	$(LONG) -v -run TestEvaluation ./internal/testkit/resilience
+	$(LONG) -v -run 'TestEvaluation|TestLedger|TestCrowdedLedger' ./internal/testkit/resilience ./internal/ledger
 
 chance:
 	$(LONG) -v -run TestChanceMatches ./extract
@@ -75,10 +75,13 @@ fuzz:
 BENCH = $(GO) test -run '^$$' -timeout 0 -benchtime 1x ./internal/testkit/bench -bench
 
 bench:
-	$(BENCH) 'Peers|Customers'
+	$(BENCH) 'Peers|Customers|Ledger'
 
 bench-overhead:
 	$(BENCH) Overhead
+
+bench-layouts:
+	$(BENCH) Layouts
 
 bench-scale:
 	$(BENCH) Scale

@@ -1,0 +1,95 @@
+//go:build linux
+
+package bench
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/base64"
+	"encoding/binary"
+	"fmt"
+	"hash/crc32"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/gowm/gowm/internal/testkit/marktest"
+)
+
+// BenchmarkLedger measures what a ledger adds to a build and to a scan. It builds
+// testdata/programs/tally, and the main package in the folder that GOWM_PROGRAM names.
+func BenchmarkLedger(b *testing.B) {
+	gowm := buildGowm(b)
+	for _, dir := range []string{marktest.Program(b, "tally"), os.Getenv("GOWM_PROGRAM")} {
+		if dir == "" {
+			continue
+		}
+		name := filepath.Base(strings.TrimSpace(marktest.Go(b, dir, nil, "list")))
+		b.Run(name+"/build-each", func(b *testing.B) {
+			perCopy(b, dir, 20, 3, func(out string) run {
+				return run{dir: dir, env: keyEnv(), args: []string{gowm, "build", "-each", newList(b, 20), "-ledger", out + "/ledger", "-o", out + "/{}"}}
+			})
+		})
+	}
+
+	b.Run("extract", func(b *testing.B) {
+		compiler := filepath.Join(strings.TrimSpace(marktest.Go(b, "", nil, "env", "GOTOOLDIR")), "compile")
+		ledger := filepath.Join(b.TempDir(), "ledger.jsonl")
+		marktest.Write(b, ledger, ledgerFor(b, compiler, 10_000))
+		// The scan fails unless it finds the one line that is the compiler's.
+		compare(b, 21, true, func() (run, run) {
+			return run{args: []string{gowm, "extract", "-ledger", ledger, compiler}}, run{args: []string{gowm, "extract", compiler}, mayFail: true}
+		})
+	})
+}
+
+// ledgerFor writes a ledger for an amd64 program, by docs/format.md alone, since
+// 10,000 links would take hours. Every line has sites that the program has. The
+// first holds all its operands, and each other one in ten, as a neighbour might.
+func ledgerFor(b *testing.B, program string, lines int) string {
+	data, err := os.ReadFile(program)
+	if err != nil {
+		b.Fatal(err)
+	}
+	const call, landmarks, sites = 0xe8, 256, 20_000
+	code := data[:len(data)/3]
+	counts := map[string]int{}
+	var offsets []int
+	for i := range len(code) - 19 {
+		if code[i+17] == call {
+			counts[string(code[i:i+12])]++
+			offsets = append(offsets, i)
+		}
+	}
+	offsets = slices.DeleteFunc(offsets, func(i int) bool { return counts[string(code[i:i+12])] > 1 })
+	if len(offsets) < sites {
+		b.Skip("the compiler is not an amd64 program")
+	}
+	random := rand.New(rand.NewPCG(1, 1))
+	random.Shuffle(len(offsets), func(i, j int) { offsets[i], offsets[j] = offsets[j], offsets[i] })
+
+	var ledger strings.Builder
+	for n := range lines {
+		chosen := random.Perm(sites)[:landmarks]
+		slices.SortFunc(chosen, func(i, j int) int { return offsets[i] - offsets[j] })
+		var all []byte
+		for _, i := range chosen {
+			context, operand := code[offsets[i]:][:12], code[offsets[i]+18]
+			if n > 0 && random.IntN(10) > 0 {
+				operand += byte(1 + random.IntN(255))
+			}
+			h := binary.LittleEndian.Uint64(context) * 0x9e3779b97f4a7c15
+			h = (h ^ h>>32 ^ uint64(binary.LittleEndian.Uint32(context[8:]))) * 0xd6e8feb86659fd93
+			check := sha256.Sum256(append(bytes.Clone(context), operand))
+			all = append(append(all, binary.BigEndian.AppendUint64(nil, h)[:5]...), check[:3]...)
+		}
+		fields := []any{fmt.Sprint("customer-", n), marktest.Key(0).Fingerprint(), sha256.Sum256(all), len(code)}
+		sum := crc32.ChecksumIEEE(append(fmt.Appendf(nil, "1\n\n%s\n%s\ncmd/compile\nlinux/amd64\n%x\n%d\n96\n", fields...), all...))
+		fmt.Fprintf(&ledger, `{"version":1,"text":"%s","time":"2026-01-01T00:00:00Z","key":"%s","program":"cmd/compile","target":"linux/amd64","sha256":"%x","span":%d,"needed":96,"landmarks":"%s","check":"%08x"}`+"\n",
+			append(fields, base64.StdEncoding.EncodeToString(all), sum)...)
+	}
+	return ledger.String()
+}
