@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"os"
 	"runtime"
 	"slices"
 	"sync"
@@ -13,29 +12,6 @@ import (
 	"github.com/gowm/gowm/internal/customers"
 	"github.com/gowm/gowm/mark"
 )
-
-// stdout is the path that stands for standard output.
-const stdout = "-"
-
-// checkOutputs refuses, before any copy is made, to write one over a file that
-// is no binary, or over an input. Inputs are given by name, and may be nil.
-func checkOutputs(list []customers.Customer, inputs map[string]*string) error {
-	for _, c := range list {
-		output, _ := os.Stat(c.Path)
-		if c.Path == stdout {
-			output, _ = os.Stdout.Stat()
-		}
-		for name, path := range inputs {
-			if output == nil || path == nil {
-				continue
-			}
-			if input, _ := os.Stat(*path); os.SameFile(output, input) {
-				return fmt.Errorf("the output %s is the %s, which is never overwritten; name another with -o", c.Path, name)
-			}
-		}
-	}
-	return nil
-}
 
 // A madeCopy is a copy that is in place.
 type madeCopy struct {

@@ -8,6 +8,7 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 
@@ -16,6 +17,7 @@ import (
 	"github.com/gowm/gowm/internal/atomicfile"
 	"github.com/gowm/gowm/internal/customers"
 	"github.com/gowm/gowm/internal/ledger"
+	"github.com/gowm/gowm/internal/write/gocmd"
 	"github.com/gowm/gowm/internal/write/stamp"
 	"github.com/gowm/gowm/mark"
 )
@@ -44,6 +46,9 @@ type stampFlags struct {
 	out  string
 	json bool
 }
+
+// stdout is the path that stands for standard output.
+const stdout = "-"
 
 func (c *stampFlags) run(args arguments) error {
 	switch {
@@ -75,7 +80,7 @@ func (c *stampFlags) run(args arguments) error {
 	if s.ledger != nil {
 		s.program, s.hash = describeMaster(args.paths[0]), true
 	}
-	if err := checkOutputs(list, map[string]*string{"master": &args.paths[0], "key": c.keyFile, "list": c.each, "ledger": c.ledger}); err != nil {
+	if err := c.checkOutputs(list, args.paths[0]); err != nil {
 		return err
 	}
 
@@ -93,6 +98,34 @@ func (c *stampFlags) run(args arguments) error {
 		return err
 	}
 	return cmp.Or(err, printCopies(made, c.json))
+}
+
+// checkOutputs refuses, before any copy is made, to write one over an input or
+// over a file that is no binary.
+func (c *stampFlags) checkOutputs(list []customers.Customer, master string) error {
+	inputs := map[string]fs.FileInfo{}
+	for name, path := range map[string]*string{"master": &master, "key": c.keyFile, "list": c.each, "ledger": c.ledger} {
+		if path != nil {
+			inputs[name], _ = os.Stat(*path)
+		}
+	}
+	for _, to := range list {
+		output, _ := os.Stdout.Stat()
+		var err error
+		if c.out != stdout {
+			output, _ = os.Stat(to.Path)
+			err = gocmd.MayReplace(to.Path)
+		}
+		for name, input := range inputs {
+			if os.SameFile(output, input) {
+				return fmt.Errorf("the output %s is the %s, which is never overwritten; name another with -o", to.Path, name)
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // describeMaster names a master for a ledger's lines. Obfuscation may have
