@@ -15,10 +15,11 @@ const (
 
 // eachWindow gives visit the program's code, and its offset in the file.
 func eachWindow(program *exe.File, visit func(code []byte, offset int64)) error {
-	buf := make([]byte, windowStep+windowOverlap)
+	var code []byte
 	for _, r := range program.Code {
 		for at := uint64(0); at < r.Size; at += windowStep {
-			code := buf[:min(uint64(len(buf)), r.Size-at)]
+			size := int(min(windowStep+windowOverlap, r.Size-at))
+			code = slices.Grow(code[:0], size)[:size]
 			if err := program.Read(code, r, at); err != nil {
 				return err
 			}
