@@ -50,7 +50,7 @@ long: bin/garble
 	$(LONG) ./...
 
 matrix: bin/garble
-	$(LONG) -v -run 'TestMatrix|TestKeyedMarkAdds|TestMarksSurviveCompilation' ./cmd/gowm ./internal/write/render
+	$(LONG) -v -run 'TestMatrix|TestKeyedMarkAdds|TestMasterAdds|TestMarksSurviveCompilation' ./cmd/gowm ./internal/write/render
 
 stamps: bin/garble
 	$(LONG) -v ./internal/write/stamp
