@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/gowm/gowm/internal/atomicfile"
+	"github.com/gowm/gowm/internal/write/gocmd"
 )
 
 // cacheLife is how long an entry lasts unused, as in the go command's own cache.
@@ -34,21 +35,29 @@ func (b *Builder) cacheEntry(id templateID) cacheEntry {
 		return ""
 	}
 	id.LinkName = ""
-	sum := sha256.Sum256(fmt.Appendf(nil, "%x %#v %q %q %q %q %#v %q %d %d", b.build.Digest, id, b.req.Func,
-		b.build.Dir, b.build.ListFlags(), b.build.With, b.build.Env, self, info.Size(), info.ModTime().UnixNano()))
+	sum := sha256.Sum256(fmt.Appendf(nil, "%x %#v %q %q %q %q %q %#v %q %d %d", b.build.Digest, id, b.req.Func,
+		b.build.Dir, b.build.ListFlags(), b.build.Flags.Value("buildmode"), b.build.With, b.build.Env, self, info.Size(), info.ModTime().UnixNano()))
 	return cacheEntry(filepath.Join(dir, "gowm", fmt.Sprintf("%x.hosts", sum)))
 }
 
 // An entry is the SHA-256 of its JSON, and then that. It holds source that will
 // be compiled, so a damaged one must never be used.
-func (e cacheEntry) read() (c choice, ok bool) {
+func (e cacheEntry) read(user gocmd.Overlay) (c choice, ok bool) {
 	data, err := os.ReadFile(string(e))
 	if err != nil || len(data) < sha256.Size || sha256.Sum256(data[sha256.Size:]) != [sha256.Size]byte(data) {
 		return choice{}, false
 	}
+	if json.Unmarshal(data[sha256.Size:], &c) != nil {
+		return choice{}, false
+	}
+	// A file may have been edited between the go command's reading and gowm's.
+	for path, sum := range c.Sources {
+		if src, err := user.ReadFile(path); err != nil || sha256.Sum256(src) != sum {
+			return choice{}, false
+		}
+	}
 	os.Chtimes(string(e), time.Time{}, time.Now())
-	ok = json.Unmarshal(data[sha256.Size:], &c) == nil
-	return c, ok
+	return c, true
 }
 
 func (e cacheEntry) write(c choice) {

@@ -3,6 +3,7 @@ package embed
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
@@ -37,6 +38,16 @@ type template struct {
 type choice struct {
 	Hosts []Host
 	Files gocmd.Overlay
+
+	Sources map[string][sha256.Size]byte // the digests of those files without the graphs
+}
+
+func (r request) newChoice(d draft) choice {
+	c := choice{r.hosts(d.placed), changedFiles(d.edits), map[string][sha256.Size]byte{}}
+	for _, e := range d.edits {
+		c.Sources[e.File.Path] = sha256.Sum256(e.File.Src)
+	}
+	return c
 }
 
 // A templateID is all that a Builder's templates with blanks can differ in.
@@ -95,7 +106,7 @@ func (b *Builder) linkBlanks(ctx context.Context, r request, at target) (*templa
 		return nil, err
 	}
 	entry := b.cacheEntry(at.templateID(r))
-	if c, ok := entry.read(); ok {
+	if c, ok := entry.read(b.build.Overlay); ok {
 		t, missing, err := b.try(ctx, r, at, c, dir)
 		if err != nil || len(missing) == 0 {
 			return t, err
@@ -138,7 +149,7 @@ func (b *Builder) link(ctx context.Context, r request, at target, dir string) (*
 			return nil, err
 		}
 		d.warn(shared, "plugins that share its package will not load into this program")
-		t, missing, err := b.try(ctx, r, at, choice{r.hosts(d.placed), changedFiles(d.edits)}, dir)
+		t, missing, err := b.try(ctx, r, at, r.newChoice(d), dir)
 		if err != nil || len(missing) == 0 {
 			return t, err
 		}

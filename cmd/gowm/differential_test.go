@@ -83,6 +83,9 @@ func outcome(t *testing.T, tree *txtar.Archive, dir, script, command, key string
 		path := filepath.Join(dir, f.Name)
 		before[path] = string(f.Data)
 		marktest.Write(t, path, before[path])
+		for ; path != dir; path = filepath.Dir(path) {
+			before[filepath.Dir(path)] = "" // as a folder reads
+		}
 	}
 	cmd := exec.Command("sh", "-c", "build() { "+command+` "$@"; }; `+script)
 	cmd.Dir = filepath.Join(dir, "app")

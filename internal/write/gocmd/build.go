@@ -172,7 +172,8 @@ func (b *Build) targets(main *Package, name string) []string {
 	}
 	var paths []string
 	for _, p := range b.Deps(main) {
-		if p == main || !p.DepOnly {
+		// With -o, which gowm always gives, this build mode takes one package only.
+		if p == main || !p.DepOnly && b.Flags.Value("buildmode") != "exe" {
 			paths = append(paths, p.ImportPath)
 		}
 	}

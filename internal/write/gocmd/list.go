@@ -18,9 +18,16 @@ const listEnv = "GOFLAGS=-buildvcs=false"
 // ListFlags returns the flags that decide what is compiled, and how. The others
 // print, or force work, or matter only to the linker.
 func (g *Go) ListFlags() Flags {
-	return g.Flags.Without("o", "overlay", "a", "n", "v", "x", "work", "json", "buildvcs", "ldflags",
+	flags := g.Flags
+	if g.ForC() {
+		flags = flags.Without("buildmode") // go list would write a C header into the user's folder
+	}
+	return flags.Without("o", "overlay", "a", "n", "v", "x", "work", "json", "buildvcs", "ldflags",
 		"cover", "covermode", "coverpkg", "debug-actiongraph", "debug-runtime-trace", "debug-trace")
 }
+
+// ForC reports whether the build makes a library for C.
+func (g *Go) ForC() bool { return strings.HasPrefix(g.Flags.Value("buildmode"), "c-") }
 
 // RunList runs go list under the overlay o, with flags after the user's own.
 func (g *Go) RunList(ctx context.Context, o Overlay, flags, patterns []string) (stdout, stderr []byte, err error) {

@@ -37,7 +37,7 @@ func (b *Build) Output(o string) (Output, error) {
 	// Copies with different names can share a link, unless they are libraries for
 	// C: such a library may hold its own name, and gives it to its header.
 	out := Output{filepath.Dir(path), filepath.Base(path), "program"}
-	if strings.HasPrefix(b.Flags.Value("buildmode"), "c-") {
+	if b.ForC() {
 		out.LinkName = out.name
 	}
 	return out, MayReplace(path)
@@ -58,7 +58,7 @@ func (o Output) Path(l Linked) string {
 
 // Mode returns the permissions that go build gives the program, before the umask.
 func (b *Build) Mode() fs.FileMode {
-	if slices.Contains([]string{"c-archive", "c-shared", "plugin"}, b.Flags.Value("buildmode")) {
+	if b.ForC() || b.Flags.Value("buildmode") == "plugin" {
 		return 0o666
 	}
 	return 0o777
