@@ -54,16 +54,15 @@ func (m Match) worthTelling() bool {
 	return m.Hash || m.Held >= minTrace && (3*m.Held >= 2*m.Line.Needed || m.consistent())
 }
 
-// Trace returns the lines that the bytes of r may have come from, the best first
-// and one for each value. Size is a hint of how many bytes there are.
+// Trace returns the lines that the bytes of r may have come from, one for each
+// value: the marks, and then the best candidates. Size is a hint of how many bytes there are.
 func (l *Ledger) Trace(ctx context.Context, r io.Reader, size int64) ([]Match, error) {
 	s, err := l.search(ctx, r, size)
 	if err != nil {
 		return nil, err
 	}
 	all := l.rank(s)
-	var told []Match
-	candidates := 0
+	var marks, candidates []Match
 	for _, m := range all {
 		if !m.worthTelling() {
 			continue
@@ -71,22 +70,24 @@ func (l *Ledger) Trace(ctx context.Context, r io.Reader, size int64) ([]Match, e
 		if i := slices.IndexFunc(all, func(other Match) bool { return other.Line != m.Line && other.Held > 0 }); i >= 0 {
 			m.Next = &all[i]
 		}
-		// Beside a mark, the neighbours are of no interest.
-		if m.Doubt = doubt(m, all); m.Doubt == "" || m.Hash || candidates < maxCandidates {
-			told = append(told, m)
-		}
-		if m.Doubt != "" {
-			candidates++
+		if m.Doubt = doubt(m, all); m.Doubt == "" {
+			marks = append(marks, m)
+		} else {
+			candidates = append(candidates, m)
 		}
 	}
-	if slices.ContainsFunc(told, func(m Match) bool { return m.Doubt == "" }) {
-		told = slices.DeleteFunc(told, func(m Match) bool { return m.Doubt != "" })
-	}
-	return told, nil
+	// A line that comes near a mark, in the same code, is only its neighbour.
+	candidates = slices.DeleteFunc(candidates, func(m Match) bool { return slices.ContainsFunc(marks, m.sharesCode) })
+	return append(marks, candidates[:min(len(candidates), maxCandidates)]...), nil
 }
 
-// rank returns the best match of each value that could be told of, and of the
-// two that come next, the best first.
+// sharesCode reports whether two matches are claims on the same bytes.
+func (m Match) sharesCode(other Match) bool {
+	return m.Hash || other.Hash || other.Start < m.End && m.Start < other.End
+}
+
+// rank returns each value's best match, the best first. Past the first few, it
+// leaves out those that hold too little to be marks.
 func (l *Ledger) rank(s *suspect) []Match {
 	var bounds []Match
 	for _, line := range l.bySum[s.sha256] {
@@ -140,8 +141,8 @@ func doubt(m Match, all []Match) string {
 		return fmt.Sprintf("it takes %d landmarks to tell this copy from others; scan more of the program", m.Line.Needed)
 	}
 	for _, other := range all {
-		samePlace := other.Start < m.End && m.Start < other.End
-		if other.Line != m.Line && (other.Hash || !m.Hash && samePlace && (other.ByLayout() || other.Held >= m.Held)) {
+		byLayout := !m.Hash && m.sharesCode(other) && (other.ByLayout() || other.Held >= m.Held)
+		if other.Line != m.Line && (other.Hash || byLayout) {
 			return fmt.Sprintf("the line of %v matches as well (%s:%d)", other.Line.Value, other.Line.File, other.Line.Number)
 		}
 	}

@@ -112,6 +112,7 @@ func TestSeries(t *testing.T) {
 			{"the later half of the code", "a", a.code()[len(a.code())/2:]},
 			{"across two chunks", "b", slices.Concat(make([]byte, chunkSize-middle%chunkSize), b.data)},
 			{"two copies in one file", "a b", slices.Concat(a.data, b.data)},
+			{"a copy does not hide a part of another", "a? b", slices.Concat(a.data[a.end-int(l.lines[0].span)*2/3:], b.data)},
 			{"beside an unmarked build", "a", slices.Concat(s.natural.data, a.data, s.natural.data)},
 			{"a third of the code that moves", "a?", a.data[a.end-int(l.lines[0].span)/3 : a.end]},
 			{"unmarked", "", s.natural.data},
