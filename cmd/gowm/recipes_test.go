@@ -38,7 +38,7 @@ func TestRecipes(t *testing.T) {
 			out += marktest.Run(t, dir, nil, "sh", "-ec", block)
 		}
 	}
-	for _, want := range []string{`mark "acme-0042": leak.tar.gz!app`, "it is Acme's copy", `found the keyed mark "globex-0007"`, `mark "0107": download`} {
+	for _, want := range []string{`mark "acme-0042": leak.tar.gz!app`, "it is Acme's copy", `found the keyed mark "globex-0007"`, `mark "0107": download`, `mark "globex-0007": fragment (by layout`} {
 		if !strings.Contains(out, want) || strings.Contains(out, "look again") {
 			t.Errorf("want %q, and no failure, in\n%s", want, out)
 		}
