@@ -38,12 +38,15 @@ func IsText(head []byte) bool {
 	head = text.Decode(head)
 	controls := 0
 	for _, c := range head {
-		if c < '\t' || '\r' < c && c < ' ' {
+		if IsControl(c) {
 			controls++
 		}
 	}
 	return len(head) > 0 && (bytes.IndexByte(head, 0) < 0 || 50*controls < len(head))
 }
+
+// IsControl reports whether c is a control character that text does not have.
+func IsControl(c byte) bool { return c < '\t' || '\r' < c && c < ' ' }
 
 // HasGoName reports whether a file's name says that it is Go source.
 func HasGoName(name string) bool { return strings.EqualFold(path.Ext(name), ".go") }

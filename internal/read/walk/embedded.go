@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"io"
-	"slices"
 	"strings"
 	"sync/atomic"
 
@@ -14,7 +13,7 @@ import (
 	"github.com/gowm/gowm/internal/read/walk/magic"
 )
 
-// This file has a search's attempts on archives, streams, media and source.
+// This file has a search's attempts on archives, streams and media.
 // Each is given m, the file from a signature to its end.
 
 // found reads a member that has proved real, and reports its fault.
@@ -100,51 +99,17 @@ func (s *search) mayBeZlib(b []byte) bool {
 	return !corrupt && (err != nil || made > 0)
 }
 
+func (s *search) mayBeEncoded(f *magic.Format, b []byte) bool {
+	s.charge(f, textProbeCost)
+	return f.Decodes(b)
+}
+
 func (s *search) tryMedia(f *magic.Format, m content) attempt {
+	const shortest = 64 // more than a signature and one empty record
 	r := &counter{r: m.section()}
 	size := f.Measure(io.NewSectionReader(r, 0, m.size))
 	s.mediaEnd = s.offsetOf(m) + size
-	return attempt{real: size > 0, work: r.n.Load() - size}
-}
-
-// trySource offers the text around a Go function, as far as it goes either way.
-func (s *search) trySource(_ *magic.Format, m content) attempt {
-	const shortest = 128 // less than any mark
-	start, end := s.offsetOf(m), s.offsetOf(m)
-	buf := make([]byte, blockSize)
-	for more := true; more; {
-		n, _ := s.c.section().ReadAt(buf, end)
-		length := textLength(buf[:n])
-		end, more = end+int64(length), length == len(buf)
-	}
-	for more := true; more; {
-		before := buf[:min(blockSize, start-s.textEnd)]
-		n, _ := s.c.section().ReadAt(before, start-int64(len(before)))
-		slices.Reverse(before)
-		length := textLength(before[:n])
-		start, more = start-int64(length), length == len(buf)
-	}
-	s.textEnd = end
-	if end-start < shortest {
-		return attempt{}
-	}
-	m = s.c.from(start)
-	m.size = end - start
-	s.found(m, func() error {
-		kind, err := textOfSize(m.size)
-		s.visit(m, File{Kind: kind, Opened: true})
-		return err
-	})
-	return attempt{real: true}
-}
-
-// textLength returns how many bytes of b come before a control character that
-// text does not have.
-func textLength(b []byte) int {
-	if i := slices.IndexFunc(b, func(c byte) bool { return c < '\t' || '\r' < c && c < ' ' }); i >= 0 {
-		return i
-	}
-	return len(b)
+	return attempt{real: size >= shortest, work: r.n.Load() - size}
 }
 
 func (s *search) offsetOf(m content) int64 { return m.offset - s.c.offset }

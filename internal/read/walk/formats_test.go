@@ -61,7 +61,7 @@ func formatCases() []archiveCase {
 			"-!3/layer.tar!b.go":                                "b",
 		}, nil},
 
-		{"damaged 7z", tarOf(entry{"x", "7z\xbc\xaf\x27\x1c"}, fileB), readB, byPath{"-!x": "cut short"}},
+		{"damaged 7z", tarOf(entry{"x", "7z\xbc\xaf\x27\x1c"}, fileB), byPath{"-!x": "7z\xbc\xaf\x27\x1c", "-!b.go": "b"}, byPath{"-!x": "cut short"}},
 		{"rar", "Rar!\x1a\x07\x01\x00", byPath{"-": "Rar!\x1a\x07\x01\x00"}, byPath{"-": "rar"}},
 		{"git pack", "PACK\x00\x00\x00\x02\x00", nil, byPath{"-": "git pack"}},
 		{"zip encrypted", rawZip(zip.FileHeader{Name: "x", Flags: zipEncrypted}, "secret"), readB, byPath{"-!x": "encrypted"}},

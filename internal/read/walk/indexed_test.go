@@ -40,8 +40,12 @@ func TestSevenZipAndSquashfs(t *testing.T) {
 		cases = append(cases,
 			archiveCase{name, data + zeros(100), sampleTree, nil},
 			archiveCase{name + " amid others", amid["-"], amid, nil},
-			archiveCase{name + " and more", data + "more", withMore, nil},
-			archiveCase{name + " cut", data[:len(data)-9], nil, byPath{"-": "cut short"}})
+			archiveCase{name + " and more", data + "more", withMore, nil})
+		bothWays(t, data[:len(data)-9], nil, func(t *testing.T, r *record) {
+			if !maps.Equal(r.skips, byPath{"-": errCut.Error()}) {
+				t.Errorf("%s, cut short: skipped %q", name, r.skips)
+			}
+		})
 	}
 	runCases(t, nil, cases)
 }

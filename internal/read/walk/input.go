@@ -68,8 +68,10 @@ func (in *input) read(c content) error {
 	switch f := magic.Sniff(head); {
 	case f == magic.GitPack: // a search would find some versions of some files, at great cost
 		return cannotOpen(f)
-	case f == nil || f.Role == magic.Closed:
-		return in.readLeaf(c, f)
+	case f == nil:
+		return in.readLeaf(c, nil)
+	case f.Role == magic.Closed:
+		return in.readLeaf(c, cannotOpen(f))
 	case c.depth >= MaxDepth:
 		return errDepth
 	case f == magic.Tar:
@@ -94,9 +96,10 @@ func (in *input) readIndexed(c content, f *magic.Format) error {
 		return cmp.Or(broken, in.readZip(c))
 	}
 	a, err := in.readArchive(f, c)
-	if a.real {
-		in.readRest(c, a.size)
+	if !a.real {
+		return in.readLeaf(c, cmp.Or(broken, err))
 	}
+	in.readRest(c, a.size)
 	return cmp.Or(broken, err)
 }
 

@@ -16,16 +16,16 @@ import (
 // searched for functions like any other bytes.
 const maxOtherText = 4 << 20
 
-// readLeaf visits and searches a file that gowm does not open as an archive.
-// If closed is not nil, the file starts as that format.
-func (in *input) readLeaf(c content, closed *magic.Format) error {
+// readLeaf visits and searches a file that is no archive, or else an archive
+// that could not be opened, for the reason that unopened gives.
+func (in *input) readLeaf(c content, unopened error) error {
 	c, broken := in.keep(c)
 	if c.store == nil {
 		return broken
 	}
 	defer c.store.release()
-	s := &search{input: in, c: c}
-	f := s.identify(closed)
+	s := &search{input: in, c: c, unread: unopened}
+	f := s.identify()
 
 	// A program is read while it is searched. Any other file must wait, to be
 	// told what came of the search.
@@ -47,13 +47,11 @@ func (in *input) readLeaf(c content, closed *magic.Format) error {
 
 // identify tells which reader the searched file is for, by its start. What that
 // reader will cover, the search need not.
-func (s *search) identify(closed *magic.Format) (f File) {
+func (s *search) identify() (f File) {
 	c := s.c
 	switch head, err := c.head(); {
-	case err != nil:
-		s.unread = err
-	case closed != nil:
-		s.unread = cannotOpen(closed)
+	case err != nil || s.unread != nil:
+		s.unread = cmp.Or(s.unread, err)
 	case exe.Sniff(head):
 		f.Programs, err = exe.Open(c.section(), c.size)
 		if err != nil && !errors.Is(err, exe.ErrFormat) {

@@ -5,14 +5,15 @@ import (
 	"slices"
 
 	"github.com/gowm/gowm/internal/read/machine/exe"
+	"github.com/gowm/gowm/internal/read/machine/isa"
 	"github.com/gowm/gowm/internal/read/walk/magic"
 )
 
 // programs is what a search knows of the programs in its file.
 //
-// The search goes on through a program, code and all, and does not skip what
-// the headers describe. In a dump or a disk image, a header may be followed by
-// something else than the rest of its file.
+// The search does not skip what their headers call code, but only the Go
+// functions that it meets there. Data may share a segment with code, and in a
+// dump or a disk image, a header need not be followed by the rest of its file.
 type programs struct {
 	recent     []placedProgram
 	programEnd int64 // the furthest that any reaches
@@ -47,10 +48,15 @@ func (ps *programs) isMetadata(offset int64) bool {
 }
 
 // isSwept reports whether code for arch, from first to last, is read as part of
-// a program that was found before. To be in step with it, first must be aligned.
+// a program that was found before. To be in step with it, first must be aligned
+// as instructions are.
 func (ps *programs) isSwept(arch string, first, last int64) bool {
+	unit := int64(1)
+	if set := isa.For(arch); set != nil {
+		unit = int64(set.Unit)
+	}
 	return slices.ContainsFunc(ps.recent, func(p placedProgram) bool {
-		return p.Arch == arch && (first-p.at)%4 == 0 && p.IsCode(first-p.at) && p.IsCode(last-p.at)
+		return p.Arch == arch && (first-p.at)%unit == 0 && p.IsCode(first-p.at) && p.IsCode(last-p.at)
 	})
 }
 

@@ -59,7 +59,11 @@ func recorder(t testing.TB) (*Walker, *record) {
 func describe(f File) string {
 	readers := [][]string{Other: nil, Text: {"text"}, Wasm: {"wasm"}}[f.Kind]
 	for _, p := range f.Programs {
-		readers = append(readers, p.Format+" "+p.Arch)
+		reader := p.Format + " " + p.Arch
+		if p.Fault != nil {
+			reader += " " + p.Fault.Error()
+		}
+		readers = append(readers, reader)
 	}
 	return strings.Join(readers, ", ")
 }

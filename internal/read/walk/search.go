@@ -55,7 +55,7 @@ func (s *search) run() error {
 }
 
 // block searches the first n bytes of b, which lies at s.next. It stops early
-// at an archive or stream, and leaves s.next after that.
+// at what needs no more searching, and leaves s.next after that.
 func (s *search) block(b []byte, n int) {
 	start := s.next
 	s.next += int64(n)
@@ -92,6 +92,8 @@ func (s *search) isExplained(offset int64) bool {
 func (s *search) signature(f *magic.Format, at int64, b []byte) int64 {
 	var try func(*magic.Format, content) attempt
 	switch {
+	case f.Role == magic.Code && s.isSwept(f.Name, at, at+blockSize):
+		return blockSize // what follows the start of a function is more code
 	case f.Role == magic.Code:
 		s.addPrologue(f.Name, at)
 	case f.Role == magic.Trace:
@@ -115,7 +117,11 @@ func (s *search) signature(f *magic.Format, at int64, b []byte) int64 {
 		if !s.isExplained(at) && s.mayTry(f, at) && s.mayBeZlib(b) {
 			try = s.tryStream
 		}
-	case f.Role == magic.Stream, f.Role == magic.Encoded:
+	case f.Role == magic.Encoded:
+		if s.mayTry(f, at) && s.mayBeEncoded(f, b) {
+			try = s.tryStream
+		}
+	case f.Role == magic.Stream:
 		try = s.tryStream
 	}
 	if try == nil || !s.mayTry(f, at) {
@@ -128,42 +134,6 @@ func (s *search) signature(f *magic.Format, at int64, b []byte) int64 {
 		s.charge(f, a.work+falseStartCost)
 	}
 	return a.size
-}
-
-// An attempt is what came of trying to read from a signature on.
-type attempt struct {
-	real bool  // the signature was not there by chance
-	size int64 // the bytes that were read as a member, and need no search
-	work int64 // the bytes that it read or made, and that size does not account for
-}
-
-// An attempt may read far and then fail, so a file full of signatures could
-// take quadratic time. Each format is therefore allowed only so much work that
-// does not move the search forward. The costs are in bytes that take as long.
-const (
-	falseStartCost = 16 << 10
-	zlibProbeCost  = 64
-	freeWaste      = 64 << 20
-)
-
-// mayTry reports whether f has any of its allowance left. That grows as the
-// search goes on, so that what follows a run of false signatures is still found.
-func (s *search) mayTry(f *magic.Format, at int64) bool {
-	if s.waste[f] <= freeWaste+s.c.size+at {
-		return true
-	}
-	if f.Role != magic.Media { // a picture that is not tried only fails to be excused
-		s.unread = cmp.Or(s.unread, error(errFalseStarts))
-	}
-	return false
-}
-
-func (s *search) charge(f *magic.Format, work int64) {
-	if s.waste == nil {
-		s.waste = map[*magic.Format]int64{}
-	}
-	s.waste[f] += work
-	s.spend(work) // run sees if this ends the input
 }
 
 // whatIsUnread returns the best reason to doubt that all was found, or nil.

@@ -1,6 +1,7 @@
 package walk
 
 import (
+	"archive/zip"
 	"bytes"
 	"context"
 	"debug/elf"
@@ -11,11 +12,13 @@ import (
 	"fmt"
 	"image"
 	"image/png"
+	"io"
 	"maps"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/gowm/gowm/internal/read/machine/exe"
 	"github.com/gowm/gowm/internal/read/walk/magic"
 )
 
@@ -31,6 +34,15 @@ func elfOf(kind elf.Type, machine elf.Machine, code string) string {
 		elf.Header64{Ident: [16]byte{0x7f, 'E', 'L', 'F', 2, 1, 1}, Type: uint16(kind), Machine: uint16(machine), Phoff: 64, Phentsize: 56, Phnum: 1},
 		elf.Prog64{Type: uint32(elf.PT_LOAD), Flags: uint32(elf.PF_X), Off: headers, Filesz: uint64(len(code))},
 	}))) + code
+}
+
+// zipWithGap has the given bytes between its one member and its directory.
+func zipWithGap(gap string) string {
+	var b bytes.Buffer
+	w := zip.NewWriter(&b)
+	must(io.WriteString(must(w.CreateRaw(&zip.FileHeader{Name: "a.go", CompressedSize64: 2, UncompressedSize64: 2})), "aa"+gap))
+	check(w.Close())
+	return b.String()
 }
 
 func pngOf(pixels string) string {
@@ -111,6 +123,7 @@ func searchCases() []searchCase {
 
 		{"bare code", "\x00" + amd64Function + "\x00" + arm64Function + amd64Function, byPath{"-": "bare code amd64, bare code arm64"}, nil},
 		{"bare code in a program", program + much, byPath{"-": x86, "-!@0x88": "bare code amd64"}, nil},
+		{"checks at odd places in a program", elfOf(elf.ET_EXEC, elf.EM_X86_64, "\x90"+much), byPath{"-": x86}, nil},
 		{"a constant in a program", program + arm64Function, byPath{"-": x86}, nil},
 		{"Go in an unknown format", "\x00" + buildInfo, nil, byPath{"-": "Go program in a format"}},
 		{"Go with bare code", much + buildInfo, byPath{"-": "bare code amd64"}, nil},
@@ -127,6 +140,8 @@ func searchCases() []searchCase {
 		{"base64", base64.StdEncoding.EncodeToString([]byte(random)), text, byPath{"-": "encoded bytes"}},
 		{"base32", base32.StdEncoding.EncodeToString([]byte(random)), text, byPath{"-": "encoded bytes"}},
 
+		{"program that a zip does not list", zipWithGap(program + zeros(2*zipGap)), byPath{"-!@0x24": x86, "-!a.go": "text"}, nil},
+		{"core file without the code", elfOf(elf.ET_CORE, elf.EM_X86_64, "vdso"), byPath{"-": x86 + " " + exe.ErrNoCode.Error()}, nil},
 		{"installer", program + cabinet, byPath{"-": x86}, byPath{"-": "MSI installer or other cabinet at 0x88"}},
 		{"stream cut short", "\x00" + gzipOf(program + noise(40_000))[:39_000], byPath{"-!@0x1": x86}, byPath{"-!@0x1": "cut short"}},
 		{"signatures as constants", program + allSignatures, byPath{"-": x86}, nil},

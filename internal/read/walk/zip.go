@@ -41,6 +41,7 @@ func (in *input) readZip(c content) error {
 
 	// Members that do not overlap cannot add up to more than the whole.
 	room := uint64(c.size)
+	var listed []span
 	for _, f := range z.File {
 		if err := in.nextMember(); err != nil {
 			return err
@@ -58,9 +59,11 @@ func (in *input) readZip(c content) error {
 		default:
 			room -= f.CompressedSize64
 			data := content{size: int64(f.CompressedSize64)}.within(c, offset)
+			listed = append(listed, span{offset, offset + data.size})
 			in.report(m, in.readZipMember(m, data, &f.FileHeader))
 		}
 	}
+	in.readZipGaps(c, listed, directory.reserved/zipDirectoryCost)
 	return nil
 }
 

@@ -83,7 +83,7 @@ func (f *File) addSections(c class, sections []elfSection, relocatable bool) {
 			f.fail(ErrCutShort)
 		}
 		f.reach(s.Offset, s.Size)
-		if s.flags&elf.SHF_COMPRESSED != 0 {
+		if s.flags&elf.SHF_COMPRESSED != 0 || s.kind == elf.SHT_GNU_HASH {
 			f.metadata = append(f.metadata, s.Range)
 		}
 		if code {

@@ -18,7 +18,8 @@ func (f *File) End() int64 { return int64(f.src.base + f.end) }
 func (f *File) IsCode(offset int64) bool { return f.holds(f.Code, offset) }
 
 // IsMetadata reports whether the byte at offset is debug information that the
-// linker compressed, or the hashes of a signature. Both look like random bytes.
+// linker compressed, or the hashes of a signature or of symbols. All of those
+// look like random bytes.
 func (f *File) IsMetadata(offset int64) bool { return f.holds(f.metadata, offset) }
 
 func (f *File) holds(ranges []Range, offset int64) bool {

@@ -51,8 +51,8 @@ var (
 // formats, encoded: gzip's becomes "H4sI", "1f8b08" and `\x1f\x8b\x08`. So a
 // match tells where decoding must start, which the text alone would not.
 func encodedFormats(inner []*Format) []*Format {
-	b64 := &Format{Role: Encoded, encoding: base64Text, check: base64Text.continues}
-	hex := &Format{Role: Encoded, encoding: hexText, check: hexText.continues}
+	b64 := &Format{Role: Encoded, encoding: base64Text}
+	hex := &Format{Role: Encoded, encoding: hexText}
 	starts := []string{"MZ\x90", "MZx", "\x00\x00\x00\x18ft", "\x00\x00\x00\x1cft", "\x00\x00\x00\x20ft"} // as linkers write PE, and as MP4 begins
 	for _, f := range inner {
 		for _, s := range f.signatures {
@@ -72,24 +72,21 @@ func encodedFormats(inner []*Format) []*Format {
 	return []*Format{b64, hex}
 }
 
-// continues reports whether b starts with minEncoded characters of e, which
-// decode to the start of something known.
-func (e *encoding) continues(b []byte, _ int64) bool {
+// Decodes reports whether b starts with enough of an Encoded format's text, and
+// that decodes to the start of something known. It is too slow for Find to ask.
+func (f *Format) Decodes(b []byte) bool {
 	if len(b) < minEncoded {
 		return false
 	}
 	var decoded [minEncoded]byte
-	d := decoder{encoding: e}
+	d := decoder{encoding: f.encoding}
 	n, used := d.decode(decoded[:], b[:minEncoded])
 	if used < minEncoded {
 		return false
 	}
-	const anySize = 1 << 62
-	_, f := Find(decoded[:n], 1, anySize)
-	if f == nil && n > 4 {
-		_, f = Find(decoded[4:n], 1, anySize) // past the Lead of MP4
-	}
-	return f != nil
+	const anySize, longestLead = 1 << 62, 4
+	at, inner := Find(decoded[:n], min(n, longestLead+1), anySize)
+	return inner != nil && at == inner.Lead
 }
 
 // Decode returns a reader of what an Encoded format's text stands for. It ends

@@ -53,7 +53,7 @@ func Find(b []byte, n int, left int64) (at int, f *Format) {
 // start some signature, or else len(b). A search spends most of its time here.
 func nextPair(b []byte, at int) int {
 	for ; at+8 <= len(b); at += 7 {
-		w := le.Uint64(b[at:])
+		w := le.Uint64(b[at : at+8])
 		if pairs[uint16(w)]|pairs[uint16(w>>8)]|pairs[uint16(w>>16)]|pairs[uint16(w>>24)]|
 			pairs[uint16(w>>32)]|pairs[uint16(w>>40)]|pairs[uint16(w>>48)] != 0 {
 			break
