@@ -1,10 +1,12 @@
 package extract_test
 
 import (
+	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/gowm/gowm/extract"
@@ -33,7 +35,29 @@ func TestChanceMatches(t *testing.T) {
 	for _, width := range slices.Sorted(maps.Keys(counts)) {
 		t.Logf("%3d bits: %d readings with no repair, %d with one", width, counts[width][0], counts[width][1])
 	}
+	skipped, files := map[string]bool{}, countFiles(paths)
+	for _, s := range r.Skipped {
+		file, _, _ := strings.Cut(s.Path, "!")
+		skipped[file] = true
+		t.Logf("skipped %s: %s", s.Path, s.Reason)
+	}
+	t.Logf("%d of %d files were skipped, or have a part that was", len(skipped), files)
+	if 200*len(skipped) >= files {
+		t.Error("that is 1 in 200 or more")
+	}
 	for _, m := range r.Marks {
 		t.Errorf("the mark %s at %+v", m.W, m.Place)
 	}
+}
+
+func countFiles(paths []string) (n int) {
+	for _, path := range paths {
+		filepath.WalkDir(path, func(_ string, e fs.DirEntry, err error) error {
+			if err == nil && e.Type().IsRegular() {
+				n++
+			}
+			return nil
+		})
+	}
+	return n
 }

@@ -14,15 +14,21 @@ import (
 )
 
 // BenchmarkPeers builds testdata/programs/tally, or else the main package in
-// the folder that GOWM_PROGRAM names.
+// the folder that GOWM_PROGRAM names. GOWM_BEFORE may name an older gowm, to
+// compare the scan of a binary with.
 func BenchmarkPeers(b *testing.B) {
 	gowm := buildGowm(b)
 	compiler := filepath.Join(strings.TrimSpace(marktest.Go(b, "", nil, "env", "GOTOOLDIR")), "compile")
-	b.Run("extract-binary", func(b *testing.B) {
-		compare(b, 21, true, func() (run, run) {
-			return run{args: []string{gowm, "extract", compiler}, mayFail: true}, run{args: []string{"sha256sum", compiler}}
-		})
-	})
+	scanAgainst := func(peer run) func(*testing.B) {
+		return func(b *testing.B) {
+			compare(b, 21, true, func() (run, run) { return run{args: []string{gowm, "extract", compiler}, mayFail: true}, peer })
+		}
+	}
+	b.Run("extract-binary", scanAgainst(run{args: []string{"sha256sum", compiler}}))
+	b.Run("extract-binary-openssl", scanAgainst(run{args: []string{"openssl", "dgst", "-sha256", compiler}}))
+	if before := os.Getenv("GOWM_BEFORE"); before != "" {
+		b.Run("extract-binary-before", scanAgainst(run{args: []string{before, "extract", compiler}, mayFail: true}))
+	}
 
 	src := filepath.Join(marktest.GOROOT(b), "src")
 	b.Run("extract-source", func(b *testing.B) {

@@ -55,7 +55,7 @@ func (r run) measure(b *testing.B) cost {
 // compare runs gowm and its peer in turn, and reports the median times and the
 // highest peak. With warm set, a first round fills the caches and is not counted.
 func compare(b *testing.B, rounds int, warm bool, round func() (gowm, peer run)) {
-	var own, peers []float64
+	var own, peers, cpuRatios []float64
 	peak := 0.0
 	if warm {
 		gowm, peer := round()
@@ -64,11 +64,13 @@ func compare(b *testing.B, rounds int, warm bool, round func() (gowm, peer run))
 	}
 	for range rounds {
 		gowm, peer := round()
-		c := gowm.measure(b)
-		own, peers, peak = append(own, c.seconds), append(peers, peer.measure(b).seconds), max(peak, c.megabytes)
+		c, p := gowm.measure(b), peer.measure(b)
+		own, peers, peak = append(own, c.seconds), append(peers, p.seconds), max(peak, c.megabytes)
+		cpuRatios = append(cpuRatios, c.cpuSeconds/p.cpuSeconds)
 	}
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(median(own)/median(peers), "ratio")
+	b.ReportMetric(median(cpuRatios), "cpu-ratio")
 	b.ReportMetric(median(own), "gowm-s")
 	b.ReportMetric(median(peers), "peer-s")
 	b.ReportMetric(peak, "peak-MB")

@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"io"
 	"math/big"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
@@ -34,6 +35,7 @@ func BenchmarkScale(b *testing.B) {
 	}{
 		{"binary-MB", 100, func(w io.Writer, mb int64) { writeBinary(b, w, mb*1e6, compiler, marked) }},
 		{"image-MB", 500, func(w io.Writer, mb int64) { writeImage(b, w, mb*1e6, compiler, marked) }},
+		{"false-signatures-MB", 100, func(w io.Writer, mb int64) { writeFalseSignatures(b, w, mb*1e6, marked) }},
 		{"branches", 10_000, writeFunction},
 	} {
 		for _, size := range []int64{c.size, 10 * c.size} {
@@ -47,6 +49,7 @@ func BenchmarkScale(b *testing.B) {
 				got := run{args: []string{gowm, "extract", "-w", "12", f.Name()}}.measure(b)
 				b.ReportMetric(0, "ns/op")
 				b.ReportMetric(got.seconds, "s")
+				b.ReportMetric(got.cpuSeconds, "cpu-s")
 				b.ReportMetric(got.megabytes, "peak-MB")
 			})
 		}
@@ -66,6 +69,25 @@ func writeFunction(w io.Writer, branches int64) {
 		fmt.Fprintf(w, "M%d: n = n*5 + 1; if n&64 == 0 { goto M%d }\n", i+1, max(i-i%7, 0))
 	}
 	fmt.Fprintln(w, marktest.Text(big.NewInt(12)), "}")
+}
+
+// writeFalseSignatures writes the starts of real and made-up files, each cut off
+// after 2 to 200 bytes, and then last.
+func writeFalseSignatures(b *testing.B, w io.Writer, size int64, last string) {
+	program, err := os.ReadFile(last)
+	check(b, err)
+	starts := []string{
+		string(program[:200]), "MZ\x90\x00", "\xcf\xfa\xed\xfe\x07\x00\x00\x01\x03\x00\x00\x00\x02\x00\x00\x00", "\x00asm\x01\x00\x00\x00",
+		"PK\x03\x04\x14\x00\x08\x00\x08" + strings.Repeat("\x00", 17) + "\x01\x00\x00\x00a", "7z\xbc\xaf\x27\x1c\x00\x04", "hsqs",
+		"\x1f\x8b\x08\x00\x00\x00\x00\x00\x00\x03", "\x78\x9c", "BZh91AY&SY", "\xfd7zXZ\x00\x00\x04\xe6\xd6\xb4\x46", "\x28\xb5\x2f\xfd", "\x04\x22\x4d\x18",
+		"\x89PNG\r\n\x1a\n", "\xff\xd8\xff\xe0", "%PDF-1.7\n", "H4sI", "\nfunc f(",
+	}
+	random := rand.New(rand.NewPCG(1, 2))
+	for size > 0 {
+		n, _ := io.WriteString(w, starts[random.IntN(len(starts))]) // the caller's Flush reports an error
+		size -= int64(n)
+	}
+	w.Write(program)
 }
 
 // writeBinary writes an ELF file whose code is that of filler, over and over,
