@@ -102,12 +102,17 @@ func isNoNextStream(err error) bool {
 // newZstdReader reserves the largest window, since any later frame may use it.
 func (in *input) newZstdReader(src *cursor) (io.Reader, func(), error) {
 	var h zstd.Header
-	if head, _ := src.Peek(zstd.HeaderMaxSize); h.Decode(head) != nil || h.Skippable {
+	switch head, _ := src.Peek(zstd.HeaderMaxSize); {
+	case h.Decode(head) != nil: // it will fail at once
+	case h.Skippable:
 		h.WindowSize = MaxWindow
-	} else if h.SingleSegment {
+	case h.SingleSegment:
 		h.WindowSize = h.FrameContentSize
 	}
-	if err := in.spend(int64(min(h.WindowSize, MaxWindow)) / windowSetup); err != nil {
+	if h.WindowSize > MaxWindow {
+		return nil, nil, errWindow
+	}
+	if err := in.spend(int64(h.WindowSize) / windowSetup); err != nil {
 		return nil, nil, err
 	}
 	if err := in.reserve(MaxWindow); err != nil {

@@ -51,7 +51,9 @@ func (in *input) readSevenZipMembers(c content) error {
 		}
 		switch m := c.member(f.Name, int64(min(f.UncompressedSize, math.MaxInt64))); {
 		case f.Mode().IsDir() && m.size == 0:
-		case m.size > 0 && broken[f.Stream]:
+		case m.size == 0:
+			in.report(m, in.read(m.within(c, 0)))
+		case broken[f.Stream]:
 			in.report(m, errDamaged)
 		default:
 			if err := in.readSevenZipMember(m, f); err != nil {

@@ -29,11 +29,11 @@ func (in *input) readSquashfs(c content) (attempt, error) {
 	if err != nil {
 		return attempt{work: 2 * falseStartCost}, err
 	}
-	return attempt{real: true, size: img.Size}, in.readSquashfsFolder(c, root, "", map[uint32]bool{root.Number: true})
+	return attempt{real: true, size: img.Size}, in.readSquashfsFolder(c, root, "", map[int64]bool{root.Inode: true})
 }
 
 // readSquashfsFolder reads each inode once, under the first of its names.
-func (in *input) readSquashfsFolder(c content, folder *squashfs.File, prefix string, seen map[uint32]bool) error {
+func (in *input) readSquashfsFolder(c content, folder *squashfs.File, prefix string, seen map[int64]bool) error {
 	if len(prefix) > MaxName {
 		return errDamaged
 	}
@@ -41,8 +41,8 @@ func (in *input) readSquashfsFolder(c content, folder *squashfs.File, prefix str
 		if err := in.nextMember(); err != nil {
 			return err
 		}
-		m, again := c.member(prefix+f.Name, f.Size), seen[f.Number]
-		seen[f.Number] = true
+		m, again := c.member(prefix+f.Name, f.Size), seen[f.Inode]
+		seen[f.Inode] = true
 		switch {
 		case again:
 			in.pass(m.path, "a link")

@@ -20,7 +20,7 @@ var closedFormats = []*Format{
 
 	{Role: Closed, Name: "an MSI installer or other cabinet", Step: use7z, signatures: []string{"MSCF\x00\x00\x00\x00????\x00\x00\x00\x00????\x00\x00\x00\x00\x03\x01"}, check: sizeFits(8)},
 	{Role: Closed, Name: "an NSIS installer", Step: use7z, signatures: []string{"\xef\xbe\xad\xdeNullsoftInst"}, check: isNSIS},
-	{Role: Closed, Name: "an Inno Setup installer", Step: "unpack it first, with innoextract", signatures: []string{"Inno Setup Setup Data (?.?.?)"}, check: isInnoSetup},
+	{Role: Closed, Name: "an Inno Setup installer", Step: "unpack it first, with innoextract", signatures: []string{"Inno Setup Setup Data ("}, check: isInnoSetup},
 	atStart("a macOS installer or other xar archive", use7z, "xar!\x00"),
 
 	{Role: Closed, Name: "a DMG image", Step: use7z, signatures: []string{"koly\x00\x00\x00\x04\x00\x00\x02\x00"}, check: isLastSector},

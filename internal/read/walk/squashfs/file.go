@@ -8,10 +8,10 @@ import (
 
 // A File is an entry of an image, as its inode describes it.
 type File struct {
-	Name   string
-	Type   fs.FileMode // zero for a plain file
-	Size   int64       // of a folder, that of its listing
-	Number uint32      // of the inode, which hard links share
+	Name  string
+	Type  fs.FileMode // zero for a plain file
+	Size  int64       // of a folder, that of its listing
+	Inode int64       // where it is in its table; hard links share one
 
 	table    table // at a folder's listing, or at the sizes of a plain file's blocks
 	start    int64 // of the first block
@@ -30,7 +30,7 @@ func (img *Image) inode(block int64, at uint16) (*File, error) {
 	const folder, plain, link, longFolder, longPlain, longLink = 1, 2, 3, 8, 9, 10
 	t := table{img: img, block: img.Inodes + block, at: int(at)}
 	header := t.bytes(16)
-	f := &File{Number: le.Uint32(header[12:])}
+	f := &File{Inode: block<<16 | int64(at)}
 	listing := func(block uint32, at uint16, size uint32) {
 		f.Type, f.table = fs.ModeDir, table{img: img, block: img.Listings + int64(block), at: int(at)}
 		f.Size = int64(size) - 3 // it counts "." and "..", which are not stored
