@@ -8,7 +8,7 @@ FUZZTIME ?= 5m
 GARBLE = mvdan.cc/garble@v0.17.0
 LONG = GOWM_LONG=1 PATH="$(CURDIR)/bin:$$PATH" $(GO) test -count=1 -timeout 0
 
-.PHONY: gowm demo test lint differential outside long matrix stamps stdlib resilience chance fuzz bench bench-overhead bench-layouts bench-scale bench-codec dist clean
+.PHONY: gowm demo test lint differential outside long matrix stamps stdlib resilience chance forms fuzz bench bench-overhead bench-layouts bench-scale bench-codec dist clean
 
 gowm:
 	$(GO) build -o bin/ ./cmd/gowm
@@ -63,6 +63,9 @@ resilience: bin/garble
 
 chance:
 	$(LONG) -v -run TestChanceMatches ./extract
+
+forms:
+	$(LONG) -v ./internal/testkit/forms
 
 fuzz:
 	@set -e; for pkg in $$($(GO) list ./...); do \

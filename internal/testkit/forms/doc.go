@@ -1,0 +1,10 @@
+// Package forms holds the test that "make forms" runs. It packs a marked program
+// in each form that a leak may take, with the form's real tool, and checks that
+// gowm finds the mark or names what it did not read.
+//
+// It runs on Linux, and needs these Debian packages:
+//
+//	7zip binutils bzip2 cpio dmg2img dosfstools e2fsprogs ffmpeg
+//	gcc-mingw-w64-x86-64-win32 gdb git lz4 makeself mtools nsis openssl python3
+//	qemu-utils rpm sharutils squashfs-tools wixl xorriso xz-utils zip zstd
+package forms
