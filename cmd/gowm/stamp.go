@@ -56,6 +56,8 @@ func (c *stampFlags) run(args arguments) error {
 		return errors.New("stamp takes one master, as in 'gowm stamp -text acme-0042 -o app app.master'")
 	case c.out == "":
 		return errors.New("stamp needs -o to name the copy, or -o - for standard output")
+	case os.IsPathSeparator(c.out[len(c.out)-1]):
+		return fmt.Errorf("-o names a folder; add the copy's name, as in %sapp", c.out)
 	case c.out == stdout && c.json:
 		return errors.New("-o - and -json would both write to standard output; give one of them")
 	case c.out == stdout && term.IsTerminal(int(os.Stdout.Fd())):
