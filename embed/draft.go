@@ -28,7 +28,12 @@ type draft struct {
 func (r request) draft(ctx context.Context, prog *program.Program, want place.Request, removals []removal,
 	choose func(place.Request) ([]place.Placement, []program.Skip)) (d draft, err error) {
 	for round := 1; ; round++ {
-		d.placed, d.skipped = choose(want)
+		for again := true; again; {
+			d.placed, d.skipped = choose(want)
+			if again, err = confirmBranches(ctx, prog, d.placed); err != nil {
+				return d, err
+			}
+		}
 		if d.edits, err = r.renderEdits(d.placed, removals); err != nil || len(d.edits) == 0 {
 			return d, err
 		}
@@ -53,6 +58,21 @@ func (r request) draft(ctx context.Context, prog *program.Program, want place.Re
 			}
 		}
 	}
+}
+
+// confirmBranches has the compiler check the cold branches of the packages in
+// which one was chosen, and reports whether the choice must be made again.
+func confirmBranches(ctx context.Context, prog *program.Program, placed []place.Placement) (again bool, err error) {
+	for _, at := range placed {
+		if at.Branch != nil {
+			learnt, err := prog.ConfirmCold(ctx, at.Host.Pkg)
+			if err != nil {
+				return false, err
+			}
+			again = again || learnt
+		}
+	}
+	return again, nil
 }
 
 // warn adds a warning to the new graphs in some hosts.

@@ -4,9 +4,10 @@
 // written into the source, shown as a diff, or written as an overlay for the go
 // command. [Build] is go build with a mark, and leaves the source alone.
 //
-// A mark is one statement at the top of its host function, behind a guard that
-// is false for every input. The program does what it did before, and pays a few
-// instructions for each call of a host.
+// A mark is one statement at the top of its host function, or of a branch that
+// only a failing call takes, behind a guard that is false for every input. The
+// program does what it did before, and pays a few instructions for each guard
+// that it comes to.
 //
 // The package runs the go command on the packages, so they must be trusted.
 package embed
@@ -61,6 +62,11 @@ type Host struct {
 	// Existing is set if the mark was there already.
 	Existing bool `json:"existing"`
 
+	// Added is set if the function is an init that is added for the mark, and
+	// Cold if the mark goes into a branch that only a failing call takes.
+	Added bool `json:"added,omitempty"`
+	Cold  bool `json:"cold,omitempty"`
+
 	// Cost says what the program pays, and Warnings what may go wrong.
 	Cost     string   `json:"cost,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`
@@ -70,6 +76,15 @@ type Host struct {
 type Skip struct {
 	Package string `json:"package"`
 	Reason  string `json:"reason"`
+}
+
+// A Reach says how surely the programs that use a library will hold its mark.
+type Reach struct {
+	Package  string `json:"package"`
+	Exported int    `json:"exported"` // how many functions and methods it exports
+
+	// Missed names those that a program might call, and yet hold no readable mark.
+	Missed []string `json:"missed,omitempty"`
 }
 
 // A ConflictError reports a mark of another value that is already there.
@@ -89,6 +104,7 @@ type Plan struct {
 	Hosts   []Host
 	Skipped []Skip
 	Removed []Host // where Replace takes marks out
+	Reach   []Reach
 
 	req     request
 	edits   []*splice.Edit
@@ -99,9 +115,10 @@ type Plan struct {
 // command takes them. It has read the mark back from the new text, and compiled
 // that, by the time it returns.
 //
-// Each package gets one copy of a plain mark. The pieces of a keyed mark are
-// spread over the packages, so that each program among them has a whole set,
-// and so has each library that no other of them imports.
+// Unless opts.Func names the host, a program that calls any exported function or
+// method of a library will hold a readable mark, and so will the library's main
+// file. Each program among the packages gets every piece of a keyed mark. Marks
+// that are there already stay, and only what is missing is added.
 func Prepare(ctx context.Context, v mark.Value, patterns []string, opts Options) (*Plan, error) {
 	r, err := newRequest(ctx, patterns, opts)
 	if err == nil {
@@ -115,6 +132,9 @@ func Prepare(ctx context.Context, v mark.Value, patterns []string, opts Options)
 		return nil, err
 	}
 	kept, removals, err := r.survey(prog.Named)
+	if err == nil {
+		err = r.checkNeighbours(prog, removals)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -128,6 +148,11 @@ func Prepare(ctx context.Context, v mark.Value, patterns []string, opts Options)
 		return nil, err
 	}
 	plan := r.newPlan(d.placed, skipped, removals, d.edits)
+	for _, reach := range place.Reaches(prog, want, d.placed) {
+		if !slices.ContainsFunc(skipped, func(s program.Skip) bool { return s.Package == reach.Package }) {
+			plan.Reach = append(plan.Reach, Reach(reach))
+		}
+	}
 	if err := r.verifySource(plan.changes, d.placed); err != nil {
 		return nil, err
 	}
@@ -137,7 +162,7 @@ func Prepare(ctx context.Context, v mark.Value, patterns []string, opts Options)
 // checkRemovals keeps a package from losing its own copy of a mark and getting no other.
 func (r request) checkRemovals(removals []removal, skipped []program.Skip) error {
 	for _, s := range skipped {
-		if len(r.mark.Graphs) == 1 && slices.ContainsFunc(removals, func(gone removal) bool { return gone.host.ID.Pkg == s.Package }) {
+		if len(r.mark.Graphs) == 1 && s.Reason != place.NotNeeded && slices.ContainsFunc(removals, func(gone removal) bool { return gone.host.ID.Pkg == s.Package }) {
 			return noHostError(s)
 		}
 	}

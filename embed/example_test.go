@@ -24,7 +24,9 @@ func ExamplePrepare() {
 	for _, host := range plan.Hosts {
 		fmt.Println(host.Function, "costs", host.Cost)
 	}
-	// Output: Words costs one guard a call
+	// Output:
+	// Words costs one guard, only in a call that fails
+	// init costs one guard, once at start-up, in a new init function
 }
 
 func ExampleBuild() {

@@ -1,11 +1,13 @@
 package embed
 
 import (
+	"cmp"
 	"fmt"
 	"go/ast"
 	"go/token"
 	"math/big"
 	"slices"
+	"strings"
 
 	"github.com/gowm/gowm/internal/read/source"
 	"github.com/gowm/gowm/internal/recognize"
@@ -45,11 +47,8 @@ func (r request) graphsIn(f *program.Func) (all []existing) {
 	return all
 }
 
-// survey sorts the graphs in pkgs into those that stay and those that must go:
-// another value's, and those that -func wants elsewhere.
-func (r request) survey(pkgs []*program.Package) (kept []place.Placement, removals []removal, err error) {
-	var all []existing
-	var numbers []*big.Int
+// graphsOf returns the graphs in pkgs, and their numbers.
+func (r request) graphsOf(pkgs []*program.Package) (all []existing, numbers []*big.Int) {
 	for _, p := range pkgs {
 		for _, f := range p.Funcs {
 			for _, e := range r.graphsIn(f) {
@@ -57,6 +56,13 @@ func (r request) survey(pkgs []*program.Package) (kept []place.Placement, remova
 			}
 		}
 	}
+	return all, numbers
+}
+
+// survey sorts the graphs in pkgs into those that stay and those that must go:
+// another value's, and those that -func wants elsewhere.
+func (r request) survey(pkgs []*program.Package) (kept []place.Placement, removals []removal, err error) {
+	all, numbers := r.graphsOf(pkgs)
 	for _, e := range all {
 		// Each package has its own copy of a mark of one graph, so -func moves
 		// that only in a package that has the function.
@@ -69,7 +75,7 @@ func (r request) survey(pkgs []*program.Package) (kept []place.Placement, remova
 		switch {
 		case !r.Replace:
 			return nil, nil, &ConflictError{r.mark.Describe(e.number, numbers), at.Function, at.Path, at.Line}
-		case stmt == nil || slices.ContainsFunc(e.host.File.AST.Comments, func(c *ast.CommentGroup) bool { return stmt.Pos() < c.Pos() && c.Pos() < stmt.End() }):
+		case stmt == nil || e.host.File.HasComment(stmt):
 			return nil, nil, fmt.Errorf("%s:%d: %s is mixed with other code or comments in %s, so it cannot be removed safely; delete it by hand",
 				at.Path, at.Line, r.mark.Describe(e.number, numbers), at.Function)
 		case !slices.ContainsFunc(removals, func(other removal) bool { return other.stmt == stmt }):
@@ -77,6 +83,36 @@ func (r request) survey(pkgs []*program.Package) (kept []place.Placement, remova
 		}
 	}
 	return kept, removals, nil
+}
+
+// checkNeighbours refuses to leave a program with two customers' marks, by way
+// of packages that were not named. Plain marks may be those of different authors,
+// so one of them is in the way only if it is being replaced here.
+func (r request) checkNeighbours(prog *program.Program, removals []removal) error {
+	if r.Key == nil && len(removals) == 0 {
+		return nil
+	}
+	neighbours, err := prog.Neighbours()
+	if err != nil {
+		return err
+	}
+	all, numbers := r.graphsOf(neighbours)
+	for _, gone := range removals {
+		numbers = append(numbers, gone.number)
+	}
+	var first *big.Int
+	var others []string
+	for _, e := range all {
+		replaced := slices.ContainsFunc(removals, func(gone removal) bool { return gone.number.Cmp(e.number) == 0 })
+		if r.mark.Index(e.number) < 0 && (r.Key != nil || replaced) {
+			first, others = cmp.Or(first, e.number), append(others, e.host.ID.Pkg)
+		}
+	}
+	if first == nil {
+		return nil
+	}
+	return fmt.Errorf("a program would have two marks, so nothing was written: %s would stay in %s; name those packages too, or ./..., with -replace",
+		r.mark.Describe(first, numbers), strings.Join(slices.Compact(others), ", "))
 }
 
 func (r request) hasFunc(p *program.Package) bool {

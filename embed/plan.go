@@ -4,17 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"go/ast"
 	"slices"
 	"strings"
 
-	"github.com/gowm/gowm/codec"
 	"github.com/gowm/gowm/internal/scheme"
 	"github.com/gowm/gowm/internal/write/gocmd"
 	"github.com/gowm/gowm/internal/write/place"
 	"github.com/gowm/gowm/internal/write/program"
-	"github.com/gowm/gowm/internal/write/render"
-	"github.com/gowm/gowm/internal/write/splice"
 )
 
 // A request is what the caller of [Prepare] or [Build] asked for. Every stage is
@@ -65,54 +61,8 @@ func (r request) hosts(placed []place.Placement) (all []Host) {
 		h := r.describe(at.Host, at.Host.Decl.Pos())
 		h.Piece, h.Branches = r.mark.Piece(at.Index), len(r.mark.Graphs[at.Index])
 		h.Existing, h.Cost, h.Warnings = at.Existing, at.Cost, at.Warnings
+		h.Added, h.Cold = at.Host.New, at.Branch != nil
 		all = append(all, h)
 	}
 	return all
-}
-
-// renderEdits writes a statement for each host of new graphs, and gathers those
-// and the removals by file.
-func (r request) renderEdits(placed []place.Placement, removals []removal) (edits []*splice.Edit, err error) {
-	editOf := func(f *program.File) *splice.Edit {
-		i := slices.IndexFunc(edits, func(e *splice.Edit) bool { return e.File == f })
-		if i < 0 {
-			i, edits = len(edits), append(edits, &splice.Edit{File: f})
-		}
-		return edits[i]
-	}
-	var removed []ast.Stmt
-	for _, gone := range removals {
-		e := editOf(gone.host.File)
-		e.Removals, removed = append(e.Removals, gone.stmt), append(removed, gone.stmt)
-	}
-	held := map[*program.Func][]int{}
-	placed = slices.DeleteFunc(slices.Clone(placed), func(at place.Placement) bool { return at.Existing })
-	for _, at := range placed {
-		held[at.Host] = append(held[at.Host], at.Index)
-	}
-	for _, at := range placed {
-		f := at.Host
-		if held[f] == nil {
-			continue
-		}
-		lines, err := r.statement(render.NewSite(f.ID.Pkg+"."+f.ID.Name, f.Decl, f.Shadowed(), removed), held[f])
-		if err != nil {
-			return nil, err
-		}
-		e := editOf(f.File)
-		e.Insertions, held[f] = append(e.Insertions, splice.Insertion{Body: f.Decl.Body, Lines: lines}), nil
-	}
-	return edits, nil
-}
-
-// statement returns the text that holds the graphs with these indexes.
-func (r request) statement(site render.Site, indexes []int) (string, error) {
-	if r.blank {
-		return render.Lines(render.Blanks(site, indexes...))
-	}
-	var graphs []codec.RPG
-	for _, i := range indexes {
-		graphs = append(graphs, r.mark.Graphs[i])
-	}
-	return render.Text(site, graphs...)
 }

@@ -18,10 +18,12 @@ import (
 var embedCommand = command{
 	name: "embed", usage: "(-w N | -text S) [flags] [packages]", summary: "put a mark in source code",
 	details: `Embed adds a mark to the source of the packages; the default is ".". The mark is
-a run of branches at the top of a function, behind a test that is never true.
+a run of branches in a function, behind a test that is never true.
 
-Each package gets one copy of a plain mark. With a key, the mark is cut into
-pieces that are spread over the packages. A second run changes nothing.`,
+A library is marked in its main file, and so that a program which calls any of
+its exported functions holds the mark; that may add an init function. With a key,
+the mark is cut into pieces, any half of which are enough. A second run adds only
+what is missing.`,
 	example: "gowm embed -w 12 ./pkg",
 	define: func(flags *flag.FlagSet) func(arguments) error {
 		var c embedFlags
@@ -86,6 +88,7 @@ func (c *embedFlags) run(args arguments) error {
 		say(fmt.Sprintf("skipped %s: %s", s.Package, s.Reason))
 	}
 	warn(plan.Hosts)
+	c.warnShort(plan.Reach)
 	if c.overlay != "" {
 		say(fmt.Sprintf("the overlay hides later edits to the marked files; check with 'sha256sum -c %s' before you build", gocmd.SumsFile(c.overlay)))
 	}
@@ -100,11 +103,12 @@ func (c *embedFlags) print(plan *embed.Plan, v mark.Value) error {
 	if c.json {
 		return printJSON(struct {
 			jsonValue
-			Hosts   []embed.Host `json:"hosts"`
-			Removed []embed.Host `json:"removed"`
-			Skipped []embed.Skip `json:"skipped"`
-			Diff    string       `json:"diff,omitempty"`
-		}{newJSONValue(v, c.opts.Key), plan.Hosts, orEmpty(plan.Removed), orEmpty(plan.Skipped), diff})
+			Hosts   []embed.Host  `json:"hosts"`
+			Removed []embed.Host  `json:"removed"`
+			Skipped []embed.Skip  `json:"skipped"`
+			Reach   []embed.Reach `json:"reach"`
+			Diff    string        `json:"diff,omitempty"`
+		}{newJSONValue(v, c.opts.Key), plan.Hosts, orEmpty(plan.Removed), orEmpty(plan.Skipped), orEmpty(plan.Reach), diff})
 	}
 	var lines []string
 	for _, h := range plan.Removed {
@@ -112,6 +116,10 @@ func (c *embedFlags) print(plan *embed.Plan, v mark.Value) error {
 	}
 	for _, h := range plan.Hosts {
 		lines = append(lines, describeHost(h, v))
+	}
+	for _, r := range plan.Reach {
+		reached := r.Exported - len(r.Missed)
+		lines = append(lines, fmt.Sprintf("%s: reach %d%%: the mark comes with %d of %d exported functions and methods", r.Package, 100*reached/r.Exported, reached, r.Exported))
 	}
 	if !c.diff {
 		return printLines(lines)
@@ -132,6 +140,19 @@ func describeHost(h embed.Host, v mark.Value) string {
 		return fmt.Sprintf("%s:%d: %s already holds %s", h.Path, h.Line, h.Function, what)
 	}
 	return fmt.Sprintf("%s:%d: %s gets %s: %d branches that never run; cost: %s", h.Path, h.Line, h.Function, what, h.Branches, h.Cost)
+}
+
+// warnShort says of each library that a program could use without its mark what to do.
+func (c *embedFlags) warnShort(all []embed.Reach) {
+	advice := "give it a file that is not generated or embedded, where gowm can add an init function"
+	if c.opts.Func != "" {
+		advice = "run gowm embed again without -func, which adds what is missing"
+	}
+	for _, r := range all {
+		if len(r.Missed) > 0 {
+			say(fmt.Sprintf("warning: the reach in %s is short: a program that calls only %s may not hold the mark; %s", r.Package, r.Missed[0], advice))
+		}
+	}
 }
 
 // warn gives each warning about a function once.

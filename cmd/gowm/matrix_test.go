@@ -7,6 +7,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -85,7 +86,8 @@ func TestMatrix(t *testing.T) {
 					t.Errorf("not read whole: %+v", m)
 				}
 			}
-			if s := strings.Join(got, " "); s != "12 4000000000" && s != "4000000000 12" {
+			slices.Sort(got)
+			if strings.Join(got, " ") != "12 12 4000000000" {
 				t.Errorf("got the marks %v", got)
 			}
 			if !c.foreign && runtime.GOOS+runtime.GOARCH == "linuxamd64" {

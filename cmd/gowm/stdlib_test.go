@@ -1,9 +1,11 @@
 package main
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/gowm/gowm/extract"
 	"github.com/gowm/gowm/internal/testkit/marktest"
 )
 
@@ -22,7 +24,7 @@ func TestStandardLibrary(t *testing.T) {
 			if out := marktest.Go(t, dir, nil, "test", "-short", "./"+pkg); !strings.HasPrefix(out, "ok") {
 				t.Error(out)
 			}
-			if marks := marksIn(t, dir, nil, "./"+pkg); len(marks) != 1 || marks[0].W != "12" || marks[0].From != "ssa" {
+			if marks := marksIn(t, dir, nil, "./"+pkg); slices.ContainsFunc(marks, func(m extract.Finding) bool { return m.W != "12" || m.From != "ssa" }) {
 				t.Errorf("got %+v", marks)
 			}
 		})

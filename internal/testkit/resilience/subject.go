@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"strings"
 
-	"github.com/gowm/gowm/embed"
 	"github.com/gowm/gowm/internal/scheme"
 	"github.com/gowm/gowm/internal/testkit/transform"
 	"github.com/gowm/gowm/mark"
@@ -32,39 +31,39 @@ func fixedKey(text string) *mark.Key {
 	return key
 }
 
+// hosts are the functions of tally that trials mark, each at its top. With one
+// piece in each, a transformation meets six different surroundings.
+var hosts = []struct{ pkg, function string }{
+	{"", "main"}, {"/count", "Words"}, {"/report", "Write"}, {"/count", "Counts.Top"}, {"", "run"}, {"/report", "heading"},
+}
+
 // A Subject is the program of which each trial is a copy.
 type Subject struct {
 	program *transform.Program
-	hosts   []embed.Host // where gowm puts the pieces of a keyed mark
 	output  string
 }
 
-// NewSubject reads the module in dir, whose root is a command that needs no
-// input. It asks gowm for hosts, and runs the command to learn its output.
+// NewSubject reads testdata/programs/tally from dir, and runs it to learn its output.
 func NewSubject(ctx context.Context, dir string) (*Subject, error) {
 	program, err := transform.Load(dir)
 	if err != nil {
 		return nil, err
 	}
-	plan, err := embed.Prepare(ctx, mark.Value{}, []string{"./..."}, embed.Options{Dir: dir, Key: ownKey})
-	if err != nil {
-		return nil, err
-	}
 	output, err := run(ctx, dir, nil, "go", "run", ".")
-	return &Subject{program, plan.Hosts, output}, err
+	return &Subject{program, output}, err
 }
 
 // marking returns what puts v into a copy. A plain mark goes into one host only,
 // so that no second copy can stand in for it.
 func (s *Subject) marking(v mark.Value, key *mark.Key, rng *rand.Rand) transform.Transform {
-	hosts := s.hosts
+	hosts := hosts
 	if key == nil {
 		hosts = hosts[rng.IntN(len(hosts)):]
 	}
 	placements := placementsOf(v, key)
 	for i := range placements {
-		name := hosts[i].Function
-		placements[i].Host, placements[i].Salt = name[strings.IndexByte(name, '.')+1:], hosts[i].Package+"."+name
+		name := hosts[i].function
+		placements[i].Host, placements[i].Salt = name[strings.IndexByte(name, '.')+1:], "example.com/tally"+hosts[i].pkg+"."+name
 	}
 	return transform.Insert(placements...)
 }

@@ -22,12 +22,15 @@ func TestTrialsHoldWhatEmbedWrites(t *testing.T) {
 	if err := program.Apply(rng, subject.marking(v, ownKey, rng)); err != nil {
 		t.Fatal(err)
 	}
-	plan, err := embed.Prepare(t.Context(), v, []string{"./..."}, embed.Options{Dir: tally, Key: ownKey})
+	plan, err := embed.Prepare(t.Context(), v, nil, embed.Options{Dir: tally, Key: ownKey, Func: "main"})
 	if err != nil {
 		t.Fatal(err)
 	}
 	text, added := strings.Join(program.Files("main"), ""), 0
 	for line := range strings.Lines(plan.Diff()) {
+		if strings.HasSuffix(line, "func() {\n") {
+			break // the other pieces follow, which trials have in other hosts
+		}
 		if line, ok := strings.CutPrefix(line, "+\t"); ok {
 			added++
 			if !strings.Contains(text, line) {

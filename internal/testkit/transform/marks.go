@@ -30,7 +30,7 @@ func Insert(placements ...Placement) Transform {
 				if i < 0 {
 					return fmt.Errorf("there is no free host %q", at.Host)
 				}
-				lines, err := render.Text(render.NewSite(at.Salt, free[i].FuncDecl, nil, nil), at.Graph)
+				lines, err := render.Text(render.NewSite(at.Salt, free[i].FuncDecl, true, nil, nil), at.Graph)
 				if err != nil {
 					return err
 				}

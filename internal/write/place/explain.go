@@ -8,14 +8,21 @@ import (
 )
 
 // newPlacement also says what the user should know of a mark in f.
-func newPlacement(f *program.Func, index int, mayBeDropped bool) Placement {
-	at := Placement{Host: f, Index: index, Cost: "one guard a call"}
+func (p *placer) newPlacement(r *root, f *program.Func, index int) Placement {
+	at := Placement{Host: f, Index: index, Branch: p.branch(f), Cost: "one guard a call"}
+	if at.Branch != nil {
+		at.Cost = "one guard, only in a call that fails"
+	}
 	switch {
+	case p.reorders(f):
+		at.Cost = "one guard, once at start-up, in a new init function, for which the package's importers must wait"
+	case f.New:
+		at.Cost = "one guard, once at start-up, in a new init function"
 	case f.Startup:
 		at.Cost = "one guard, once at start-up"
 	case f.Inlinable:
 		at.Cost += ", and the function is no longer inlined"
-	case f.Hot:
+	case f.Hot && at.Branch == nil:
 		at.Cost += ", and it may be called in a loop"
 	}
 	warn := func(applies bool, warning string) {
@@ -25,15 +32,36 @@ func newPlacement(f *program.Func, index int, mayBeDropped bool) Placement {
 	}
 	warn(f.Conditional, "not every build configuration has its file, and no host was found in one that all have")
 	warn(f.MayAllocate, "it is no longer inlined, which may move its callers' values to the heap")
-	warn(mayBeDropped, "the linker drops it from programs that do not use it")
+	// A build is read back, and a library has its reach.
+	warn(!p.build && !r.library && r.link(f) < program.ProbablyLinked, "the linker drops it from programs that do not use it")
 	return at
 }
 
-// mayDrop reports whether a host that was chosen for r may be missing from a
-// program: r may not link it, or the programs that import its package did not.
-func (r *root) mayDrop(f *program.Func, all []*root) bool {
-	return r.link(f) < program.ProbablyLinked ||
-		r.library && slices.ContainsFunc(all, func(other *root) bool { return !other.library && slices.Contains(other.pkgs, f.Pkg) })
+// NotNeeded is the reason for which a package that is no root is skipped.
+const NotNeeded = "it is an example or an internal package, and needs no mark of its own; name it alone to give it one"
+
+// skips returns those of pkgs that hold nothing. With a mark of several graphs,
+// a package is not among them if a root that links it is marked.
+func (p *placer) skips(pkgs []*program.Package, roots []*root) (skipped []program.Skip) {
+	isRoot, covered := map[string]bool{}, map[*program.Package]bool{}
+	for _, r := range roots {
+		isRoot[r.pkg.Path] = true
+		marked := p.Graphs > 1 && len(p.counted(r, nil)) > 0
+		for _, in := range r.pkgs {
+			covered[in] = covered[in] || marked
+		}
+	}
+	for _, in := range pkgs {
+		if p.inPkg[in] > 0 || covered[in] {
+			continue
+		}
+		reason := whyNoHost(in, p.Func)
+		if !isRoot[in.Path] && len(in.Funcs) > 0 && len(p.placed) > 0 && p.Func == "" {
+			reason = NotNeeded
+		}
+		skipped = append(skipped, program.Skip{Package: in.Path, Reason: reason})
+	}
+	return skipped
 }
 
 // whyNoHost says why a package got nothing. named is the user's -func.
@@ -46,7 +74,7 @@ func whyNoHost(in *program.Package, named string) string {
 		}
 		return "it has no function " + named + " in this build; -func takes F or T.M"
 	}
-	funcs := slices.DeleteFunc(slices.Clone(in.Funcs), func(f *program.Func) bool { return f.Barred == program.NotBuilt })
+	funcs := slices.DeleteFunc(slices.Clone(in.Funcs), func(f *program.Func) bool { return f.Barred == program.NotBuilt || f.New })
 	if len(funcs) == 0 {
 		return "it has no function with a body"
 	}

@@ -3,8 +3,17 @@
 // It takes the facts of a [program.Program] and returns placements. It reads no
 // file and runs nothing, so the same facts always give the same hosts.
 //
-// Hosts are ranked by risk, which is how likely the linker or a build tag is to
-// drop them, and then by price, which is what the guard costs at run time.
+// Each program, and each library that others can import, is a root. A root has
+// needs, and each is met by adding only the graphs that it still lacks. Half of
+// a mark's graphs are enough to read it; a plain mark has just one.
+//
+//   - A program needs all the graphs, in functions that it links.
+//   - A library needs enough of them to be linked whichever of its exported
+//     functions is called. Those of the packages that it imports count.
+//   - A library with graphs of its own needs enough in its main file, for those
+//     who copy that alone.
+//   - The principal library needs all the graphs. Its main file is served first,
+//     so one half goes to its core, and the other to where it is sure to be linked.
 package place
 
 import (
@@ -29,149 +38,133 @@ type Placement struct {
 	Index    int
 	Existing bool
 
-	// For a new one: what the program pays, and what may go wrong.
+	// For a new one: the branch of the host that it goes into, or nil for the
+	// top; what the program pays; and what may go wrong.
+	Branch   *program.ColdBranch
 	Cost     string
 	Warnings []string
 }
 
 // InSource places a mark in the source of prog's named packages, and returns
-// those that can have no host. A mark of one graph goes into every package. One
-// of several is spread, so that each program has a whole set, and so has each
-// library that nothing else covers.
+// those that are left without one. A mark of one graph also goes into every
+// package that a root links.
 func InSource(prog *program.Program, req Request) ([]Placement, []program.Skip) {
-	p, all := placer{req, slices.Clone(req.Existing)}, roots(prog)
-	covered := map[*program.Package]bool{}
-	if req.Graphs == 1 {
-		for _, in := range prog.Named {
-			p.placeCopy(in, all)
-		}
-		return p.finish(prog.Named, covered)
-	}
-	for _, r := range all {
-		if r.library && covered[r.pkg] {
-			continue
-		}
-		p.placeSet(r, func(f *program.Func) bool { return r.mayDrop(f, all) })
+	p, roots := newPlacer(req), sourceRoots(prog, req.Func != "")
+	for _, r := range roots {
 		for _, in := range r.pkgs {
-			covered[in] = covered[in] || len(p.candidates(r, in)) > 0
+			p.exposed[in] = p.exposed[in] || r.library
 		}
 	}
-	return p.finish(prog.Named, covered)
+	for i, r := range roots {
+		if r.library && p.Func == "" {
+			p.serveLibrary(r)
+		}
+		for _, in := range r.pkgs {
+			servedLater := slices.ContainsFunc(roots[i+1:], func(later *root) bool { return later.pkg == in })
+			if p.Graphs == 1 && p.inPkg[in] == 0 && !servedLater {
+				p.fill(r, 1, func(f *program.Func) bool { return f.Pkg == in }, nil)
+			}
+		}
+		if !r.library || r.principal || p.Func != "" {
+			p.fill(r, p.Graphs, anywhere, nil)
+		}
+	}
+	return p.sorted(), p.skips(prog.Named, roots)
 }
 
 // InBuild places one whole mark in the program that main is the root of.
 func InBuild(prog *program.Program, main *program.Package, req Request) ([]Placement, []program.Skip) {
-	p := placer{req, slices.DeleteFunc(slices.Clone(req.Existing), func(at Placement) bool { return req.Avoid[at.Host] })}
-	r := newRoot(prog, main)
-	for _, importer := range r.pkgs {
-		for _, path := range importer.Imports {
-			r.rebuilds[path] += len(importer.Files)
-		}
-	}
-	p.placeSet(r, func(*program.Func) bool { return false }) // the build is read back
-	return p.finish(r.pkgs, nil)
+	p, r := newPlacer(req), newRoot(prog, main)
+	p.build = true
+	p.fill(r, p.Graphs, anywhere, nil)
+	return p.sorted(), p.skips(r.pkgs, []*root{r})
 }
 
 // A placer holds the choices that have been made so far.
 type placer struct {
 	Request
+	build   bool                      // the mark lives for one build, which is read back
+	exposed map[*program.Package]bool // other people's programs may call it, in any way
+
 	placed []Placement
+	copies []int // of each graph
+	inPkg  map[*program.Package]int
+	inFile map[*program.File]int
+	inFunc map[*program.Func]int
 }
 
-// candidates returns the functions of pkgs that r may link and that may be hosts.
-func (p *placer) candidates(r *root, pkgs ...*program.Package) (all []*program.Func) {
-	for _, in := range pkgs {
-		for _, f := range in.Funcs {
-			if f.Barred != "" || p.Avoid[f] {
-				continue
-			}
-			if p.Func != "" && f.Matches(p.Func) || p.Func == "" && !f.MayAllocate && r.link(f) > program.Unlinked {
-				all = append(all, f)
-			}
+func newPlacer(req Request) *placer {
+	p := &placer{
+		Request: req, exposed: map[*program.Package]bool{}, copies: make([]int, req.Graphs),
+		inPkg: map[*program.Package]int{}, inFile: map[*program.File]int{}, inFunc: map[*program.Func]int{},
+	}
+	for _, at := range req.Existing {
+		if at.Host.Barred != program.NotBuilt && !req.Avoid[at.Host] {
+			p.add(at)
 		}
 	}
-	return all
+	return p
 }
 
-func (p *placer) has(in *program.Package) bool {
-	return slices.ContainsFunc(p.placed, func(at Placement) bool { return at.Host.Pkg == in })
+func (p *placer) add(at Placement) {
+	p.placed = append(p.placed, at)
+	p.copies[at.Index]++
+	p.inPkg[at.Host.Pkg]++
+	p.inFile[at.Host.File]++
+	p.inFunc[at.Host]++
 }
 
-// placeCopy gives a package the mark's one graph, in the host that most of the
-// programs link or, failing that, the best one for the library's own users.
-func (p *placer) placeCopy(in *program.Package, all []*root) {
-	if p.has(in) {
-		return
-	}
-	missed := func(f *program.Func) (n int) {
-		for _, r := range all {
-			n += rank(!r.library && slices.Contains(r.pkgs, in) && r.link(f) < program.ProbablyLinked)
-		}
-		return n
-	}
-	var best *program.Func
-	var served *root
-	for _, r := range all {
-		if r.library && (r.pkg != in || best != nil) || !slices.Contains(r.pkgs, in) {
-			continue
-		}
-		for _, f := range p.candidates(r, in) {
-			if best == nil || cmp.Or(missed(f)-missed(best), r.risk(f)-r.risk(best), r.price(f)-r.price(best), r.prefer(f, best)) < 0 {
-				best, served = f, r
-			}
+// enough returns how many different graphs give the value.
+func (p *placer) enough() int { return (p.Graphs + 1) / 2 }
+
+func anywhere(*program.Func) bool { return true }
+
+// fill adds graphs until the functions of r for which within is true hold so
+// many different ones. It takes hosts for which better is true before others.
+func (p *placer) fill(r *root, want int, within, better func(*program.Func) bool) {
+	hosts := p.candidates(r, func(f *program.Func) bool { return within(f) && (p.Func != "" || !p.reorders(f)) })
+	var held []int
+	for _, at := range p.counted(r, hosts) {
+		if within(at.Host) && !slices.Contains(held, at.Index) {
+			held = append(held, at.Index)
 		}
 	}
-	if best != nil {
-		p.placed = append(p.placed, newPlacement(best, 0, served.mayDrop(best, all)))
+	for len(held) < want && len(hosts) > 0 {
+		index := p.nextGraph(r, func(index int) int { return rank(slices.Contains(held, index)) })
+		p.add(p.newPlacement(r, p.best(r, hosts, better), index))
+		held = append(held, index)
 	}
 }
 
-// placeSet gives r each graph that it does not link yet, as far apart as its
-// hosts allow.
-func (p *placer) placeSet(r *root, mayDrop func(*program.Func) bool) {
-	hosts := p.candidates(r, r.pkgs...)
-	have := make([]bool, p.Graphs)
-	inPkg, inFile, inFunc := map[*program.Package]int{}, map[*program.File]int{}, map[*program.Func]int{}
-	count := func(at Placement) {
-		have[at.Index] = true
-		inPkg[at.Host.Pkg]++
-		inFile[at.Host.File]++
-		inFunc[at.Host]++
+// counted returns the placements that r can count on as much as on any of hosts.
+func (p *placer) counted(r *root, hosts []*program.Func) []Placement {
+	bearable := greatestRisk
+	for _, f := range hosts {
+		bearable = min(bearable, r.risk(f))
 	}
+	return slices.DeleteFunc(slices.Clone(p.placed), func(at Placement) bool {
+		return !slices.Contains(r.pkgs, at.Host.Pkg) || r.risk(at.Host) > bearable
+	})
+}
+
+// nextGraph returns the graph that is least useless or, among equals, has the
+// fewest copies. So two halves of a mark make a whole where they meet.
+func (p *placer) nextGraph(r *root, useless func(index int) int) int {
+	inRoot := make([]int, p.Graphs)
 	for _, at := range p.placed {
-		if slices.Contains(r.pkgs, at.Host.Pkg) && (r.link(at.Host) >= program.ProbablyLinked || slices.Contains(hosts, at.Host)) {
-			count(at)
+		inRoot[at.Index] += rank(slices.Contains(r.pkgs, at.Host.Pkg))
+	}
+	best := 0
+	for i := range p.Graphs {
+		if cmp.Or(useless(i)-useless(best), inRoot[i]-inRoot[best], p.copies[i]-p.copies[best]) < 0 {
+			best = i
 		}
 	}
-	// If one file had more than half of the pieces, losing it would lose the mark.
-	crowds := func(f *program.Func) int { return rank(2*(inFile[f.File]+1) > p.Graphs) }
-	// A host's second piece goes in a function literal, which renumbers its own.
-	renumbers := func(f *program.Func) int { return rank(f.Literals && inFunc[f] > 0) }
-	for index := range p.Graphs {
-		if have[index] || len(hosts) == 0 {
-			continue
-		}
-		f := slices.MinFunc(hosts, func(a, b *program.Func) int {
-			return cmp.Or(
-				r.risk(a)-r.risk(b), crowds(a)-crowds(b), renumbers(a)-renumbers(b), r.price(a)-r.price(b),
-				inFunc[a]-inFunc[b], inPkg[a.Pkg]-inPkg[b.Pkg], inFile[a.File]-inFile[b.File], r.prefer(a, b),
-			)
-		})
-		p.placed = append(p.placed, newPlacement(f, index, mayDrop(f)))
-		count(p.placed[len(p.placed)-1])
-	}
+	return best
 }
 
-// finish returns the placements in order, and those of pkgs that got nothing and
-// are not covered by the mark of a package that imports them.
-func (p *placer) finish(pkgs []*program.Package, covered map[*program.Package]bool) (_ []Placement, skipped []program.Skip) {
-	for _, in := range pkgs {
-		if !covered[in] && !p.has(in) {
-			skipped = append(skipped, program.Skip{Package: in.Path, Reason: whyNoHost(in, p.Func)})
-		}
-	}
-	slices.SortStableFunc(p.placed, func(a, b Placement) int {
+func (p *placer) sorted() []Placement {
+	return slices.SortedStableFunc(slices.Values(p.placed), func(a, b Placement) int {
 		return cmp.Or(a.Index-b.Index, cmp.Compare(a.Host.ID.Pkg, b.Host.ID.Pkg))
 	})
-	return p.placed, skipped
 }

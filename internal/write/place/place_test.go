@@ -2,6 +2,8 @@ package place
 
 import (
 	"fmt"
+	"go/token"
+	"path"
 	"slices"
 	"strings"
 	"testing"
@@ -10,30 +12,46 @@ import (
 )
 
 // facts makes a program from lines such as "lib/a.go F hot calls:lib.g". A
-// package is named for its folder, and imports the packages that it calls.
+// package is named for its folder, and imports the packages that it calls. Its
+// functions are heavy unless they are light, and each file could take a new init.
 func facts(lines ...string) *program.Program {
 	prog := &program.Program{Calls: program.CallGraph{}}
 	pkgs, files := map[string]*program.Package{}, map[string]*program.File{}
 	for _, line := range lines {
 		words := strings.Fields(line)
-		name, _, _ := strings.Cut(words[0], "/")
-		if pkgs[name] == nil {
-			pkgs[name] = &program.Package{Path: name, Name: name, Imports: []string{name}}
-			prog.Named = append(prog.Named, pkgs[name])
+		has := func(word string) bool { return slices.Contains(words[2:], word) }
+		dir := path.Dir(words[0])
+		if pkgs[dir] == nil {
+			pkgs[dir] = &program.Package{Path: dir, Name: path.Base(dir), Imports: []string{dir}, Initialised: !has("leaf")}
+			prog.Named = append(prog.Named, pkgs[dir])
+			if pkgs[dir].Name == "main" {
+				prog.Mains = append(prog.Mains, pkgs[dir])
+			}
 		}
-		p := pkgs[name]
+		p := pkgs[dir]
 		if files[words[0]] == nil {
 			files[words[0]] = &program.File{Path: words[0]}
-			p.Files = append(p.Files, files[words[0]])
+			p.Funcs = append(p.Funcs, &program.Func{
+				ID: program.FuncID{Pkg: dir, Name: "init"}, Pkg: p, File: files[words[0]],
+				Startup: true, Spare: true, New: true, Conditional: has("conditional"),
+			})
+			if has("generated") {
+				p.Funcs = p.Funcs[:len(p.Funcs)-1]
+			}
 		}
-		has := func(word string) bool { return slices.Contains(words[2:], word) }
 		f := &program.Func{
-			ID: program.FuncID{Pkg: name, Name: words[1]}, Pkg: p, File: files[words[0]], Work: lightWork,
+			ID: program.FuncID{Pkg: dir, Name: words[1]}, Pkg: p, File: files[words[0]], Size: 100, Work: lightWork * rank(!has("light")),
 			Startup: words[1] == "main" || words[1] == "init", Hot: has("hot"), Inlinable: has("inlinable"),
-			MayAllocate: has("allocates"), Conditional: has("conditional"),
+			MayAllocate: has("allocates"), Conditional: has("conditional"), Literals: has("literals"),
 		}
-		if has("barred") {
-			f.Barred = "it is barred"
+		if has("generated") {
+			f.Barred = "it is generated"
+		}
+		if has("cold") {
+			f.Cold = []*program.ColdBranch{{Rarity: program.MakesError}}
+		}
+		if has("export") || p.Name != "main" && token.IsExported(words[1]) {
+			p.Entries = append(p.Entries, f.ID)
 		}
 		p.Funcs, prog.Calls[f.ID] = append(p.Funcs, f), new(program.Node)
 		for _, word := range words[2:] {
@@ -43,64 +61,67 @@ func facts(lines ...string) *program.Program {
 				if !slices.Contains(p.Imports, path) {
 					p.Imports = slices.Insert(p.Imports, 0, path)
 				}
+				if !f.Conditional {
+					p.AlwaysImports = append(p.AlwaysImports, path)
+				}
 			}
 		}
-	}
-	if pkgs["main"] != nil {
-		prog.Mains = append(prog.Mains, pkgs["main"])
 	}
 	return prog
 }
 
+func find(prog *program.Program, name string) *program.Func {
+	for _, p := range prog.Named {
+		for _, f := range p.Funcs {
+			if !f.New && f.Matches(name) {
+				return f
+			}
+		}
+	}
+	return nil
+}
+
+// summary gives each host, in the order of its first graph, with the indexes of
+// its graphs. A new init is "+" and its file. A "?" is a cold branch, and each
+// "!" a warning.
 func summary(placed []Placement, skipped []program.Skip) string {
+	var hosts []*program.Func
 	var words []string
 	for _, at := range placed {
-		words = append(words, at.Host.ID.Pkg+"."+at.Host.ID.Name+strings.Repeat("!", len(at.Warnings)))
+		if !slices.Contains(hosts, at.Host) {
+			name := at.Host.ID.Pkg + "." + at.Host.ID.Name
+			if at.Host.New {
+				name = "+" + at.Host.File.Path
+			}
+			name += strings.Repeat("?", rank(at.Branch != nil)) + strings.Repeat("!", len(at.Warnings))
+			hosts, words = append(hosts, at.Host), append(words, name+":")
+		}
+		words[slices.Index(hosts, at.Host)] += fmt.Sprint(at.Index)
 	}
 	for _, s := range skipped {
-		words = append(words, fmt.Sprintf("(%s: %s)", s.Package, s.Reason))
+		words = append(words, fmt.Sprintf("(%s: %.20s)", s.Package, s.Reason))
 	}
 	return strings.Join(words, " ")
 }
 
-// In want, hosts are in the order of their graphs, with a "!" for each warning.
-func TestInSource(t *testing.T) {
-	for _, c := range []struct {
-		name  string
-		facts []string
-		req   Request
-		want  string
-	}{
-		{"start-up code is cheapest", []string{"main/a.go f", "main/a.go main calls:main.f"}, Request{Graphs: 1}, "main.main"},
-		{"cold before hot", []string{"lib/a.go Hot hot", "lib/a.go Cold"}, Request{Graphs: 1}, "lib.Cold"},
-		{"hot before inlined", []string{"lib/a.go Small inlinable", "lib/a.go Hot hot"}, Request{Graphs: 1}, "lib.Hot"},
-		{"a file that every build has", []string{"lib/a.go A conditional", "lib/b.go B hot"}, Request{Graphs: 1}, "lib.B"},
-		{"or else a warning", []string{"lib/a.go A conditional"}, Request{Graphs: 1}, "lib.A!"},
-		{"what the program links", []string{"lib/a.go Unused", "lib/a.go Used hot", "main/a.go main calls:lib.Used"}, Request{Graphs: 1}, "lib.Used main.main"},
-		{"never a barred function", []string{"lib/a.go A barred"}, Request{Graphs: 1}, "(lib: no function can be a host (A: it is barred))"},
-		{"-func overrides harm", []string{"lib/a.go A", "lib/a.go B inlinable allocates"}, Request{Graphs: 1, Func: "B"}, "lib.B!"},
-		{"pieces are spread", []string{"lib/a.go A", "lib/a.go B", "lib/b.go C hot"}, Request{Graphs: 4}, "lib.A lib.B lib.C lib.C"},
-	} {
-		if got := summary(InSource(facts(c.facts...), c.req)); got != c.want {
-			t.Errorf("%s: got %s, want %s", c.name, got, c.want)
-		}
-	}
-}
-
 func TestInBuild(t *testing.T) {
-	prog := facts("main/a.go main calls:lib.A calls:lib.B calls:lib.C", "lib/a.go A", "lib/b.go B", "lib/b.go C allocates", "lib/b.go Unused")
-	main, a := prog.Named[0].Funcs[0], prog.Named[1].Funcs[0]
 	for _, c := range []struct {
-		name string
-		req  Request
-		want string
+		name, facts string
+		graphs      int
+		avoid, want string
 	}{
-		{"one copy for the whole program", Request{Graphs: 1}, "main.main"},
-		{"only what is linked and unharmed", Request{Graphs: 4}, "main.main lib.A lib.B main.main"},
-		{"not a host that failed", Request{Graphs: 1, Avoid: map[*program.Func]bool{main: true, a: true}}, "lib.B"},
-		{"only what is missing", Request{Graphs: 2, Existing: []Placement{{Host: a, Index: 1, Existing: true}}}, "main.main lib.A"},
+		{"outside main if that is as cheap", "main/a.go main calls:lib.A; lib/a.go A", 1, "", "lib.A:0"},
+		{"but not at a price", "main/a.go main calls:lib.A; lib/a.go A hot", 1, "", "main.main:0"},
+		{"only what is linked and unharmed", "main/a.go main calls:lib.A calls:lib.C; lib/a.go A; lib/b.go C allocates; lib/b.go Unused", 4, "", "lib.A:01 main.main:23"},
+		{"half at most in one function", "main/a.go main calls:main.f; main/a.go f hot cold", 6, "", "main.main:012 main.f?:345"},
+		{"a new init before a hot function", "main/a.go main calls:main.f; main/a.go f hot", 6, "", "main.main:012 +main/a.go:345"},
+		{"but only in package main", "main/a.go main calls:lib.A; lib/a.go A allocates", 18, "", "main.main:012345678 +main/a.go:91011121314151617"},
+		{"not a host that failed", "main/a.go main calls:lib.A calls:lib.B; lib/a.go A; lib/a.go B", 1, "A", "lib.B:0"},
+		{"what a plugin exports", "main/a.go Run export; main/a.go Unused", 1, "", "main.Run:0"},
+		{"no literal is renumbered", "main/a.go main literals calls:main.f; main/a.go f", 4, "", "main.main:0 main.f:12 +main/a.go:3"},
 	} {
-		placed, _ := InBuild(prog, prog.Mains[0], c.req)
+		prog := facts(strings.Split(c.facts, "; ")...)
+		placed, _ := InBuild(prog, prog.Mains[0], Request{Graphs: c.graphs, Avoid: map[*program.Func]bool{find(prog, c.avoid): true}})
 		if got := summary(placed, nil); got != c.want {
 			t.Errorf("%s: got %s, want %s", c.name, got, c.want)
 		}

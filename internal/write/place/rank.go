@@ -2,139 +2,131 @@ package place
 
 import (
 	"cmp"
-	"go/token"
-	"math/bits"
 	"slices"
-	"strings"
 
 	"github.com/gowm/gowm/internal/write/program"
 )
 
-// A root is a program, or a library, that must carry a whole mark. What a host
-// is worth depends on the root that it serves.
-type root struct {
-	pkg     *program.Package
-	library bool
-	pkgs    []*program.Package // the named packages that it links
-	links   map[program.FuncID]program.Linkage
-
-	// popularity is, in a library, the summed weight of the exported functions
-	// that reach each function.
-	popularity map[program.FuncID]int
-
-	// rebuilds is, in a single build, how many files must be compiled again if
-	// a package changes.
-	rebuilds map[string]int
-}
+// A price ranks what a mark in a function would cost, least first.
+type price int
 
 const (
-	// maxEntries bounds the exported functions that are followed one by one.
-	maxEntries = 200
-
-	// lightWork is the estimate below which a guard could be 1% of a call.
-	lightWork = 400
+	free     price = iota // it runs at start-up, or no loop of the program leads to it
+	cold                  // it has a cold branch
+	heavy                 // one call does far more than a guard
+	light                 // it does not, and others may call it in a loop
+	addsInit              // it is an init function that is there only for marks
+	hot                   // a loop leads to it
+	inlined               // and would be no longer
 )
 
-func newRoot(prog *program.Program, p *program.Package) *root {
-	r := &root{pkg: p, library: p.Name != "main", popularity: map[program.FuncID]int{}, rebuilds: map[string]int{}}
-	var entries []program.FuncID
-	if !r.library {
-		entries = append(entries, program.FuncID{Pkg: p.Path, Name: "main"})
-	}
-	for _, f := range p.Funcs {
-		if !r.library || entryWeight(f) == 0 || f.Barred == program.NotBuilt {
-			continue
-		}
-		entries = append(entries, f.ID)
-		if len(entries) <= maxEntries {
-			for id := range prog.Calls.Reach(f.ID) {
-				r.popularity[id] += entryWeight(f)
-			}
-		}
-	}
-	for _, path := range p.Imports {
-		entries = append(entries, program.FuncID{Pkg: path, Name: "init"})
-		if i := slices.IndexFunc(prog.Named, func(n *program.Package) bool { return n.Path == path }); i >= 0 {
-			r.pkgs = append(r.pkgs, prog.Named[i])
-		}
-	}
-	r.links = prog.Calls.Reach(entries...)
-	return r
-}
+// lightWork is the estimate below which a guard could be 1% of a call.
+const lightWork = 400
 
-// roots returns the programs, and then the named libraries, importers first.
-func roots(prog *program.Program) (all []*root) {
-	for _, p := range prog.Mains {
-		all = append(all, newRoot(prog, p))
-	}
-	var libraries []*program.Package
-	for _, p := range prog.Named {
-		for _, path := range p.Imports {
-			i := slices.IndexFunc(prog.Named, func(n *program.Package) bool { return n.Path == path && n.Name != "main" })
-			if i >= 0 && !slices.Contains(libraries, prog.Named[i]) {
-				libraries = append(libraries, prog.Named[i])
-			}
-		}
-	}
-	for _, p := range slices.Backward(libraries) {
-		all = append(all, newRoot(prog, p))
-	}
-	return all
-}
-
-// entryWeight guesses how likely a library's users are to call f: not at all if
-// it is not exported, and sooner a function than one method of many.
-func entryWeight(f *program.Func) int {
-	receiver, method, isMethod := strings.Cut(f.ID.Name, ".")
+func (p *placer) price(f *program.Func) price {
+	// What calls the entries of a plugin is as unknown as what calls a library.
+	exposed := p.exposed[f.Pkg] || f.Pkg.Name == "main" && len(f.Pkg.Entries) > 0
 	switch {
-	case !token.IsExported(receiver) || isMethod && !token.IsExported(method):
-		return 0
-	case isMethod:
-		return 1
-	}
-	return 4
-}
-
-// link returns how surely f is linked wherever r is.
-func (r *root) link(f *program.Func) program.Linkage {
-	link := r.links[f.ID]
-	if link == program.Unlinked && strings.Contains(f.ID.Name, ".") && r.library {
-		return program.MaybeLinked // a method may be called through an interface
-	}
-	if f.Generic {
-		return min(link, program.MaybeLinked)
-	}
-	return link
-}
-
-// risk ranks what could keep a mark in f out of a build, least first.
-func (r *root) risk(f *program.Func) int {
-	return 2*int(program.ProbablyLinked-min(r.link(f), program.ProbablyLinked)) + rank(f.Conditional)
-}
-
-// price ranks what a mark in f would cost the program, least first.
-func (r *root) price(f *program.Func) int {
-	switch {
+	case f.Spare && p.inFunc[f] == 0:
+		return addsInit
 	case f.Startup:
-		return 0
+		return free
 	case f.Inlinable:
-		return 3
-	case r.library && f.Work < lightWork:
-		return 2 // its importers may call it in a loop
+		return inlined
+	case !exposed && !f.Hot:
+		return free
+	case len(f.Cold) > 0:
+		return cold
+	case f.Hot:
+		return hot
+	case f.Work >= lightWork:
+		return heavy
 	}
-	return rank(f.Hot)
+	return light
 }
 
-// prefer orders hosts of equal risk and price.
-func (r *root) prefer(a, b *program.Func) int {
-	return cmp.Or(
-		rank(a.OneLine)-rank(b.OneLine),
-		r.rebuilds[a.ID.Pkg]-r.rebuilds[b.ID.Pkg],
-		rank(b.Startup)-rank(a.Startup),
-		int(r.link(b)-r.link(a)),
-		bits.Len(uint(r.popularity[b.ID]))-bits.Len(uint(r.popularity[a.ID])),
-		b.Work-a.Work,
-	)
+// candidates returns the functions of r that may be hosts, and for which within is true.
+func (p *placer) candidates(r *root, within func(*program.Func) bool) (hosts []*program.Func) {
+	for _, in := range r.pkgs {
+		for _, f := range in.Funcs {
+			if within(f) && p.mayHost(r, f) {
+				hosts = append(hosts, f)
+			}
+		}
+	}
+	return hosts
+}
+
+// reorders reports whether f would be the first thing to initialise in its
+// package and all that it imports. Its importers would then have to wait for its
+// turn, and might be initialised later than they were.
+func (p *placer) reorders(f *program.Func) bool {
+	return f.New && !f.Pkg.Initialised && !slices.ContainsFunc(p.placed, func(at Placement) bool {
+		return at.Host.Startup && slices.Contains(f.Pkg.Imports, at.Host.Pkg.Path)
+	})
+}
+
+func (p *placer) mayHost(r *root, f *program.Func) bool {
+	switch {
+	case f.Barred != "" || p.Avoid[f]:
+		return false
+	case p.build && f.New && f.Pkg != r.pkg:
+		return false // there alone, an init cannot change the order of initialisation
+	case p.Func != "":
+		return f.Matches(p.Func)
+	case f.MayAllocate || r.link(f) == program.Unlinked:
+		return false
+	case !p.exposed[f.Pkg]:
+		return true
+	}
+	// A library can have an init, so it pays for a guard only in a function that
+	// makes one needless.
+	price := p.price(f)
+	return price <= heavy || price == addsInit || price == light && r.library && covers(r.reach.of(f), r.reach.all)
+}
+
+// best returns the host for r's next graph. better, if it is not nil, is true of
+// those that suit the need at hand.
+func (p *placer) best(r *root, hosts []*program.Func, better func(*program.Func) bool) *program.Func {
+	// If more than half of the pieces were in one place, losing that would lose the mark.
+	crowds := func(held int) int { return rank(held >= p.enough()) }
+	ranks := func(f *program.Func) []int {
+		return []int{
+			r.risk(f),
+			crowds(p.inFunc[f]),
+			rank(better != nil && !better(f)),
+			rank(!r.library) * crowds(p.inFile[f.File]),
+			// A host's second piece goes in a function literal, which renumbers its own.
+			rank(f.Literals && p.inFunc[f] > 0),
+			int(p.price(f)),
+			-r.reach.sizes[f.ID],
+			// A build compiles package main again for each copy with a layout of its own.
+			rank(p.build) * -int(r.link(f)),
+			rank(p.build && f.Pkg == r.pkg),
+			p.inFunc[f], p.inPkg[f.Pkg], p.inFile[f.File],
+			-r.weight[f.File],
+			rank(f.OneLine),
+			rank(!f.Startup),
+			-int(r.link(f)),
+			-f.Work,
+		}
+	}
+	best, least := hosts[0], ranks(hosts[0])
+	for _, f := range hosts[1:] {
+		if own := ranks(f); slices.Compare(own, least) < 0 {
+			best, least = f, own
+		}
+	}
+	return best
+}
+
+// branch returns the cold branch of f for a mark, or nil if the top is as good.
+func (p *placer) branch(f *program.Func) *program.ColdBranch {
+	// A build has no other host to try if the compiler drops the named one's branch.
+	if len(f.Cold) == 0 || p.price(f) == free || p.build && p.Func != "" {
+		return nil
+	}
+	return slices.MaxFunc(f.Cold, func(a, b *program.ColdBranch) int { return cmp.Compare(a.Rarity, b.Rarity) })
 }
 
 func rank(worse bool) int {

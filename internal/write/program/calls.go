@@ -9,6 +9,7 @@ import (
 	"golang.org/x/tools/go/packages"
 
 	"github.com/gowm/gowm/internal/read/source"
+	"github.com/gowm/gowm/internal/write/render"
 )
 
 // A CallGraph holds the user's functions and what each names statically. It
@@ -17,12 +18,11 @@ type CallGraph map[FuncID]*Node
 
 // A Node is what the call graph knows of one function.
 type Node struct {
-	Uses     []Use
-	callers  []FuncID
-	size     int  // syntax nodes, counted more inside loops
-	dynamic  bool // a parameter is a function or an interface
-	literals bool // it has a function literal
-	hot      bool // a loop or a recursion leads to it
+	Uses    []Use
+	callers []FuncID
+	size    int  // syntax nodes, counted more inside loops
+	dynamic bool // a parameter is a function or an interface
+	hot     bool // a loop or a recursion leads to it
 }
 
 // A Use is a call of a function, or any other mention.
@@ -30,6 +30,7 @@ type Use struct {
 	Callee   FuncID
 	Link     Linkage // how sure it is that this use links the callee
 	repeated bool    // it may happen many times in one call of the caller
+	inBranch bool    // it does not happen in every call
 }
 
 // A Linkage says how sure it is that the linker keeps a function.
@@ -80,12 +81,13 @@ func (g CallGraph) add(p *packages.Package, decl ast.Decl, link Linkage) {
 	if g[id] == nil {
 		g[id] = new(Node)
 	}
-	w := useWalker{info: p.TypesInfo, Node: g[id], link: link, certain: new(true)}
+	w := useWalker{info: p.TypesInfo, Node: g[id], link: link, rest: &rest{link: Linked}, afterReturn: Linked}
 	if !isFunc {
 		// The linker drops a variable that nothing reads, and what only it names.
 		w.link = MaybeLinked
 		ast.Walk(w, decl)
 	} else if fn.Body != nil {
+		w.marks = render.Inert(fn)
 		ast.Walk(w, fn.Body)
 		for _, field := range fn.Type.Params.List {
 			if t := p.TypesInfo.TypeOf(field.Type); t != nil {
@@ -116,6 +118,16 @@ func (g CallGraph) heatCycles(id FuncID, active map[FuncID]bool) {
 			g.heatCycles(u.Callee, active)
 		}
 		active[id] = false
+	}
+}
+
+// inlined notes that copies of a function are compiled into its callers. There
+// a constant argument may decide its branches.
+func (n *Node) inlined() {
+	for i, u := range n.Uses {
+		if u.inBranch {
+			n.Uses[i].Link = min(u.Link, ProbablyLinked)
+		}
 	}
 }
 

@@ -38,39 +38,6 @@ func (f *File) Funcs() (all []*Func) {
 // NotBuilt is the [Func.Barred] of a function that the current build leaves out.
 const NotBuilt = "it is not part of this build"
 
-// findFuncs fills in the functions of prog's named packages, with what the call
-// graph and the compiler tell.
-func (l loader) findFuncs(prog *Program) {
-	inlinable := map[FuncID]bool{}
-	for _, p := range prog.Named {
-		for _, file := range p.Files {
-			conditional := l.allBuilds && isConditional(file.Path, file.AST)
-			for _, f := range file.Funcs() {
-				f.ID.Pkg, f.Pkg, f.Conditional = p.Path, p, conditional
-				f.OneLine = l.allBuilds && file.Line(f.Decl.Body.Lbrace) == file.Line(f.Decl.Body.Rbrace)
-				// The compiler speaks of a generic function only where it is instantiated.
-				f.Inlinable = !f.Startup && (prog.notes.inlines(f) || f.Generic && isSmall(f.Decl))
-				inlinable[f.ID] = inlinable[f.ID] || f.Inlinable
-				p.Funcs = append(p.Funcs, f)
-			}
-		}
-	}
-	for _, p := range prog.Named {
-		for _, f := range p.Funcs {
-			if node := prog.Calls[f.ID]; node != nil {
-				f.Hot, f.Literals, f.Work = node.hot, node.literals, prog.Calls.work(f.ID, 2)
-				// If f stops being inlined its callers may too, and then allocate.
-				inlinedCaller := slices.ContainsFunc(node.callers, func(id FuncID) bool { return inlinable[id] })
-				f.MayAllocate = f.Inlinable && (f.Generic || node.dynamic || prog.notes.allocates(f) || inlinedCaller)
-			}
-		}
-	}
-}
-
-// isSmall reports whether the compiler could inline fn. Its budget is 80 nodes of
-// its own tree, and each of those stands for up to three or four of the syntax.
-func isSmall(fn *ast.FuncDecl) bool { return len(slices.Collect(ast.Preorder(fn.Body))) < 300 }
-
 // directiveBetween returns a compiler directive that limits what the function
 // after it may do, such as //go:nosplit.
 func directiveBetween(f *ast.File, from, to token.Pos) string {
@@ -107,4 +74,20 @@ var receiverMarks = strings.NewReplacer("(", "", "*", "", ")", "")
 // Matches reports whether f is the function that -func names.
 func (f *Func) Matches(name string) bool {
 	return f.Barred != NotBuilt && slices.Contains([]string{f.ID.Name, f.Pkg.Name + "." + f.ID.Name, f.ID.Pkg + "." + f.ID.Name}, receiverMarks.Replace(name))
+}
+
+// newInit returns an empty init function that could be added at the end of f.
+func (f *File) newInit() *Func {
+	end := f.AST.FileEnd
+	decl := &ast.FuncDecl{
+		Name: ast.NewIdent("init"),
+		Type: &ast.FuncType{Func: end, Params: &ast.FieldList{}},
+		Body: &ast.BlockStmt{Lbrace: end, Rbrace: end - 1},
+	}
+	return &Func{ID: FuncID{Name: "init"}, File: f, Decl: decl, Startup: true, Spare: true, New: true}
+}
+
+// HasComment reports whether there is a comment inside n.
+func (f *File) HasComment(n ast.Node) bool {
+	return slices.ContainsFunc(f.AST.Comments, func(c *ast.CommentGroup) bool { return n.Pos() < c.Pos() && c.Pos() < n.End() })
 }

@@ -46,7 +46,8 @@ func LoadSource(ctx context.Context, g *gocmd.Go, patterns []string) (*Program, 
 		return &Program{Skipped: skipped}, nil
 	}
 	var prog *Program
-	if wider, others := importers(ctx, g, patterns, named); len(others) > 0 {
+	wider, others := importers(ctx, g, patterns, named)
+	if len(others) > 0 {
 		// The user did not ask about those programs, so if one is broken they are left out.
 		prog, _ = loader{g, wider, true}.analyse(ctx, named, slices.Concat(mains, others))
 	}
@@ -56,6 +57,11 @@ func LoadSource(ctx context.Context, g *gocmd.Go, patterns []string) (*Program, 
 		}
 	}
 	prog.Skipped = skipped
+	prog.neighbours = func() ([]*Package, error) { return loader{g, cmp.Or(wider, listing), true}.readNeighbours(named) }
+	prog.assembly = func(ctx context.Context, p *Package) ([]byte, error) {
+		listed := named[slices.Index(prog.Named, p)]
+		return g.Compile(ctx, g.Overlay, []string{"-pgo=off", "-gcflags=-S"}, loader{g, listing, true}.argument(listed))
+	}
 	return prog, nil
 }
 
@@ -80,9 +86,7 @@ func importers(ctx context.Context, g *gocmd.Go, patterns []string, named []*goc
 	if err != nil {
 		return nil, nil
 	}
-	isNamed := func(p *gocmd.Package) bool {
-		return slices.ContainsFunc(named, func(n *gocmd.Package) bool { return n.ImportPath == p.ImportPath })
-	}
+	isNamed := among(named)
 	return wider, slices.DeleteFunc(slices.Clone(wider.Named), func(p *gocmd.Package) bool {
 		return p.Name != "main" || !p.Own || isNamed(p) || !slices.ContainsFunc(wider.OwnDeps(p), isNamed)
 	})
@@ -140,17 +144,26 @@ func (l loader) arguments(roots []*gocmd.Package) (groups [][]string) {
 	var paths []string
 	for _, p := range l.listing.OwnDeps(roots...) {
 		if p.ImportPath == gocmd.AdHoc {
-			groups = append(groups, l.listing.Patterns)
-		} else if p.Module == nil && strings.HasPrefix(p.ImportPath, "_/") {
-			paths = append(paths, "."+string(filepath.Separator)+relative(l.Dir, p.Dir)) // outside any module and GOPATH
+			groups = append(groups, l.argument(p))
 		} else {
-			paths = append(paths, p.ImportPath)
+			paths = append(paths, l.argument(p)...)
 		}
 	}
 	if len(paths) > 0 {
 		groups = append(groups, paths)
 	}
 	return groups
+}
+
+// argument returns what names p to the go command.
+func (l loader) argument(p *gocmd.Package) []string {
+	switch {
+	case p.ImportPath == gocmd.AdHoc:
+		return l.listing.Patterns
+	case p.Module == nil && strings.HasPrefix(p.ImportPath, "_/"): // outside any module and GOPATH
+		return []string{"." + string(filepath.Separator) + relative(l.Dir, p.Dir)}
+	}
+	return []string{p.ImportPath}
 }
 
 func relative(dir, path string) string {
@@ -175,6 +188,7 @@ func (l loader) profileFlag(mains []*gocmd.Package) string {
 
 func (l loader) newPackage(listed *gocmd.Package) *Package {
 	p := &Package{Path: listed.ImportPath, Name: listed.Name, Declared: map[string]bool{}}
+	p.Initialised = p.Name == "main" || slices.ContainsFunc(l.listing.Deps(listed), func(d *gocmd.Package) bool { return d.ImportPath == "runtime" })
 	for _, imported := range l.listing.OwnDeps(listed) {
 		p.Imports = append(p.Imports, imported.ImportPath)
 	}

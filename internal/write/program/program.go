@@ -25,6 +25,10 @@ type Program struct {
 
 	notes   compilerNotes // of the code as it is
 	explain func(context.Context, gocmd.Overlay) (compilerNotes, error)
+
+	// These are only for source.
+	assembly   func(context.Context, *Package) ([]byte, error)
+	neighbours func() ([]*Package, error)
 }
 
 // A Skip is a package that gets no mark.
@@ -38,10 +42,23 @@ type Package struct {
 	// each after those that it imports. The last is its own.
 	Imports []string
 
+	// Initialised is set if it surely has a place in the order of initialisation.
+	// The linker gives it none if neither it nor its imports have work to do.
+	Initialised bool
+
 	// The rest is known only for a package that may be marked.
 	Files    []*File
 	Funcs    []*Func
 	Declared map[string]bool // its top-level names, in any build and in its tests
+
+	// AlwaysImports has the paths that it imports directly, in every build.
+	AlwaysImports []string
+
+	// Entries are what other people's code can call: a library's exported
+	// functions and methods, or what a program exports to C or as a plugin.
+	Entries []FuncID
+
+	confirmed bool // the compiler has been asked about its cold branches
 }
 
 // A Func is a function with a body.
@@ -54,6 +71,8 @@ type Func struct {
 	Barred string // why it can never be marked, or ""
 
 	Startup     bool // it is main or init
+	Spare       bool // it is an init with nothing in it but marks
+	New         bool // it is a spare one that is not in its file, but could be added
 	Conditional bool // some builds leave its file out
 	Generic     bool // it is compiled only where it is instantiated
 	OneLine     bool // gofmt would move its body if that grew
@@ -62,6 +81,9 @@ type Func struct {
 	MayAllocate bool // if it stopped being inlined, some value might move to the heap
 	Hot         bool // a loop or a recursion leads to it
 	Work        int  // a rough measure of what one call does
+	Size        int  // its syntax nodes
+
+	Cold []*ColdBranch
 }
 
 // A FuncID is a package's path and a function's name in it, "F" or "T.M". All

@@ -6,21 +6,34 @@ import (
 	"go/constant"
 	"go/token"
 	"go/types"
+	"slices"
 )
 
 // A useWalker records what one declaration uses. Each node's children are
 // walked with a copy, so what is set for a loop or a branch ends with it.
 type useWalker struct {
 	*Node
-	info    *types.Info
-	link    Linkage
-	inLoop  bool
-	called  ast.Expr // the function of the call being walked
-	certain *bool    // false once a constant may have ended the function early
+	info     *types.Info
+	marks    []ast.Stmt // they are passed over, so that marking changes no fact
+	link     Linkage
+	inLoop   bool
+	inBranch bool
+	called   ast.Expr // the function of the call being walked
+	rest     *rest
+
+	// afterReturn is what a return here would mean for the rest of the function.
+	// Under a constant, it may be the end of it in this build, or in others.
+	afterReturn Linkage
+}
+
+// rest is what the returns that have been walked mean for the code after them.
+type rest struct {
+	link     Linkage
+	inBranch bool
 }
 
 func (w useWalker) Visit(n ast.Node) ast.Visitor {
-	if n == nil {
+	if s, ok := n.(ast.Stmt); n == nil || ok && slices.Contains(w.marks, s) {
 		return nil
 	}
 	w.size++
@@ -30,25 +43,42 @@ func (w useWalker) Visit(n ast.Node) ast.Visitor {
 	switch n := n.(type) {
 	case *ast.ForStmt:
 		w.inLoop = true
+		w.branch(n.Cond)
 	case *ast.RangeStmt:
-		ast.Walk(w, n.X)
+		w.walk(n.X)
 		w.inLoop = true
-		ast.Walk(w, n.Body)
+		w.branch(n.X)
+		w.walk(n.Body)
 		return nil
 	case *ast.FuncLit:
-		w.literals, w.inLoop, w.link = true, true, min(w.link, ProbablyLinked)
+		w.inLoop, w.link, w.rest = true, min(w.link, ProbablyLinked), new(*w.rest)
 	case *ast.BlockStmt:
 		w.statements(n.List)
 		return nil
 	case *ast.IfStmt:
-		if known, value := w.constant(n.Cond); known {
-			w.link = min(w.link, MaybeLinked)
-			*w.certain = *w.certain && !value
-		}
+		w.walk(n.Init, n.Cond)
+		w.branch(n.Cond)
+		w.walk(n.Body, n.Else)
+		return nil
 	case *ast.SwitchStmt:
-		if known, _ := w.constant(n.Tag); known {
-			w.link = min(w.link, MaybeLinked)
+		w.walk(n.Init, n.Tag)
+		w.clauses(n)
+		return nil
+	case *ast.TypeSwitchStmt:
+		w.inBranch = true
+	case *ast.BinaryExpr:
+		if n.Op == token.LAND || n.Op == token.LOR {
+			w.walk(n.X)
+			w.branch(n.X)
+			w.walk(n.Y)
+			return nil
 		}
+	case *ast.ReturnStmt:
+		for _, e := range n.Results {
+			w.walk(e)
+		}
+		w.rest.inBranch, w.rest.link = true, min(w.rest.link, w.afterReturn)
+		return nil
 	case *ast.CallExpr:
 		w.called = ast.Unparen(n.Fun)
 	case *ast.SelectorExpr:
@@ -61,6 +91,15 @@ func (w useWalker) Visit(n ast.Node) ast.Visitor {
 	return w
 }
 
+// walk walks those of the nodes that are there.
+func (w useWalker) walk(nodes ...ast.Node) {
+	for _, n := range nodes {
+		if n != nil {
+			ast.Walk(w, n)
+		}
+	}
+}
+
 // statements takes whatever follows a label for the body of a loop.
 func (w useWalker) statements(list []ast.Stmt) {
 	for _, s := range list {
@@ -71,17 +110,50 @@ func (w useWalker) statements(list []ast.Stmt) {
 	}
 }
 
-// constant reports whether the compiler may decide e, and whether to true.
-func (w useWalker) constant(e ast.Expr) (known, value bool) {
-	if v := w.info.Types[e].Value; v != nil {
-		return true, v.Kind() == constant.Bool && constant.BoolVal(v)
+// clauses walks the cases of s. With no tag, each depends on all tests so far.
+func (w useWalker) clauses(s *ast.SwitchStmt) {
+	w.branch(s.Tag)
+	for _, clause := range s.Body.List {
+		for _, e := range clause.(*ast.CaseClause).List {
+			if s.Tag == nil {
+				w.branch(e)
+			}
+		}
+		w.walk(clause)
 	}
-	if b, ok := ast.Unparen(e).(*ast.BinaryExpr); ok && (b.Op == token.LAND || b.Op == token.LOR) {
-		x, _ := w.constant(b.X)
-		y, _ := w.constant(b.Y)
-		return x || y, false
+}
+
+// branch notes that what is walked next runs only for some values of test.
+func (w *useWalker) branch(test ast.Expr) {
+	if test == nil {
+		return
 	}
-	return false, false
+	link := w.undecided(test)
+	w.inBranch, w.link = true, min(w.link, link)
+	if v := w.info.Types[test].Value; v != nil && v.Kind() == constant.Bool && constant.BoolVal(v) {
+		w.afterReturn = MaybeLinked
+	} else if link == MaybeLinked {
+		w.afterReturn = min(w.afterReturn, ProbablyLinked)
+	}
+}
+
+// undecided returns how sure it is that the compiler keeps both ways out of a
+// test. It may know a constant or a local variable, but not what comes from
+// outside the function.
+func (w useWalker) undecided(test ast.Expr) Linkage {
+	if w.info.Types[test].Value != nil {
+		return MaybeLinked
+	}
+	if b, ok := ast.Unparen(test).(*ast.BinaryExpr); ok && (b.Op == token.LAND || b.Op == token.LOR) {
+		return min(w.undecided(b.X), w.undecided(b.Y))
+	}
+	for n := range ast.Preorder(test) {
+		id, _ := n.(*ast.Ident)
+		if v, ok := w.info.Uses[id].(*types.Var); ok && v.Kind() != types.LocalVar && v.Kind() != types.ResultVar {
+			return Linked
+		}
+	}
+	return ProbablyLinked
 }
 
 func (w useWalker) ident(id *ast.Ident) {
@@ -89,7 +161,7 @@ func (w useWalker) ident(id *ast.Ident) {
 	if !ok || fn.Pkg() == nil {
 		return
 	}
-	u := Use{FuncID{fn.Pkg().Path(), fn.Name()}, w.link, w.inLoop}
+	u := Use{FuncID{fn.Pkg().Path(), fn.Name()}, min(w.link, w.rest.link), w.inLoop, w.inBranch || w.rest.inBranch}
 	if recv := fn.Signature().Recv(); recv != nil {
 		t := types.Unalias(recv.Type())
 		if pointer, ok := t.(*types.Pointer); ok {
@@ -104,9 +176,6 @@ func (w useWalker) ident(id *ast.Ident) {
 	if w.called != id {
 		// It is a callback, called who knows how often.
 		u.Link, u.repeated = min(u.Link, ProbablyLinked), true
-	}
-	if !*w.certain {
-		u.Link = min(u.Link, MaybeLinked)
 	}
 	w.Uses = append(w.Uses, u)
 }

@@ -18,9 +18,12 @@ const bigFunction = 5000 - 500
 const nodeSize = 18
 
 // NewSite looks at the function that a statement is to go into, as it will be
-// without the removed statements. shadowed has the names that do not mean there
+// without the removed statements. shadowed has the names that may not mean there
 // what the language predeclares.
-func NewSite(salt string, fn *ast.FuncDecl, shadowed map[string]bool, removed []ast.Stmt) Site {
+//
+// Only a statement at the top reads a parameter. Further down, another goroutine
+// may be writing it, or the compiler may know its value and decide the guard.
+func NewSite(salt string, fn *ast.FuncDecl, atTop bool, shadowed map[string]bool, removed []ast.Stmt) Site {
 	site := Site{Salt: salt, Taken: map[string]bool{}}
 	ast.Inspect(fn, func(n ast.Node) bool {
 		if s, ok := n.(ast.Stmt); n == nil || ok && slices.Contains(removed, s) {
@@ -35,6 +38,9 @@ func NewSite(salt string, fn *ast.FuncDecl, shadowed map[string]bool, removed []
 
 	// Wider arithmetic takes several branches on a 32-bit machine.
 	site.Types = slices.DeleteFunc([]string{"uint32", "int32"}, func(t string) bool { return shadowed[t] })
+	if !atTop {
+		return site
+	}
 	for _, field := range fn.Type.Params.List {
 		// Only the spelling of a type is the same in every build configuration.
 		// The length of a map or a channel could race with other goroutines.

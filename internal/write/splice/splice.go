@@ -21,11 +21,18 @@ type Edit struct {
 	File       *program.File
 	Insertions []Insertion
 	Removals   []ast.Stmt
+
+	// Init is a statement for a new init function at the end of the file, or "".
+	Init string
+
+	// Emptied are functions that go altogether, with the removals in them.
+	Emptied []*ast.FuncDecl
 }
 
-// An Insertion is a statement, as gofmt writes it, for the top of a function.
+// An Insertion is a statement for the top of a block, as gofmt would write it
+// at the top of a function.
 type Insertion struct {
-	Body  *ast.BlockStmt
+	Block program.Block
 	Lines string
 }
 
@@ -49,11 +56,7 @@ func (e *Edit) Source() []byte {
 }
 
 func (e *Edit) sharesLine(in Insertion) bool {
-	next := in.Body.Rbrace
-	if len(in.Body.List) > 0 {
-		next = in.Body.List[0].Pos()
-	}
-	return e.File.Line(next) == e.File.Line(in.Body.Lbrace)
+	return e.File.Line(in.Block.Next) == e.File.Line(in.Block.Open)
 }
 
 // A span of a file's bytes, and what takes its place.
@@ -71,6 +74,14 @@ func (e *Edit) splice(keepLines bool) []byte {
 	for _, s := range e.Removals {
 		spans = append(spans, e.removalSpan(s, keepLines))
 	}
+	for _, fn := range e.Emptied {
+		if !keepLines {
+			spans = append(spans, e.functionSpan(fn))
+		}
+	}
+	if e.Init != "" {
+		spans = append(spans, e.initSpan())
+	}
 	slices.SortStableFunc(spans, func(a, b span) int { return a.start - b.start })
 	var out []byte
 	done := 0
@@ -82,22 +93,31 @@ func (e *Edit) splice(keepLines bool) []byte {
 }
 
 func (e *Edit) insertionSpan(in Insertion, keepLines bool) span {
-	f, body := e.File, in.Body
-	at := f.Lines.Offset(body.Lbrace) + 1
+	f := e.File
+	at := f.Lines.Offset(in.Block.Open) + 1
 	if keepLines {
 		return span{at, at, render.OneLine(in.Lines)}
 	}
 	// The mark begins on the next line, unless code or the start of a longer
 	// comment shares the line of the brace.
 	rest, _, ended := bytes.Cut(f.Src[at:], []byte("\n"))
-	text := "\n" + in.Lines
+	lines := indent(in.Lines, in.Block.Depth)
+	text := "\n" + lines
 	if ended && isBlank(rest) {
-		at, text = at+len(rest)+1, in.Lines
+		at, text = at+len(rest)+1, lines
 	}
 	if bytes.HasSuffix(rest, []byte("\r")) || !ended && bytes.Contains(f.Src, []byte("\r\n")) {
 		text = strings.ReplaceAll(text, "\n", "\r\n")
 	}
 	return span{at, at, text}
+}
+
+func indent(lines string, depth int) string {
+	var b strings.Builder
+	for line := range strings.Lines(lines) {
+		b.WriteString(strings.Repeat("\t", depth) + line)
+	}
+	return b.String()
 }
 
 // isBlank reports whether a line has only space and comments that end on it.

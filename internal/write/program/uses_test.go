@@ -1,0 +1,50 @@
+package program
+
+import (
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"go/types"
+	"testing"
+
+	"golang.org/x/tools/go/packages"
+)
+
+// Each body is of f, and calls g. The second linkage is for an f that is inlined.
+func TestHowSurelyACallIsLinked(t *testing.T) {
+	for body, want := range map[string][2]Linkage{
+		`g()`:                                      {Linked, Linked},
+		`if g() { return }`:                        {Linked, Linked},
+		`if n > 0 { g() }`:                         {Linked, ProbablyLinked},
+		`if n > 0 { return }; g()`:                 {Linked, ProbablyLinked},
+		`_ = n > 0 && g()`:                         {Linked, ProbablyLinked},
+		`switch n { case 1: g() }`:                 {Linked, ProbablyLinked},
+		`if m := 1; m > 2 { g() }`:                 {ProbablyLinked, ProbablyLinked},
+		`if off() { g() }`:                         {ProbablyLinked, ProbablyLinked},
+		`_ = g`:                                    {ProbablyLinked, ProbablyLinked},
+		`if debug { return }; g()`:                 {ProbablyLinked, ProbablyLinked},
+		`if !debug { return }; g()`:                {MaybeLinked, MaybeLinked},
+		`if debug && n > 0 { g() }`:                {MaybeLinked, MaybeLinked},
+		`switch { case debug: g() }`:               {MaybeLinked, MaybeLinked},
+		`_ = func() { if !debug { return } }; g()`: {Linked, Linked},
+	} {
+		p := &packages.Package{PkgPath: "p", Fset: token.NewFileSet(), TypesInfo: &types.Info{
+			Types: map[ast.Expr]types.TypeAndValue{}, Uses: map[*ast.Ident]types.Object{},
+		}}
+		src := "package p; const debug = false; func off() bool { return false }; func g() bool { return true }; func f(n int) { " + body + " }"
+		file, err := parser.ParseFile(p.Fset, "a.go", src, 0)
+		if err == nil {
+			p.Syntax = []*ast.File{file}
+			_, err = new(types.Config).Check("p", p.Fset, p.Syntax, p.TypesInfo)
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		calls, f, g := newCallGraph([]*packages.Package{p}, true), FuncID{"p", "f"}, FuncID{"p", "g"}
+		called := calls.Reach(f)[g]
+		calls[f].inlined()
+		if got := [2]Linkage{called, calls.Reach(f)[g]}; got != want {
+			t.Errorf("%s: got %v, want %v", body, got, want)
+		}
+	}
+}
