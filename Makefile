@@ -8,7 +8,7 @@ FUZZTIME ?= 5m
 GARBLE = mvdan.cc/garble@v0.17.0
 LONG = GOWM_LONG=1 PATH="$(CURDIR)/bin:$$PATH" $(GO) test -count=1 -timeout 0
 
-.PHONY: gowm demo test lint differential outside long matrix stamps stdlib resilience chance forms fuzz bench bench-overhead bench-layouts bench-scale bench-codec dist clean
+.PHONY: gowm demo test lint differential outside long matrix stamps stdlib reach resilience chance forms fuzz bench bench-overhead bench-layouts bench-scale bench-codec dist clean
 
 gowm:
 	$(GO) build -o bin/ ./cmd/gowm
@@ -57,6 +57,9 @@ stamps: bin/garble
 
 stdlib:
 	$(LONG) -v -run TestStandardLibrary ./cmd/gowm
+
+reach:
+	$(LONG) -v -run TestExamplesHoldTheMark ./cmd/gowm
 
 resilience: bin/garble
 	$(LONG) -v -run 'TestEvaluation|TestLedger|TestCrowdedLedger' ./internal/testkit/resilience ./internal/ledger

@@ -100,18 +100,34 @@ func BenchmarkOverhead(b *testing.B) {
 	}
 	for _, pkg := range []string{
 		"encoding/base32", "encoding/csv", "encoding/hex", "encoding/pem", "encoding/xml", "html", "net/textproto", "text/template/parse",
+		"container/heap", "image/color", "mime/quotedprintable", "unicode/utf16", // small and hot
 	} {
-		b.Run(pkg, func(b *testing.B) {
-			worst, where, benchmarks := 0.0, "", 0.0
-			overhead(b, gowm, filepath.Join(marktest.Std(b, pkg), pkg), nil, func(name string, before, added float64) {
-				if benchmarks++; 1+added/before > worst {
-					worst, where = 1+added/before, name
-				}
-			})
-			b.Log("the worst is", where)
-			b.ReportMetric(0, "ns/op")
-			b.ReportMetric(worst, "worst-ratio")
-			b.ReportMetric(benchmarks, "benchmarks")
+		b.Run(pkg, func(b *testing.B) { libraryOverhead(b, gowm, filepath.Join(marktest.Std(b, pkg), pkg)) })
+	}
+	for _, module := range filepath.SplitList(os.Getenv("GOWM_LIBRARIES")) {
+		b.Run(filepath.Base(module), func(b *testing.B) {
+			dir := b.TempDir()
+			check(b, os.CopyFS(dir, os.DirFS(module)))
+			libraryOverhead(b, gowm, dir)
 		})
 	}
+}
+
+// libraryOverhead reports the most that a keyed mark adds to one of the
+// benchmarks in dir, and fails if that is over 1%.
+func libraryOverhead(b *testing.B, gowm, dir string) {
+	worst, where, benchmarks := 0.0, "", 0.0
+	overhead(b, gowm, dir, nil, func(name string, before, added float64) {
+		benchmarks++
+		if 1+added/before > worst {
+			worst, where = 1+added/before, name
+		}
+		if added > before/100 {
+			b.Errorf("%s gains %.1f instructions on %.1f", name, added, before)
+		}
+	})
+	b.Log("the worst is", where)
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(worst, "worst-ratio")
+	b.ReportMetric(benchmarks, "benchmarks")
 }
