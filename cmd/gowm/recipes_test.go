@@ -38,7 +38,7 @@ func TestRecipes(t *testing.T) {
 			out += marktest.Run(t, dir, nil, "sh", "-ec", block)
 		}
 	}
-	for _, want := range []string{`mark "acme-0042": leak.tar.gz!app`, "it is Acme's copy", `found the keyed mark "globex-0007"`, `mark "0107": download`, `mark "globex-0007": fragment (by layout`} {
+	for _, want := range []string{`mark "acme-0042": leak.tar.gz!app`, "it is Acme's copy", "the statement matches", `found the keyed mark "globex-0007"`, `mark "0107": download`, `mark "globex-0007": fragment (by layout`} {
 		if !strings.Contains(out, want) || strings.Contains(out, "look again") {
 			t.Errorf("want %q, and no failure, in\n%s", want, out)
 		}
@@ -107,7 +107,8 @@ func TestInstall(t *testing.T) {
 		dir, out := marktest.Program(t, "tally"), ""
 		for _, block := range recipes(t, "recipes.md") {
 			if strings.Contains(block, module) {
-				out += marktest.Run(t, dir, env, "sh", "-ec", block+"go generate ./count")
+				script := `PATH="$GOBIN:$PATH"; cp go.mod go.old; ` + block + "GOOS=windows go generate ./count; cmp go.mod go.old"
+				out += marktest.Run(t, dir, env, "sh", "-ec", script)
 			}
 		}
 		if !strings.Contains(out, "mark 1592598101:") || !strings.Contains(out, "already holds") {
