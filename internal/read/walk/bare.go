@@ -85,3 +85,11 @@ func (s *search) barePrograms() (files []*exe.File) {
 	}
 	return files
 }
+
+// visitBareCode offers the bare code as a member, where the file itself is not
+// waiting to be visited.
+func (s *search) visitBareCode() {
+	if bare := s.barePrograms(); len(bare) > 0 {
+		s.visit(s.c.from(int64(bare[0].Code[0].Offset)), File{Programs: bare})
+	}
+}

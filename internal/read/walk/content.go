@@ -12,6 +12,11 @@ import (
 
 const unknownSize = -1
 
+// A span is a part of a content.
+type span struct{ start, end int64 }
+
+func (s span) contains(offset int64) bool { return s.start <= offset && offset < s.end }
+
 // A content is the bytes of a file or member, of a format not yet known. They
 // are either in a store or, if they can be read only once, in a stream.
 type content struct {

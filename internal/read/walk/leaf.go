@@ -34,13 +34,13 @@ func (in *input) readLeaf(c content, unopened error) error {
 		in.visit(c, f)
 	}
 	err := cmp.Or(broken, s.run(), s.whatIsUnread())
-	switch bare := s.barePrograms(); {
+	switch {
 	case in.ended() != nil:
-	case !early:
-		f.Programs, f.Opened = bare, s.opened || err != nil
+	case early:
+		s.visitBareCode()
+	default:
+		f.Programs, f.Opened = s.barePrograms(), s.opened || err != nil
 		in.visit(c, f)
-	case len(bare) > 0:
-		in.visit(c.from(int64(bare[0].Code[0].Offset)), File{Programs: bare})
 	}
 	return err
 }
@@ -63,6 +63,9 @@ func (s *search) identify() (f File) {
 	case wasm.Sniff(head):
 		f.Kind, s.programEnd = Wasm, c.size
 		s.component = !magic.Matches(head, magic.WasmSignature)
+		if !s.component {
+			s.searchWasmData(c, s.measureWasm(c).data)
+		}
 	case source.HasGoName(c.name), source.IsText(head) && (c.size <= maxOtherText || source.LooksLikeGo(text.Decode(head))):
 		f.Kind, s.unread = textOfSize(c.size)
 		s.textEnd = c.size

@@ -1,7 +1,6 @@
 package walk
 
 import (
-	"encoding/binary"
 	"slices"
 
 	"github.com/gowm/gowm/internal/read/machine/exe"
@@ -83,38 +82,4 @@ func (s *search) tryNative(_ *magic.Format, m content) attempt {
 		return nil
 	})
 	return a
-}
-
-func (s *search) tryWasm(_ *magic.Format, m content) attempt {
-	size, hasCode := s.measureWasm(m)
-	if hasCode {
-		m.size = size
-		s.programEnd = max(s.programEnd, s.offsetOf(m)+size)
-		s.found(m, func() error {
-			s.visit(m, File{Kind: Wasm})
-			return nil
-		})
-	}
-	return attempt{real: hasCode, work: size}
-}
-
-// measureWasm follows the sections of a module, which does not state its size,
-// up to bytes that are no section or one that it has had.
-func (in *input) measureWasm(m content) (size int64, hasCode bool) {
-	const custom, functions, code, data, lastID = 0, 3, 10, 11, 13
-	var seen [lastID + 1]bool
-	cur := in.open(m)
-	for err := cur.skip(int64(len(magic.WasmSignature))); err == nil; {
-		size = cur.position()
-		id, _ := cur.ReadByte()
-		length, _ := binary.ReadUvarint(cur)
-		if id > lastID || length == 0 || length >= 1<<32 || id != custom && (seen[id] || seen[data]) {
-			break
-		}
-		seen[id] = true
-		if err = cur.skip(int64(length)); err != nil && id == code {
-			size = m.size // it is cut short, as its reader will say
-		}
-	}
-	return size, seen[functions] && seen[code]
 }

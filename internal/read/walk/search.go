@@ -21,6 +21,7 @@ type search struct {
 
 	mediaEnd int64 // of the latest picture, sound, font or document
 	textEnd  int64 // of the latest text that was offered as source
+	searched span  // a part ahead that has been searched in another form
 	waste    map[*magic.Format]int64
 
 	programs
@@ -58,6 +59,10 @@ func (s *search) run() error {
 // at what needs no more searching, and leaves s.next after that.
 func (s *search) block(b []byte, n int) {
 	start := s.next
+	if s.searched.contains(start) {
+		s.next = s.searched.end
+		return
+	}
 	s.next += int64(n)
 	if allZero(b[:min(n+1, len(b))]) {
 		s.opaque.add(start, magic.Ordinary)
@@ -92,6 +97,7 @@ func (s *search) isExplained(offset int64) bool {
 func (s *search) signature(f *magic.Format, at int64, b []byte) int64 {
 	var try func(*magic.Format, content) attempt
 	switch {
+	case s.searched.contains(at):
 	case f.Role == magic.Code && s.isSwept(f.Name, at, at+blockSize):
 		return blockSize // what follows the start of a function is more code
 	case f.Role == magic.Code:

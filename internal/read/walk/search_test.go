@@ -1,67 +1,21 @@
 package walk
 
 import (
-	"archive/zip"
-	"bytes"
 	"context"
 	"debug/elf"
 	"encoding/base32"
 	"encoding/base64"
-	"encoding/binary"
 	"encoding/hex"
 	"fmt"
-	"image"
-	"image/png"
-	"io"
 	"maps"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/gowm/gowm/internal/read/machine/exe"
-	"github.com/gowm/gowm/internal/read/walk/magic"
 )
 
 func offset(n int) string { return fmt.Sprintf("!@%#x", n) }
-
-// elfOf returns an ELF file with one segment of code.
-func elfOf(kind elf.Type, machine elf.Machine, code string) string {
-	const headers = 64 + 56
-	return string(must(binary.Append(nil, binary.LittleEndian, struct {
-		elf.Header64
-		elf.Prog64
-	}{
-		elf.Header64{Ident: [16]byte{0x7f, 'E', 'L', 'F', 2, 1, 1}, Type: uint16(kind), Machine: uint16(machine), Phoff: 64, Phentsize: 56, Phnum: 1},
-		elf.Prog64{Type: uint32(elf.PT_LOAD), Flags: uint32(elf.PF_X), Off: headers, Filesz: uint64(len(code))},
-	}))) + code
-}
-
-// zipWithGap has the given bytes between its one member and its directory.
-func zipWithGap(gap string) string {
-	var b bytes.Buffer
-	w := zip.NewWriter(&b)
-	must(io.WriteString(must(w.CreateRaw(&zip.FileHeader{Name: "a.go", CompressedSize64: 2, UncompressedSize64: 2})), "aa"+gap))
-	check(w.Close())
-	return b.String()
-}
-
-func pngOf(pixels string) string {
-	var b bytes.Buffer
-	check(png.Encode(&b, &image.Gray{Pix: []byte(pixels), Stride: 512, Rect: image.Rect(0, 0, 512, len(pixels)/512)}))
-	return b.String()
-}
-
-const (
-	amd64Function = "\x49\x3b\x66\x10\x76\x01\xc3\xcc\xcc\xcc\xcc\xcc\xcc\xcc\xcc\xcc"
-	arm64Function = "\x90\x0b\x40\xf9\xff\x63\x30\xeb\xc0\x03\x5f\xd6\x00\x00\x00\x00"
-	wasmModule    = magic.WasmSignature + "\x01\x04\x01\x60\x00\x00\x03\x02\x01\x00\x0a\x04\x01\x02\x00\x0b"
-	buildInfo     = "\xff Go buildinf:\x08\x02\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00"
-)
-
-var (
-	program = elfOf(elf.ET_EXEC, elf.EM_X86_64, amd64Function)
-	goText  = "package p\n\nfunc f() {\n" + strings.Repeat("\tprintln()\n", 20) + "}\n"
-)
 
 // Each thing is found whole, wherever it lies among blocks and windows, and
 // whatever follows it.
@@ -120,6 +74,10 @@ func searchCases() []searchCase {
 		{"zip between others", "\x00" + zipOf(entry{"app", program}) + wasmModule, byPath{"-!app": x86, "-" + offset(1+len(zipOf(entry{"app", program}))): "wasm"}, nil},
 		{"program in a virtual disk", "QFI\xfb" + program, byPath{"-!@0x4": x86}, byPath{"-": "qemu-img"}},
 		{"source late in a large text", strings.Repeat("log\n", maxOtherText/4) + goText, text, nil},
+
+		{"program in a module's data", wasmWithData(program), byPath{"-": "wasm", "-!@0x1d!@0x10": x86}, nil},
+		{"picture in a module's data", "\x00" + wasmWithData(picture), byPath{"-!@0x1": "wasm"}, nil},
+		{"random bytes in a module's data", wasmWithData(random), byPath{"-": "wasm"}, byPath{"-!@0x1d": hidden}},
 
 		{"bare code", "\x00" + amd64Function + "\x00" + arm64Function + amd64Function, byPath{"-": "bare code amd64, bare code arm64"}, nil},
 		{"bare code in a program", program + much, byPath{"-": x86, "-!@0x88": "bare code amd64"}, nil},

@@ -3,7 +3,7 @@ package walk
 import "github.com/gowm/gowm/internal/read/walk/magic"
 
 // MinHidden is the shortest stretch of compressed, encrypted or encoded bytes
-// that is reported. The smallest Go program compresses to half as much again,
+// that is reported. The smallest Go program compresses to about 390 KB,
 // and the tables of ordinary programs are shorter.
 const MinHidden = 256 << 10
 

@@ -5,8 +5,6 @@ import (
 	"slices"
 )
 
-type span struct{ start, end int64 }
-
 // zipGap is more than the headers and padding between two members.
 const zipGap = 132 << 10
 

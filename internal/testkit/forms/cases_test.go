@@ -35,6 +35,7 @@ var opened = []form{
 	{"go:embed of a PE file", `cp $IN/app.exe .; embed app.exe`, found},
 	{"go:embed of a Mach-O file", `cp $IN/app.darwin .; embed app.darwin`, found},
 	{"go:embed of WebAssembly", `cp $IN/app.wasm .; embed app.wasm`, found},
+	{"go:embed in WebAssembly", `cp $IN/app .; GOOS=wasip1 GOARCH=wasm embed app`, found},
 	{"go:embed gzipped", `gzip <$IN/app >app.gz; GOOS=windows embed app.gz`, found},
 	{"bare amd64 code", `objcopy -O binary -j .text $IN/app leak`, found},
 	{"bare arm64 code", `tail -c +4098 $IN/app.arm64 | dd of=leak bs=600K count=1 iflag=fullblock || test -s leak`, found},
@@ -91,6 +92,7 @@ var ordinary = []form{
 	{"Go tools", `mkdir leak; cp "$(go env GOROOT)"/bin/* "$(go env GOTOOLDIR)"/* $IN/gowm leak`, clean},
 	{"media", assets + `mv assets leak`, clean},
 	{"go:embed of assets", assets + `embed assets`, clean},
+	{"go:embed of assets in WebAssembly", assets + `GOOS=wasip1 GOARCH=wasm embed assets`, clean},
 }
 
 const (
