@@ -20,7 +20,7 @@ type CallGraph map[FuncID]*Node
 type Node struct {
 	Uses    []Use
 	callers []FuncID
-	size    int  // syntax nodes, counted more inside loops
+	size    int  // syntax nodes up to the first return, counted more inside loops
 	dynamic bool // a parameter is a function or an interface
 	hot     bool // a loop or a recursion leads to it
 }
@@ -30,7 +30,8 @@ type Use struct {
 	Callee   FuncID
 	Link     Linkage // how sure it is that this use links the callee
 	repeated bool    // it may happen many times in one call of the caller
-	inBranch bool    // it does not happen in every call
+	inBranch bool    // it is under a test
+	late     bool    // a return may come before it
 }
 
 // A Linkage says how sure it is that the linker keeps a function.
@@ -125,7 +126,7 @@ func (g CallGraph) heatCycles(id FuncID, active map[FuncID]bool) {
 // a constant argument may decide its branches.
 func (n *Node) inlined() {
 	for i, u := range n.Uses {
-		if u.inBranch {
+		if u.inBranch || u.late {
 			n.Uses[i].Link = min(u.Link, ProbablyLinked)
 		}
 	}
@@ -149,7 +150,8 @@ func (g CallGraph) Reach(entries ...FuncID) map[FuncID]Linkage {
 	return links
 }
 
-// work estimates what one call does, down to the given depth of calls.
+// work estimates what one call does before it may return, down to the given depth
+// of calls. A quick way out, such as that of a disabled logger, may be the usual one.
 func (g CallGraph) work(id FuncID, depth int) int {
 	const outsideCall = 30
 	f := g[id]
@@ -158,7 +160,9 @@ func (g CallGraph) work(id FuncID, depth int) int {
 	}
 	work := f.size
 	for _, u := range f.Uses {
-		work += g.work(u.Callee, depth-1)
+		if !u.late {
+			work += g.work(u.Callee, depth-1)
+		}
 	}
 	return work
 }

@@ -29,16 +29,18 @@ type useWalker struct {
 // rest is what the returns that have been walked mean for the code after them.
 type rest struct {
 	link     Linkage
-	inBranch bool
+	returned bool
 }
 
 func (w useWalker) Visit(n ast.Node) ast.Visitor {
 	if s, ok := n.(ast.Stmt); n == nil || ok && slices.Contains(w.marks, s) {
 		return nil
 	}
-	w.size++
-	if w.inLoop {
-		w.size += 3
+	if !w.rest.returned {
+		w.size++
+		if w.inLoop {
+			w.size += 3
+		}
 	}
 	switch n := n.(type) {
 	case *ast.ForStmt:
@@ -77,7 +79,7 @@ func (w useWalker) Visit(n ast.Node) ast.Visitor {
 		for _, e := range n.Results {
 			w.walk(e)
 		}
-		w.rest.inBranch, w.rest.link = true, min(w.rest.link, w.afterReturn)
+		w.rest.returned, w.rest.link = true, min(w.rest.link, w.afterReturn)
 		return nil
 	case *ast.CallExpr:
 		w.called = ast.Unparen(n.Fun)
@@ -161,7 +163,7 @@ func (w useWalker) ident(id *ast.Ident) {
 	if !ok || fn.Pkg() == nil {
 		return
 	}
-	u := Use{FuncID{fn.Pkg().Path(), fn.Name()}, min(w.link, w.rest.link), w.inLoop, w.inBranch || w.rest.inBranch}
+	u := Use{FuncID{fn.Pkg().Path(), fn.Name()}, min(w.link, w.rest.link), w.inLoop, w.inBranch, w.rest.returned}
 	if recv := fn.Signature().Recv(); recv != nil {
 		t := types.Unalias(recv.Type())
 		if pointer, ok := t.(*types.Pointer); ok {

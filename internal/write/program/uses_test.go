@@ -10,6 +10,23 @@ import (
 	"golang.org/x/tools/go/packages"
 )
 
+// callsOf returns the call graph of a package whose function f has this body.
+func callsOf(t *testing.T, body string) CallGraph {
+	p := &packages.Package{PkgPath: "p", Fset: token.NewFileSet(), TypesInfo: &types.Info{
+		Types: map[ast.Expr]types.TypeAndValue{}, Uses: map[*ast.Ident]types.Object{},
+	}}
+	src := "package p; const debug = false; func off() bool { return false }; func g() bool { return true }; func f(n int) { " + body + " }"
+	file, err := parser.ParseFile(p.Fset, "a.go", src, 0)
+	if err == nil {
+		p.Syntax = []*ast.File{file}
+		_, err = new(types.Config).Check("p", p.Fset, p.Syntax, p.TypesInfo)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return newCallGraph([]*packages.Package{p}, true)
+}
+
 // Each body is of f, and calls g. The second linkage is for an f that is inlined.
 func TestHowSurelyACallIsLinked(t *testing.T) {
 	for body, want := range map[string][2]Linkage{
@@ -28,23 +45,19 @@ func TestHowSurelyACallIsLinked(t *testing.T) {
 		`switch { case debug: g() }`:               {MaybeLinked, MaybeLinked},
 		`_ = func() { if !debug { return } }; g()`: {Linked, Linked},
 	} {
-		p := &packages.Package{PkgPath: "p", Fset: token.NewFileSet(), TypesInfo: &types.Info{
-			Types: map[ast.Expr]types.TypeAndValue{}, Uses: map[*ast.Ident]types.Object{},
-		}}
-		src := "package p; const debug = false; func off() bool { return false }; func g() bool { return true }; func f(n int) { " + body + " }"
-		file, err := parser.ParseFile(p.Fset, "a.go", src, 0)
-		if err == nil {
-			p.Syntax = []*ast.File{file}
-			_, err = new(types.Config).Check("p", p.Fset, p.Syntax, p.TypesInfo)
-		}
-		if err != nil {
-			t.Fatal(err)
-		}
-		calls, f, g := newCallGraph([]*packages.Package{p}, true), FuncID{"p", "f"}, FuncID{"p", "g"}
+		calls, f, g := callsOf(t, body), FuncID{"p", "f"}, FuncID{"p", "g"}
 		called := calls.Reach(f)[g]
 		calls[f].inlined()
 		if got := [2]Linkage{called, calls.Reach(f)[g]}; got != want {
 			t.Errorf("%s: got %v, want %v", body, got, want)
 		}
+	}
+}
+
+func TestWorkEndsAtTheFirstReturn(t *testing.T) {
+	work := func(body string) int { return callsOf(t, body).work(FuncID{"p", "f"}, 2) }
+	const leave, loop = "if n == 0 { return };", "for range n { g() };"
+	if early, late := work(leave+loop), work(loop+leave); early != work(leave) || late <= work(loop) {
+		t.Errorf("with the return first, the work is %d; with it last, %d", early, late)
 	}
 }
