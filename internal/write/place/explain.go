@@ -22,7 +22,7 @@ func (p *placer) newPlacement(r *root, f *program.Func, index int) Placement {
 		at.Cost = "one guard, once at start-up"
 	case f.Inlinable:
 		at.Cost += ", and the function is no longer inlined"
-	case f.Hot && at.Branch == nil:
+	case f.Heat > program.Cool && at.Branch == nil:
 		at.Cost += ", and it may be called in a loop"
 	}
 	warn := func(applies bool, warning string) {

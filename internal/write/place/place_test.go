@@ -41,11 +41,16 @@ func facts(lines ...string) *program.Program {
 		}
 		f := &program.Func{
 			ID: program.FuncID{Pkg: dir, Name: words[1]}, Pkg: p, File: files[words[0]], Size: 100, Work: lightWork * rank(!has("light")),
-			Startup: words[1] == "main" || words[1] == "init", Hot: has("hot"), Inlinable: has("inlinable"),
+			Startup: words[1] == "main" || words[1] == "init", Inlinable: has("inlinable"),
 			MayAllocate: has("allocates"), Conditional: has("conditional"), Literals: has("literals"),
 		}
 		if has("generated") {
 			f.Barred = "it is generated"
+		}
+		if has("hot") {
+			f.Heat = program.HotInLibrary
+		} else if has("looped") {
+			f.Heat = program.HotInProgram
 		}
 		if has("cold") {
 			f.Cold = []*program.ColdBranch{{Rarity: program.MakesError}}

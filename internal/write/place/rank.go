@@ -20,8 +20,9 @@ const (
 	inlined               // and would be no longer
 )
 
-// lightWork is the estimate below which a guard could be 1% of a call.
-const lightWork = 400
+// lightWork is the estimate below which a guard could be 1% of a call. A guard is
+// 14 to 23 instructions, and a unit of work is about one.
+const lightWork = 2000
 
 func (p *placer) price(f *program.Func) price {
 	// What calls the entries of a plugin is as unknown as what calls a library.
@@ -33,11 +34,12 @@ func (p *placer) price(f *program.Func) price {
 		return free
 	case f.Inlinable:
 		return inlined
-	case !exposed && !f.Hot:
+	case !exposed && f.Heat == program.Cool:
 		return free
 	case len(f.Cold) > 0:
 		return cold
-	case f.Hot:
+	case f.Heat == program.HotInLibrary, f.Heat == program.HotInProgram && !p.exposed[f.Pkg]:
+		// To a library, one program's loop is no news: any might have one.
 		return hot
 	case f.Work >= lightWork:
 		return heavy

@@ -22,7 +22,8 @@ type Node struct {
 	callers []FuncID
 	size    int  // syntax nodes up to the first return, counted more inside loops
 	dynamic bool // a parameter is a function or an interface
-	hot     bool // a loop or a recursion leads to it
+	inMain  bool // it is in a main package
+	heat    Heat
 }
 
 // A Use is a call of a function, or any other mention.
@@ -33,6 +34,15 @@ type Use struct {
 	inBranch bool    // it is under a test
 	late     bool    // a return may come before it
 }
+
+// A Heat says whether a loop or a recursion leads to a function, and whose.
+type Heat int
+
+const (
+	Cool         Heat = iota
+	HotInProgram      // one in a main package
+	HotInLibrary      // one in another package, and so in other people's programs too
+)
 
 // A Linkage says how sure it is that the linker keeps a function.
 type Linkage int
@@ -66,7 +76,7 @@ func newCallGraph(pkgs []*packages.Package, allBuilds bool) CallGraph {
 				callee.callers = append(callee.callers, id)
 			}
 			if u.repeated {
-				g.heat(u.Callee)
+				g.heat(u.Callee, g[id].source())
 			}
 		}
 	}
@@ -80,7 +90,7 @@ func (g CallGraph) add(p *packages.Package, decl ast.Decl, link Linkage) {
 		id.Name = source.FuncName(fn)
 	}
 	if g[id] == nil {
-		g[id] = new(Node)
+		g[id] = &Node{inMain: p.Name == "main"}
 	}
 	w := useWalker{info: p.TypesInfo, Node: g[id], link: link, rest: &rest{link: Linked}, afterReturn: Linked}
 	if !isFunc {
@@ -99,12 +109,20 @@ func (g CallGraph) add(p *packages.Package, decl ast.Decl, link Linkage) {
 	}
 }
 
-// heat sets hot on a function and on all that it leads to.
-func (g CallGraph) heat(id FuncID) {
-	if f := g[id]; f != nil && !f.hot {
-		f.hot = true
+// source returns the heat that a loop in n gives.
+func (n *Node) source() Heat {
+	if n.inMain {
+		return HotInProgram
+	}
+	return HotInLibrary
+}
+
+// heat raises the heat of a function and of all that it leads to.
+func (g CallGraph) heat(id FuncID, heat Heat) {
+	if f := g[id]; f != nil && f.heat < heat {
+		f.heat = heat
 		for _, u := range f.Uses {
-			g.heat(u.Callee)
+			g.heat(u.Callee, heat)
 		}
 	}
 }
@@ -112,7 +130,7 @@ func (g CallGraph) heat(id FuncID) {
 // heatCycles heats each function that a depth-first search meets again on its own path.
 func (g CallGraph) heatCycles(id FuncID, active map[FuncID]bool) {
 	if onPath, seen := active[id]; onPath {
-		g.heat(id)
+		g.heat(id, g[id].source())
 	} else if !seen && g[id] != nil {
 		active[id] = true
 		for _, u := range g[id].Uses {

@@ -79,9 +79,9 @@ type Func struct {
 	Literals    bool // it has function literals, which another would renumber
 	Inlinable   bool
 	MayAllocate bool // if it stopped being inlined, some value might move to the heap
-	Hot         bool // a loop or a recursion leads to it
-	Work        int  // a rough measure of what one call does
-	Size        int  // its syntax nodes
+	Heat        Heat
+	Work        int // a rough measure of what one call does
+	Size        int // its syntax nodes
 
 	Cold []*ColdBranch
 }
