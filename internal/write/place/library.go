@@ -13,7 +13,8 @@ func (p *placer) serveLibrary(r *root) {
 		p.serveMainFile(r)
 	}
 	p.serveEntries(r)
-	if p.inPkg[r.pkg] > 0 || p.Graphs == 1 {
+	imported := slices.DeleteFunc(p.counted(r, nil), func(at Placement) bool { return at.Host.Pkg == r.pkg })
+	if short, _ := p.shortEntries(r, imported); short.Sign() > 0 || p.Graphs == 1 {
 		p.serveMainFile(r)
 	}
 }

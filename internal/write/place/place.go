@@ -10,8 +10,8 @@
 //   - A program needs all the graphs, in functions that it links.
 //   - A library needs enough of them to be linked whichever of its exported
 //     functions is called. Those of the packages that it imports count.
-//   - A library with graphs of its own needs enough in its main file, for those
-//     who copy that alone.
+//   - A library that needs graphs of its own needs enough in its main file, for
+//     those who copy that alone.
 //   - The principal library needs all the graphs. Its main file is served first,
 //     so one half goes to its core, and the other to where it is sure to be linked.
 package place

@@ -47,6 +47,8 @@ func TestInSource(t *testing.T) {
 			"lib.core?:0 +lib/a.go:1 (lib/examples/main: it is an example or ) (lib/internal/test: it is an example or )"},
 		{"unless they are all there is", "lib/internal/x/a.go A", 1, "", "lib/internal/x.A:0"},
 		{"a program gets what it does not link", partCore + "; lib/main/a.go main calls:lib.C", 2, "", "lib.core?:0 lib/main.main:0 +lib/b.go:1"},
+		{"and a piece in a library is no reason for more", partCore + "; lib/sub/a.go S cold calls:lib.C; lib/main/a.go main literals calls:lib.C calls:lib/sub.S", 6, "",
+			"lib.core?:012 lib/main.main:0 lib/sub.S?:12 +lib/b.go:345"},
 		{"and its internal packages need no init", "main/a.go main calls:internal/x.A; internal/x/a.go A light; internal/x/a.go B", 4, "", "main.main:02 internal/x.A:13"},
 	} {
 		prog, req := facts(strings.Split(c.facts, "; ")...), Request{Graphs: c.graphs, Func: c.fn}
