@@ -30,7 +30,8 @@ func Insert(placements ...Placement) Transform {
 				if i < 0 {
 					return fmt.Errorf("there is no free host %q", at.Host)
 				}
-				lines, err := render.Text(render.NewSite(at.Salt, free[i].FuncDecl, true, nil, nil), at.Graph)
+				// However large it is, the graph stays in the host itself, where the edits look for it.
+				lines, err := render.Lines(render.Statement(at.Graph, render.NewSite(at.Salt, free[i].FuncDecl, true, nil, nil)))
 				if err != nil {
 					return err
 				}
