@@ -100,7 +100,7 @@ func BenchmarkOverhead(b *testing.B) {
 	}
 	for _, pkg := range []string{
 		"encoding/base32", "encoding/csv", "encoding/hex", "encoding/pem", "encoding/xml", "html", "net/textproto", "text/template/parse",
-		"container/heap", "image/color", "mime/quotedprintable", "unicode/utf16", // small and hot
+		"container/heap", "image/color", "mime/quotedprintable", // small and hot
 	} {
 		b.Run(pkg, func(b *testing.B) { libraryOverhead(b, gowm, filepath.Join(marktest.Std(b, pkg), pkg)) })
 	}
