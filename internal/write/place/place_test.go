@@ -42,7 +42,7 @@ func facts(lines ...string) *program.Program {
 		f := &program.Func{
 			ID: program.FuncID{Pkg: dir, Name: words[1]}, Pkg: p, File: files[words[0]], Size: 100, Work: lightWork * rank(!has("light")),
 			Startup: words[1] == "main" || words[1] == "init", Inlinable: has("inlinable"),
-			MayAllocate: has("allocates"), Conditional: has("conditional"), Literals: has("literals"),
+			MayAllocate: has("allocates"), Conditional: has("conditional"), Literals: has("literals"), Tight: has("tight"),
 		}
 		if has("generated") {
 			f.Barred = "it is generated"

@@ -101,6 +101,9 @@ func (p *placer) best(r *root, hosts []*program.Func, better func(*program.Func)
 			// A host's second piece goes in a function literal, which renumbers its own.
 			rank(f.Literals && p.inFunc[f] > 0),
 			int(p.price(f)),
+			// A mark moves its host's code, and the assembler may then pad a loop. In a
+			// short one, that is more than the guard would have cost.
+			rank(f.Tight && p.price(f) != free),
 			-r.reach.sizes[f.ID],
 			// A build compiles package main again for each copy with a layout of its own.
 			rank(p.build) * -int(r.link(f)),

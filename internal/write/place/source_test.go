@@ -32,6 +32,7 @@ func TestInSource(t *testing.T) {
 		{"nothing hot, light or inlined pays", "lib/a.go A light; lib/a.go B hot; lib/a.go C inlinable cold", 1, "", "+lib/a.go:0"},
 		{"a loop in a program does not bar a library's host", "lib/a.go A looped", 1, "", "lib.A:0"},
 		{"a light host that is the whole library", "lib/a.go A light", 1, "", "lib.A:0"},
+		{"a short loop is left as it is", "lib/a.go A cold calls:lib.core; lib/a.go core hot cold tight; lib/a.go B light calls:lib.core; lib/a.go init", 1, "", "lib.A?:0 lib.init:0"},
 		{"a file that every build has", "lib/a.go A conditional; lib/b.go B hot", 1, "", "+lib/b.go:0"},
 		{"or else a warning", "lib/a.go A conditional", 1, "", "lib.A!:0"},
 		{"no host at all", "lib/a.go A generated", 1, "", "(lib: no function can be a)"},

@@ -22,6 +22,7 @@ type Node struct {
 	callers []FuncID
 	size    int  // syntax nodes up to the first return, counted more inside loops
 	dynamic bool // a parameter is a function or an interface
+	tight   bool // it has a loop that calls nothing
 	inMain  bool // it is in a main package
 	heat    Heat
 }

@@ -26,7 +26,7 @@ func (l loader) findFuncs(prog *Program) {
 			if node == nil || f.Startup {
 				continue
 			}
-			f.Heat, f.Work = node.heat, prog.Calls.work(f.ID, 2)
+			f.Heat, f.Tight, f.Work = node.heat, node.tight, prog.Calls.work(f.ID, 2)
 			// If f stops being inlined its callers may too, and then allocate.
 			inlinedCaller := slices.ContainsFunc(node.callers, func(id FuncID) bool { return inlinable[id] })
 			f.MayAllocate = f.Inlinable && (f.Generic || node.dynamic || prog.notes.allocates(f) || inlinedCaller)

@@ -77,6 +77,7 @@ type Func struct {
 	Generic     bool // it is compiled only where it is instantiated
 	OneLine     bool // gofmt would move its body if that grew
 	Literals    bool // it has function literals, which another would renumber
+	Tight       bool // it has a loop that calls nothing
 	Inlinable   bool
 	MayAllocate bool // if it stopped being inlined, some value might move to the heap
 	Heat        Heat

@@ -44,13 +44,11 @@ func (w useWalker) Visit(n ast.Node) ast.Visitor {
 	}
 	switch n := n.(type) {
 	case *ast.ForStmt:
-		w.inLoop = true
-		w.branch(n.Cond)
+		w.loop(n.Cond, n.Init, n.Cond, n.Post, n.Body)
+		return nil
 	case *ast.RangeStmt:
 		w.walk(n.X)
-		w.inLoop = true
-		w.branch(n.X)
-		w.walk(n.Body)
+		w.loop(n.X, n.Body)
 		return nil
 	case *ast.FuncLit:
 		w.inLoop, w.link, w.rest = true, min(w.link, ProbablyLinked), new(*w.rest)
@@ -100,6 +98,15 @@ func (w useWalker) walk(nodes ...ast.Node) {
 			ast.Walk(w, n)
 		}
 	}
+}
+
+// loop walks the parts of a loop, whose rounds depend on test.
+func (w useWalker) loop(test ast.Expr, parts ...ast.Node) {
+	before := len(w.Uses)
+	w.inLoop = true
+	w.branch(test)
+	w.walk(parts...)
+	w.tight = w.tight || len(w.Uses) == before
 }
 
 // statements takes whatever follows a label for the body of a loop.
