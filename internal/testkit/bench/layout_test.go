@@ -28,9 +28,9 @@ func BenchmarkLayouts(b *testing.B) {
 	var paths []string
 	for i := range 2 * copies {
 		path := filepath.Join(out, fmt.Sprint(i))
-		build := []string{gowm, "build", "-text=same", "-o", path}
+		build := []string{gowm, "build", fmt.Sprint("-text=c", min(i, copies)), "-o", path}
 		if i < copies {
-			build = append(build, fmt.Sprint("-text=c", i), "-ledger", filepath.Join(out, "ledger"))
+			build = append(build, "-ledger", filepath.Join(out, "ledger"))
 		}
 		run{dir: dir, env: keyEnv(), args: build}.measure(b)
 		paths = append(paths, path)
