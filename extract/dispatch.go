@@ -15,22 +15,16 @@ const unwanted = "not a kind of file that can hold a mark"
 
 // visit sends a file to its reader.
 func (s *scan) visit(ctx context.Context, f walk.File) {
-	defer func() {
-		// One file that trips a reader must not cost a sweep its other findings.
-		if r := recover(); r != nil {
-			cause, _, _ := strings.Cut(fmt.Sprint(r), "\n")
-			s.skip(f.Path, "gowm failed on this file ("+cause+"); please report it")
-		}
-	}()
+	defer s.survive(f)
 	if s.Progress != nil {
 		s.locked(func() { s.Progress(f.Path) })
 	}
-	if s.trace(ctx, f) {
-		f.Opened = true // so it has not been passed over
-	}
+	traced := s.startTrace(ctx, f)
+	defer traced() // f can be read only until visit returns
 	for _, p := range f.Programs {
 		s.readProgram(ctx, f, machine.New(p), p.Arch, "machine code")
 	}
+	f.Opened = traced() || f.Opened // so it has not been passed over
 	switch f.Kind {
 	case walk.Wasm:
 		s.readWasm(ctx, f)
@@ -38,6 +32,15 @@ func (s *scan) visit(ctx context.Context, f walk.File) {
 		s.readSource(ctx, f)
 	default:
 		s.passOver(f)
+	}
+}
+
+// survive is deferred, so that one file that trips a reader does not cost a sweep
+// its other findings.
+func (s *scan) survive(f walk.File) {
+	if r := recover(); r != nil {
+		cause, _, _ := strings.Cut(fmt.Sprint(r), "\n")
+		s.skip(f.Path, "gowm failed on this file ("+cause+"); please report it")
 	}
 }
 

@@ -6,63 +6,11 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/gowm/gowm/internal/ledger"
 	"github.com/gowm/gowm/internal/read/walk"
-	"github.com/gowm/gowm/mark"
 )
-
-// A Match says how far a file agrees with a line of a ledger.
-type Match struct {
-	File string `json:"file"` // the ledger
-	Line int    `json:"line"`
-
-	// What the line says of its copy. It has W or Text.
-	W       string `json:"w,omitempty"`
-	Text    string `json:"text,omitempty"`
-	Time    string `json:"time"`
-	Program string `json:"program"`
-	Target  string `json:"target"`
-	SHA256  string `json:"sha256"`
-
-	Identical bool `json:"identical"` // the file has that SHA-256
-
-	// Of the line's landmarks: how many the file holds, how many it has in another
-	// form, how many it must hold, and how many there are.
-	Matched   int `json:"matched"`
-	Differ    int `json:"differ"`
-	Needed    int `json:"needed"`
-	Landmarks int `json:"landmarks"`
-
-	// Next is the best line of another value, unless none matches at all.
-	Next *Match `json:"next,omitempty"`
-}
-
-func newMatch(m *ledger.Match) *Match {
-	if m == nil {
-		return nil
-	}
-	l := m.Line
-	match := &Match{
-		File: l.File, Line: l.Number, Time: l.Time, Program: l.Program, Target: l.Target, SHA256: l.SHA256,
-		Identical: m.Hash, Matched: m.Held, Differ: m.Differ, Needed: l.Needed, Landmarks: l.Landmarks(), Next: newMatch(m.Next),
-	}
-	match.W, match.Text = spell(l.Value)
-	return match
-}
-
-// spell returns v as the fields W and Text have it.
-func spell(v mark.Value) (w, text string) {
-	if v.Text() != "" {
-		return "", v.Text()
-	}
-	return v.String(), ""
-}
-
-func (f Finding) has(v mark.Value) bool {
-	w, text := spell(v)
-	return f.W == w && f.Text == text
-}
 
 func (s *scan) readLedgers() (err error) {
 	if len(s.Ledgers) > 0 {
@@ -72,19 +20,28 @@ func (s *scan) readLedgers() (err error) {
 	return err
 }
 
-// trace matches a file's bytes with the ledger, and reports whether that gave anything.
-func (s *scan) trace(ctx context.Context, f walk.File) bool {
+// startTrace matches a file's bytes with the ledger, while its graphs are read. It
+// returns a function that waits for that, and reports whether it gave anything.
+func (s *scan) startTrace(ctx context.Context, f walk.File) (wait func() bool) {
 	if s.ledger == nil {
-		return false
+		return func() bool { return false }
 	}
-	matches, err := s.ledger.Trace(ctx, io.NewSectionReader(f, 0, f.Size), f.Size)
-	if err != nil {
-		s.skip(f.Path, err.Error())
+	var tracing sync.WaitGroup
+	found := false
+	tracing.Go(func() {
+		defer s.survive(f)
+		matches, err := s.ledger.Trace(ctx, io.NewSectionReader(f, 0, f.Size), f.Size)
+		if err != nil {
+			s.skip(f.Path, err.Error())
+		}
+		if found = len(matches) > 0; found {
+			s.locked(func() { s.matches[f.Path] = matches })
+		}
+	})
+	return func() bool {
+		tracing.Wait()
+		return found
 	}
-	if len(matches) > 0 {
-		s.locked(func() { s.matches[f.Path] = matches })
-	}
-	return len(matches) > 0
 }
 
 // concludeLedger weighs the marks of graphs against what the ledger says of the
