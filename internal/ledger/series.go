@@ -21,7 +21,7 @@ const (
 	// A survey misses a site if all its links agree there. A program that shows
 	// fewer than plentyOfCauses is linked in maxReferences layouts beside the
 	// natural one. With fewer than minCauses, its layouts are too few to use.
-	// Hello world shows about 120.
+	// Hello world shows 120 to 170.
 	maxReferences  = 2
 	plentyOfCauses = 2 * maxLandmarks
 	minCauses      = 64
