@@ -41,17 +41,12 @@ func BenchmarkPeers(b *testing.B) {
 	if dir == "" {
 		dir = marktest.Program(b, "tally")
 	}
-	builds := func(cache func() []string) func() (run, run) {
-		return func() (run, run) {
-			value, out := fmt.Sprint(rand.Uint32()), filepath.Join(b.TempDir(), "app")
-			return run{dir: dir, env: append(cache(), keyEnv()...), args: []string{gowm, "build", "-w", value, "-o", out}},
-				run{dir: dir, env: cache(), args: []string{"go", "build", "-ldflags=-X main.customer=" + value, "-o", out}}
-		}
-	}
-	b.Run("build-warm", func(b *testing.B) {
-		compare(b, 11, true, builds(func() []string { return nil }))
-	})
 	b.Run("build-cold", func(b *testing.B) {
-		compare(b, 5, false, builds(func() []string { return []string{"GOCACHE=" + b.TempDir()} }))
+		compare(b, 5, false, func() (run, run) {
+			cold := func() []string { return []string{"GOCACHE=" + b.TempDir()} }
+			value, out := fmt.Sprint(rand.Uint32()), filepath.Join(b.TempDir(), "app")
+			return run{dir: dir, env: append(cold(), keyEnv()...), args: []string{gowm, "build", "-w", value, "-o", out}},
+				run{dir: dir, env: cold(), args: []string{"go", "build", "-ldflags=-X main.customer=" + value, "-o", out}}
+		})
 	})
 }
