@@ -39,7 +39,7 @@ bin/garble:
 
 # The same command lines under go build and under gowm build.
 differential:
-	$(LONG) -run 'TestDifferential|TestScripts/(harm|verify)' ./cmd/gowm
+	$(LONG) -run 'TestDifferential|TestScripts/(harm|verify|ledgertrees)' ./cmd/gowm
 
 # The tests of what depends on tools from outside: garble, pipelines, and the ways to install.
 outside: bin/garble
