@@ -56,9 +56,9 @@ func TestPipelines(t *testing.T) {
 
 	// The last recipe must fail if a file is edited once the overlay is made.
 	embed, build, _ := strings.Cut(blocks[len(blocks)-1], "\n")
-	stale := exec.Command("sh", "-ec", embed+"\necho '// edited' >> main.go\n"+build)
+	stale := exec.Command("sh", "-ec", embed+"\necho '// edited' | tee -a *.go */*.go\n"+build)
 	stale.Dir, stale.Env = dir, append(os.Environ(), "CUSTOMER=acme-0042", "GOWM_KEY="+string(marktest.Key(0).File()))
-	if out, err := stale.CombinedOutput(); err == nil || !strings.Contains(string(out), "main.go: FAILED") {
+	if out, err := stale.CombinedOutput(); err == nil || !strings.Contains(string(out), ".go: FAILED") {
 		t.Errorf("got %v:\n%s", err, out)
 	}
 }
