@@ -5,12 +5,12 @@ import (
 	"debug/elf"
 	"debug/macho"
 	"debug/pe"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/gowm/gowm/internal/read/machine"
+	"github.com/gowm/gowm/internal/testkit/marktest"
 )
 
 // patch returns a copy of b with other bytes at an offset.
@@ -91,15 +91,6 @@ func craftedFiles() []craftedFile {
 	}
 }
 
-// allocated returns how many bytes f allocates.
-func allocated(f func()) uint64 {
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	f()
-	runtime.ReadMemStats(&after)
-	return after.TotalAlloc - before.TotalAlloc
-}
-
 func TestCraftedFiles(t *testing.T) {
 	for _, f := range craftedFiles() {
 		t.Run(f.name, func(t *testing.T) {
@@ -108,7 +99,7 @@ func TestCraftedFiles(t *testing.T) {
 			}
 			var found bool
 			var errs string
-			if n := allocated(func() { found, errs = read(f.binary) }); n > 8<<20 {
+			if n := marktest.Allocated(func() { found, errs = read(f.binary) }); n > 8<<20 {
 				t.Errorf("%d bytes allocated for a file of %d", n, len(f.binary))
 			}
 			if found != f.found || !strings.Contains(errs, f.err) || f.err == "" && errs != "" {

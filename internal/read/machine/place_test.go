@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/gowm/gowm/internal/read/machine"
+	"github.com/gowm/gowm/internal/testkit/marktest"
 )
 
 // wantPlaces checks that each mark is placed in its host, at one of its
@@ -76,7 +77,7 @@ func TestPlaceInCraftedTable(t *testing.T) {
 	}
 	for _, count := range []uint64{1 << 27, 1 << 40, 1<<64 - 2} {
 		p := open(t, craftLines(count))
-		if n := allocated(func() { p.Place(codeAddr) }); n > 8<<20 {
+		if n := marktest.Allocated(func() { p.Place(codeAddr) }); n > 8<<20 {
 			t.Errorf("a count of %d allocates %d bytes", count, n)
 		}
 	}

@@ -6,6 +6,8 @@ import (
 	"encoding/binary"
 	"strings"
 	"testing"
+
+	"github.com/gowm/gowm/internal/testkit/marktest"
 )
 
 // checkWalk walks any bytes, as a file and as a stream.
@@ -19,7 +21,7 @@ func checkWalk(t *testing.T, data []byte) {
 		{path: "stream", size: unknownSize, stream: newCursor(bytes.NewReader(data))},
 	} {
 		in := run.newInput(int64(len(data)))
-		if size := allocated(func() { in.run(c) }); size > MaxMemory {
+		if size := marktest.Allocated(func() { in.run(c) }); size > MaxMemory {
 			t.Errorf("allocated %d bytes", size)
 		}
 		run.visits.Wait()

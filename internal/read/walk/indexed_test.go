@@ -5,9 +5,10 @@ import (
 	"hash/crc32"
 	"maps"
 	"os"
-	"runtime"
 	"strings"
 	"testing"
+
+	"github.com/gowm/gowm/internal/testkit/marktest"
 )
 
 // The samples hold one small tree. 7-Zip and mksquashfs made them; stored.squashfs
@@ -58,21 +59,12 @@ func sevenZipOf(streams, header string) string {
 	return "7z\xbc\xaf\x27\x1c\x00\x04" + string(le.AppendUint32(nil, crc32.ChecksumIEEE(start))) + string(start) + streams + header
 }
 
-// allocated returns how many bytes f allocates.
-func allocated(f func()) uint64 {
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	f()
-	runtime.ReadMemStats(&after)
-	return after.TotalAlloc - before.TotalAlloc
-}
-
 func TestSevenZipCannotAskForMemory(t *testing.T) {
 	const huge = "\xf0\xff\xff\xff\xff"
 	oneFile := func(coder string) string {
 		return sevenZipOf("x", "\x01\x04\x06\x00\x01\x09\x01\x00\x07\x0b\x01\x00\x01"+coder+"\x0c\x01\x00\x00\x05\x01\x00\x00")
 	}
-	size := allocated(func() {
+	size := marktest.Allocated(func() {
 		runCases(t, nil, []archiveCase{
 			{"within bounds", oneFile("\x01\x00"), byPath{"-!": "x"}, nil},
 			{"files", sevenZipOf("", "\x01\x05"+huge+"\x00\x00"), nil, byPath{"-": "damaged"}},
