@@ -3,7 +3,6 @@ package embed
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/gowm/gowm/internal/atomicfile"
 	"github.com/gowm/gowm/internal/ledger"
@@ -40,7 +39,7 @@ func (b *Builder) record(ctx context.Context, r request, v mark.Value, at target
 		}
 		return path, atomicfile.Create(path, content, 0o600)
 	})
-	p := product{template: t, content: fileContent(path), warnings: slices.Clone(b.ledger.Damaged())}
+	p := product{template: t, content: fileContent(path), warnings: b.ledger.Damaged()}
 	if made.NoLayout != "" {
 		p.warnings = append(p.warnings, at.main.ImportPath+" is recorded by its hash alone, without a layout: "+made.NoLayout)
 	}

@@ -54,7 +54,7 @@ func (c *buildFlags) run(args arguments) (err error) {
 	var list []customers.Customer
 	if !c.blank {
 		list, opts.Key, err = c.customers(&c.markFlags, "build", gocmd.Flags(args.goFlags).Value("o"))
-	} else if c.number != nil || c.text != nil || c.keyFile != nil || c.copyFlags != (copyFlags{}) {
+	} else if c.number != nil || c.text != nil || len(c.keyFiles) > 0 || c.copyFlags != (copyFlags{}) {
 		err = errors.New("-blank makes a master, which has no value, key or ledger; give those to 'gowm stamp'")
 	}
 	if err != nil {

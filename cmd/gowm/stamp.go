@@ -106,10 +106,13 @@ func (c *stampFlags) run(args arguments) error {
 // over a file that is no binary.
 func (c *stampFlags) checkOutputs(list []customers.Customer, master string) error {
 	inputs := map[string]fs.FileInfo{}
-	for name, path := range map[string]*string{"master": &master, "key": c.keyFile, "list": c.each, "ledger": c.ledger} {
+	for name, path := range map[string]*string{"master": &master, "list": c.each, "ledger": c.ledger} {
 		if path != nil {
 			inputs[name], _ = os.Stat(*path)
 		}
+	}
+	for _, path := range c.keyFiles { // there is at most one
+		inputs["key"], _ = os.Stat(path)
 	}
 	for _, to := range list {
 		output, _ := os.Stdout.Stat()

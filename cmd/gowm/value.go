@@ -12,8 +12,8 @@ import (
 
 // markFlags are the flags that say which mark is meant.
 type markFlags struct {
-	number, text, keyFile *string  // nil if not given
-	keyFiles              []string // every -key; keyFile is the first
+	number, text *string  // nil if not given
+	keyFiles     []string // every -key
 }
 
 func (m *markFlags) define(flags *flag.FlagSet, verb string) {
@@ -23,7 +23,6 @@ func (m *markFlags) define(flags *flag.FlagSet, verb string) {
 		if !slices.Contains(m.keyFiles, path) {
 			m.keyFiles = append(m.keyFiles, path)
 		}
-		m.keyFile = &m.keyFiles[0]
 		return nil
 	})
 }
