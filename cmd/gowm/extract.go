@@ -57,6 +57,10 @@ func (c *extractFlags) run(args arguments) error {
 	if err != nil {
 		return err
 	}
+	// A ledger has its values in the clear, so it can be asked for a text with no key.
+	if c.text != nil && len(keys) == 0 && len(c.ledgers) == 0 {
+		return errTextNeedsKey
+	}
 	paths := args.paths
 	if len(paths) == 0 {
 		paths = []string{"."}

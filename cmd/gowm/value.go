@@ -47,11 +47,18 @@ func (m *markFlags) read() (*mark.Value, *mark.Key, error) {
 		return nil, nil, errors.New("a mark is made with one key, and only extract takes several; give -key once")
 	}
 	v, keys, err := m.readAll()
-	if len(keys) == 0 {
-		return v, nil, err
+	switch {
+	case err != nil:
+		return nil, nil, err
+	case len(keys) > 0:
+		return v, keys[0], nil
+	case m.text != nil:
+		return nil, nil, errTextNeedsKey
 	}
-	return v, keys[0], err
+	return v, nil, nil
 }
+
+var errTextNeedsKey = errors.New("-text needs a key; make one with 'gowm keygen FILE', and pass it with -key")
 
 // readAll returns the value, or nil if none was given, and every key.
 func (m *markFlags) readAll() (*mark.Value, []*mark.Key, error) {
@@ -77,8 +84,6 @@ func (m *markFlags) readAll() (*mark.Value, []*mark.Key, error) {
 		}
 	case m.text == nil:
 		return nil, keys, nil
-	case len(keys) == 0:
-		return nil, nil, errors.New("-text needs a key; make one with 'gowm keygen FILE', and pass it with -key")
 	default:
 		if v, err = mark.Text(*m.text); err != nil {
 			return nil, nil, fmt.Errorf("-text: %w", err)
