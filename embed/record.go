@@ -56,7 +56,7 @@ func (b *Builder) newSeries(ctx context.Context, r request, at target, t *templa
 		return series{}, err
 	}
 	program := ledger.Program{Name: at.main.ImportPath, Target: b.build.Env.GOOS + "/" + b.build.Env.GOARCH}
-	s.plan, program.Fixed = layout.New(listing, b.build.Env.GOVERSION)
+	s.plan, program.CannotVary = layout.New(listing, b.build.Env.GOVERSION)
 	s.Series, err = b.ledger.NewSeries(r.Key, program, func(seed []byte) (string, error) {
 		moved, err := b.relink(ctx, r, at, t, s.plan, seed)
 		if err != nil {

@@ -3,10 +3,13 @@ package ledger
 import (
 	"bytes"
 	"encoding/base64"
+	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"strings"
+	"time"
 
 	"github.com/gowm/gowm/internal/text"
 	"github.com/gowm/gowm/mark"
@@ -118,4 +121,11 @@ func (r *record) unmarshal(data []byte) error {
 		r.Landmarks, data = landmarks, append(before[:len(before):len(before)], after...)
 	}
 	return json.Unmarshal(text.Decode(data), r)
+}
+
+func newLine(key *mark.Key, v mark.Value, p Program, sum [32]byte) *Line {
+	return &Line{
+		Value: v, Time: time.Now().UTC().Format(time.RFC3339), Key: key.Fingerprint(),
+		Program: strings.ToValidUTF8(p.Name, "?"), Target: p.Target, SHA256: hex.EncodeToString(sum[:]),
+	}
 }

@@ -43,7 +43,7 @@ type Series struct {
 	key     *mark.Key
 	program Program
 
-	// These are set unless program.Fixed is.
+	// These are set unless program.CannotVary is.
 	natural image
 	secret  []byte // follows from the key and the program's bytes
 	survey  *survey
@@ -59,14 +59,14 @@ type Copy struct {
 // depend on the layout. The links must differ in nothing else.
 func (w *Writer) NewSeries(key *mark.Key, p Program, reference Link) (*Series, error) {
 	s := &Series{writer: w, key: key, program: p}
-	if p.Fixed != nil {
+	if p.CannotVary != nil {
 		return s, nil
 	}
 	data, err := reference.read(nil)
 	if err != nil {
 		return nil, err
 	}
-	if s.natural, s.program.Fixed = newImage(data); s.program.Fixed != nil {
+	if s.natural, s.program.CannotVary = newImage(data); s.program.CannotVary != nil {
 		return s, nil
 	}
 	// With the program in the secret, each version has layouts of its own, and a
@@ -85,7 +85,7 @@ func (w *Writer) NewSeries(key *mark.Key, p Program, reference Link) (*Series, e
 		s.survey = newSurvey(s.natural, others, s.secret)
 	}
 	if s.survey.causes < minCauses || len(s.survey.causeOf) < minLandmarks {
-		s.program.Fixed = errTooSmall
+		s.program.CannotVary = errTooSmall
 	}
 	return s, nil
 }
@@ -99,8 +99,8 @@ func (s *Series) seed(purpose string, try int) []byte {
 // it is there. The file of link's last call is the copy, and may be put in place
 // once Record has succeeded. Record is safe for concurrent use.
 func (s *Series) Record(v mark.Value, link Link) (Copy, error) {
-	why := s.program.Fixed
-	for try := 0; s.program.Fixed == nil && try < maxTries; try++ {
+	why := s.program.CannotVary
+	for try := 0; s.program.CannotVary == nil && try < maxTries; try++ {
 		m, err := link.image(s.seed("value "+v.String(), try))
 		if err != nil {
 			return Copy{}, err

@@ -3,16 +3,13 @@ package ledger
 import (
 	"bufio"
 	"cmp"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 	"sync"
-	"time"
 
 	"github.com/rogpeppe/go-internal/lockedfile"
 
@@ -32,9 +29,9 @@ type Writer struct {
 
 // A Program says what a copy is of.
 type Program struct {
-	Name   string // its import path, or its master's name
-	Target string // such as linux/amd64
-	Fixed  error  // why its layout cannot vary, or nil
+	Name       string // its import path, or its master's name
+	Target     string // such as linux/amd64
+	CannotVary error  // why its layout cannot vary, or nil
 }
 
 // Open makes a ledger if there is none, and checks that lines can be added to it.
@@ -78,13 +75,6 @@ func (w *Writer) Add(key *mark.Key, v mark.Value, p Program, sum [32]byte) error
 		}
 		return line, nil
 	})
-}
-
-func newLine(key *mark.Key, v mark.Value, p Program, sum [32]byte) *Line {
-	return &Line{
-		Value: v, Time: time.Now().UTC().Format(time.RFC3339), Key: key.Fingerprint(),
-		Program: strings.ToValidUTF8(p.Name, "?"), Target: p.Target, SHA256: hex.EncodeToString(sum[:]),
-	}
 }
 
 // update locks the file, shows decide all of its lines, and appends the line that
