@@ -5,6 +5,7 @@ package text
 import (
 	"bytes"
 	"encoding/binary"
+	"math/big"
 	"strconv"
 	"strings"
 	"unicode/utf16"
@@ -92,4 +93,14 @@ func Count(n int, noun string) string {
 		noun += "s"
 	}
 	return strconv.Itoa(n) + " " + noun
+}
+
+// Hex returns a decimal number as 0x and hex digits, by which an author knows the
+// part of a hash that they marked with. It returns "" for a number of up to 16
+// bits, and for anything that is no number.
+func Hex(decimal string) string {
+	if w, ok := new(big.Int).SetString(decimal, 10); ok && w.BitLen() > 16 {
+		return "0x" + w.Text(16)
+	}
+	return ""
 }

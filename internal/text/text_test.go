@@ -31,3 +31,11 @@ func TestEscape(t *testing.T) {
 		}
 	}
 }
+
+func TestHex(t *testing.T) {
+	for decimal, want := range map[string]string{"": "", "12": "", "65535": "", "65536": "0x10000", "1592598101": "0x5eed1e55"} {
+		if got := Hex(decimal); got != want {
+			t.Errorf("Hex(%q) = %q, want %q", decimal, got, want)
+		}
+	}
+}
