@@ -111,7 +111,7 @@ func (r request) checkNeighbours(prog *program.Program, removals []removal) erro
 	if first == nil {
 		return nil
 	}
-	return fmt.Errorf("a program would have two marks, so nothing was written: %s would stay in %s; name those packages too, or ./..., with -replace",
+	return fmt.Errorf("a program would have two marks, so nothing was written: %s would stay in %s; name those packages too, or ./..., with embed.Options.Replace",
 		r.mark.Describe(first, numbers), strings.Join(slices.Compact(others), ", "))
 }
 

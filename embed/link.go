@@ -56,7 +56,7 @@ func (b *Builder) link(ctx context.Context, r request, at target, dir string) (*
 				want.Avoid[p.Host], tried = true, append(tried, p.Host.Pkg.Name+"."+p.Host.ID.Name)
 			}
 		}
-		if r.blank && r.Key != nil && len(missing) == want.Graphs || b.build.UsesCoverage() {
+		if r.blank && r.Key != nil && len(missing) == want.Graphs || b.build.UsesCoverage() || b.usesGccgo() {
 			break // other hosts would fare no better
 		}
 	}
@@ -67,13 +67,17 @@ func (b *Builder) whyUnmarked(r request, at target, tried []string) error {
 	switch {
 	case b.build.UsesCoverage():
 		return errors.New("go build ignores overlays under -cover, so the mark was lost and nothing was written; drop -cover, or run gowm embed on a copy and build that")
+	case b.usesGccgo() && (!r.blank || r.Key == nil):
+		return errors.New("gccgo removed the mark when it optimised the program, so nothing was written; drop -compiler=gccgo, or add -gccgoflags=-O0")
 	case r.blank:
-		return fmt.Errorf("%s: %w after trying %s, so nothing was written; the builder must honour -overlay and leave control flow alone; -func can name another host, and -key compiles each value in",
+		return fmt.Errorf("%s: %w after trying %s, so nothing was written; the builder must honour -overlay and leave control flow alone; embed.Options.Func can name another host, and embed.Options.Key compiles each value in",
 			at.main.ImportPath, errNoBlanks, strings.Join(tried, ", "))
 	}
-	return fmt.Errorf("%s: the mark is not in the binary after trying %s, so nothing was written; the builder must honour -overlay and keep branches, and -func can name another host",
+	return fmt.Errorf("%s: the mark is not in the binary after trying %s, so nothing was written; the builder must honour -overlay and keep branches, and embed.Options.Func can name another host",
 		at.main.ImportPath, strings.Join(tried, ", "))
 }
+
+func (b *Builder) usesGccgo() bool { return b.build.Flags.Value("compiler") == "gccgo" }
 
 // sharedWithPlugins returns the functions of pkgs that a plugin and the program
 // that loads it could both have. The runtime refuses a plugin unless such

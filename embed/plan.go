@@ -36,7 +36,7 @@ func newRequest(ctx context.Context, patterns []string, opts Options) (r request
 // checkPlaced says why nothing was placed, if that is so.
 func (r request) checkPlaced(prog *program.Program, placed []place.Placement, skipped []program.Skip) error {
 	if r.Func != "" && !slices.ContainsFunc(prog.Named, r.hasFunc) {
-		return fmt.Errorf("there is no function %s in this build; -func takes F or T.M", r.Func)
+		return fmt.Errorf("there is no function %s in this build; embed.Options.Func takes F or T.M", r.Func)
 	}
 	if len(placed) == 0 {
 		return noHostError(skipped...)

@@ -48,5 +48,5 @@ type ConflictError struct {
 }
 
 func (e *ConflictError) Error() string {
-	return fmt.Sprintf("%s:%d: %s already holds %s; use -replace to change it", e.Path, e.Line, e.Function, e.Mark)
+	return fmt.Sprintf("%s:%d: %s already holds %s; use embed.Options.Replace to change it", e.Path, e.Line, e.Function, e.Mark)
 }

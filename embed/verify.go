@@ -21,7 +21,7 @@ func (r request) verifySource(changes []atomicfile.Change, placed []place.Placem
 	for _, c := range changes {
 		file, err := program.ParseFile(c.Path, c.New)
 		if err != nil {
-			return fmt.Errorf("the marked text does not parse, so nothing was written; choose another host with -func: %w", err)
+			return fmt.Errorf("the marked text does not parse, so nothing was written; choose another host with embed.Options.Func: %w", err)
 		}
 		funcs := file.Funcs()
 		for _, at := range placed {
@@ -30,7 +30,7 @@ func (r request) verifySource(changes []atomicfile.Change, placed []place.Placem
 					slices.ContainsFunc(r.graphsIn(f), func(e existing) bool { return r.mark.Index(e.number) == at.Index })
 			}
 			if at.Host.File.Path == c.Path && !slices.ContainsFunc(funcs, holds) {
-				return fmt.Errorf("%s: the mark cannot be read back from %s, so nothing was written; choose another host with -func", c.Path, at.Host.ID.Name)
+				return fmt.Errorf("%s: the mark cannot be read back from %s, so nothing was written; choose another host with embed.Options.Func", c.Path, at.Host.ID.Name)
 			}
 		}
 	}

@@ -84,8 +84,9 @@ func (c *embedFlags) run(args arguments) error {
 	if err != nil {
 		return err
 	}
-	for _, s := range plan.Skipped {
-		say(fmt.Sprintf("skipped %s: %s", s.Package, s.Reason))
+	for i, s := range plan.Skipped {
+		plan.Skipped[i].Reason = asFlags(s.Reason)
+		say(fmt.Sprintf("skipped %s: %s", s.Package, plan.Skipped[i].Reason))
 	}
 	warn(plan.Hosts)
 	c.warnShort(plan.Reach)

@@ -1,9 +1,9 @@
-// Package scheme relates a value to the graphs that carry it. It is the one
-// place that knows the two kinds of mark apart.
+// Package scheme relates a value to the graphs that carry it.
 //
 // A plain mark is one graph, of the value itself. A keyed mark is a graph for
-// each piece of the value. The packages that write marks see only a list of
-// graphs, and those that read them see only what each graph turned out to be.
+// each piece of the value. The code that renders and finds graphs treats both
+// kinds alike. Choosing what to replace, stamping and weighing evidence do depend
+// on the kind.
 package scheme
 
 import (
@@ -32,7 +32,7 @@ func New(v mark.Value, key *mark.Key) (Mark, error) {
 			m.Numbers = append(m.Numbers, p.Int())
 		}
 	case v.Int() == nil:
-		return Mark{}, errors.New("a text needs a key; make one with 'gowm keygen FILE', and pass it with -key")
+		return Mark{}, errors.New("a text needs a key; make one with mark.NewKey, and set embed.Options.Key")
 	default:
 		m.Numbers, width = []*big.Int{v.Int()}, mark.PlainWidth(v.Int())
 	}
