@@ -14,8 +14,6 @@ func (p *placer) newPlacement(r *root, f *program.Func, index int) Placement {
 		at.Cost = "one guard, only in a call that fails"
 	}
 	switch {
-	case p.reorders(f):
-		at.Cost = "one guard, once at start-up, in a new init function, for which the package's importers must wait"
 	case f.New:
 		at.Cost = "one guard, once at start-up, in a new init function"
 	case f.Startup:
@@ -24,6 +22,9 @@ func (p *placer) newPlacement(r *root, f *program.Func, index int) Placement {
 		at.Cost += ", and the function is no longer inlined"
 	case f.Heat > program.Cool && at.Branch == nil:
 		at.Cost += ", and it may be called in a loop"
+	}
+	if p.reorders(f) {
+		at.Cost += ", for which the package's importers must wait"
 	}
 	warn := func(applies bool, warning string) {
 		if applies {
@@ -72,14 +73,14 @@ func whyNoHost(in *program.Package, named string) string {
 				return fmt.Sprintf("%s cannot be a host: %s", f.ID.Name, f.Barred)
 			}
 		}
-		return "it has no function " + named + " in this build; -func takes F or T.M"
+		return "it has no function " + named + " in this build; embed.Options.Func takes F or T.M"
 	}
 	funcs := slices.DeleteFunc(slices.Clone(in.Funcs), func(f *program.Func) bool { return f.Barred == program.NotBuilt || f.New })
 	if len(funcs) == 0 {
 		return "it has no function with a body"
 	}
 	if i := slices.IndexFunc(funcs, func(f *program.Func) bool { return f.Barred == "" }); i >= 0 {
-		return "its functions are unused, or might allocate once they are too large to inline; -func " + funcs[i].ID.Name + " marks one all the same"
+		return "its functions are unused, or might allocate once they are too large to inline; embed.Options.Func " + funcs[i].ID.Name + " marks one all the same"
 	}
 	return fmt.Sprintf("no function can be a host (%s: %s)", funcs[0].ID.Name, funcs[0].Barred)
 }

@@ -33,7 +33,7 @@ func facts(lines ...string) *program.Program {
 			files[words[0]] = &program.File{Path: words[0]}
 			p.Funcs = append(p.Funcs, &program.Func{
 				ID: program.FuncID{Pkg: dir, Name: "init"}, Pkg: p, File: files[words[0]],
-				Startup: true, Spare: true, New: true, Conditional: has("conditional"),
+				Startup: true, Spare: true, Empty: true, New: true, Conditional: has("conditional"),
 			})
 			if has("generated") {
 				p.Funcs = p.Funcs[:len(p.Funcs)-1]

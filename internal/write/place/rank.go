@@ -63,7 +63,7 @@ func (p *placer) candidates(r *root, within func(*program.Func) bool) (hosts []*
 // package and all that it imports. Its importers would then have to wait for its
 // turn, and might be initialised later than they were.
 func (p *placer) reorders(f *program.Func) bool {
-	return f.New && !f.Pkg.Initialised && !slices.ContainsFunc(p.placed, func(at Placement) bool {
+	return f.Empty && !f.Pkg.Initialised && !slices.ContainsFunc(p.placed, func(at Placement) bool {
 		return at.Host.Startup && slices.Contains(f.Pkg.Imports, at.Host.Pkg.Path)
 	})
 }
@@ -72,10 +72,12 @@ func (p *placer) mayHost(r *root, f *program.Func) bool {
 	switch {
 	case f.Barred != "" || p.Avoid[f]:
 		return false
-	case p.build && f.New && f.Pkg != r.pkg:
-		return false // there alone, an init cannot change the order of initialisation
+	case p.build && f.Empty && f.Pkg != r.pkg:
+		return false // only in package main can an init not change the order of initialisation
 	case p.Func != "":
-		return f.Matches(p.Func)
+		// Whoever names init means the one that they wrote, if there is one.
+		written := func(g *program.Func) bool { return g.ID == f.ID && !g.New && g.Barred == "" && !g.Conditional }
+		return f.Matches(p.Func) && !(f.New && slices.ContainsFunc(f.Pkg.Funcs, written))
 	case f.MayAllocate || r.link(f) == program.Unlinked:
 		return false
 	case !p.exposed[f.Pkg]:
@@ -101,6 +103,7 @@ func (p *placer) best(r *root, hosts []*program.Func, better func(*program.Func)
 			// A host's second piece goes in a function literal, which renumbers its own.
 			rank(f.Literals && p.inFunc[f] > 0),
 			int(p.price(f)),
+			rank(!f.Empty || f.New), // an empty init that the user wrote is there to be filled
 			// A mark moves its host's code, and the assembler may then pad a loop. In a
 			// short one, that is more than the guard would have cost.
 			rank(f.Tight && p.price(f) != free),

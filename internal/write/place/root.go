@@ -78,7 +78,7 @@ func sourceRoots(prog *program.Program, all bool) (roots []*root) {
 		roots[len(roots)-1].principal = p == principal
 	}
 	for _, p := range prog.Mains {
-		if all || principal == nil || !isExample(p, principal) {
+		if all || principal == nil || !isAside(p, principal) {
 			roots = append(roots, newRoot(prog, p))
 		}
 	}
@@ -94,9 +94,10 @@ func isInternal(p *program.Package) bool {
 	return slices.Contains(strings.Split(p.Path, "/"), "internal")
 }
 
-// isExample reports whether a program is in a folder of examples, and the library is not.
-func isExample(main, library *program.Package) bool {
-	return slices.ContainsFunc([]string{"example", "examples", "_example", "_examples"}, func(name string) bool {
+// isAside reports whether a program is an example or a developer's tool: it is in
+// a folder for those, and the library is not.
+func isAside(main, library *program.Package) bool {
+	return slices.ContainsFunc([]string{"example", "examples", "_example", "_examples", "internal"}, func(name string) bool {
 		return slices.Contains(strings.Split(main.Path, "/"), name) && !slices.Contains(strings.Split(library.Path, "/"), name)
 	})
 }

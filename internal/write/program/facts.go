@@ -79,6 +79,7 @@ func (f *Func) measure() {
 			return true
 		})
 	}
+	f.Empty = f.ID.Name == "init" && len(f.Decl.Body.List) == 0
 	f.Spare = f.ID.Name == "init" && f.Size == 0 && f.Decl.Doc == nil && !f.File.HasComment(f.Decl)
 }
 

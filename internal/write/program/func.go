@@ -84,7 +84,7 @@ func (f *File) newInit() *Func {
 		Type: &ast.FuncType{Func: end, Params: &ast.FieldList{}},
 		Body: &ast.BlockStmt{Lbrace: end, Rbrace: end - 1},
 	}
-	return &Func{ID: FuncID{Name: "init"}, File: f, Decl: decl, Startup: true, Spare: true, New: true}
+	return &Func{ID: FuncID{Name: "init"}, File: f, Decl: decl, Startup: true, Spare: true, Empty: true, New: true}
 }
 
 // HasComment reports whether there is a comment inside n.

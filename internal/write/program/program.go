@@ -72,7 +72,8 @@ type Func struct {
 
 	Startup     bool // it is main or init
 	Spare       bool // it is an init with nothing in it but marks
-	New         bool // it is a spare one that is not in its file, but could be added
+	Empty       bool // it is an init with no statement, which the compiler drops
+	New         bool // it is an empty one that is not in its file, but could be added
 	Conditional bool // some builds leave its file out
 	Generic     bool // it is compiled only where it is instantiated
 	OneLine     bool // gofmt would move its body if that grew

@@ -13,12 +13,12 @@ import (
 // from 0 to 255. A blank has as many nodes as a piece, and they all go back to
 // the header. Package stamp finds it in a binary, and turns it into a piece.
 //
-//	if ko := uint32(n); (ko*ko*5+12)&15 == 3 {
-//	tavi:
-//		mesu := ko + 1800918272
-//		mesu = mesu*mesu + 90
-//		if mesu&28 != 0 {
-//			goto tavi
+//	if k7 := uint32(n); (k7*k7*5+12)&15 == 3 {
+//	t2v8:
+//		m6s := k7 + 1800918272
+//		m6s = m6s*m6s + 90
+//		if m6s&28 != 0 {
+//			goto t2v8
 //		}
 //		...
 //	}

@@ -2,7 +2,6 @@ package render
 
 import (
 	"go/token"
-	"go/types"
 
 	"github.com/dave/dst"
 )
@@ -84,16 +83,17 @@ func (w *writer) between(low, high int) int { return low + w.rng.IntN(high-low+1
 func (w *writer) odd() int                  { return 2*w.between(5, 63) + 1 }
 func (w *writer) small() dst.Expr           { return number(w.between(1, 127)) }
 
-// name returns a new name that can be pronounced.
+// name returns a new name of two to five characters. Letters and digits take
+// turns in it, so it is never a word, nor a typo that a spelling checker reports.
 func (w *writer) name() string {
-	const consonants, vowels = "bcdfghjklmnprstvwz", "aeiou"
+	const letters, digits = "bcdfghjklmnprstvwz", "26789"
 	var name []byte
 	for length := w.between(2, 5); ; length++ {
 		for len(name) < length {
-			letters := [2]string{consonants, vowels}[len(name)%2]
-			name = append(name, letters[w.rng.IntN(len(letters))])
+			choices := [2]string{letters, digits}[len(name)%2]
+			name = append(name, choices[w.rng.IntN(len(choices))])
 		}
-		if s := string(name); !w.Taken[s] && !token.IsKeyword(s) && types.Universe.Lookup(s) == nil {
+		if s := string(name); !w.Taken[s] {
 			w.Taken[s] = true
 			return s
 		}

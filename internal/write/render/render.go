@@ -2,13 +2,13 @@
 // statement again. For the graph of 12, in a function with a parameter n, it
 // begins like this:
 //
-//	if ko := uint32(n); (ko*ko*5+12)&15 == 3 {
-//	tavi:
-//		ko = ko*37 + 90
-//	mesu:
-//		ko = ko*101 + 7
-//		if ko>>9&15 == 4 {
-//			goto tavi
+//	if k7 := uint32(n); (k7*k7*5+12)&15 == 3 {
+//	t2v8:
+//		k7 = k7*37 + 90
+//	m6s:
+//		k7 = k7*101 + 7
+//		if k7>>9&15 == 4 {
+//			goto t2v8
 //		}
 //		...
 //	}

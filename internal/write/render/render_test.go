@@ -182,3 +182,12 @@ func checkCompiledMarks(t *testing.T, count int, goos string, archs ...string) {
 		}
 	}
 }
+
+func TestNamesAreNotWords(t *testing.T) {
+	w, twoLetters := newWriter(nil, site(0)), regexp.MustCompile(`[a-z]{2}`)
+	for range 5000 {
+		if name := w.name(); twoLetters.MatchString(name) || !token.IsIdentifier(name) {
+			t.Fatalf("got the name %q", name)
+		}
+	}
+}
