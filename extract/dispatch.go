@@ -7,6 +7,7 @@ import (
 
 	"github.com/gowm/gowm/internal/read/machine"
 	"github.com/gowm/gowm/internal/read/walk"
+	"github.com/gowm/gowm/internal/read/walk/input"
 	"github.com/gowm/gowm/internal/read/wasm"
 )
 
@@ -26,9 +27,9 @@ func (s *scan) visit(ctx context.Context, f walk.File) {
 	}
 	f.Opened = traced() || f.Opened // so it has not been passed over
 	switch f.Kind {
-	case walk.Wasm:
+	case input.Wasm:
 		s.readWasm(ctx, f)
-	case walk.Text:
+	case input.Text:
 		s.readSource(ctx, f)
 	default:
 		s.passOver(f)

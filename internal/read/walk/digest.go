@@ -9,6 +9,8 @@ import (
 	"os"
 	"slices"
 	"strings"
+
+	"github.com/gowm/gowm/internal/read/walk/input"
 )
 
 // fileDigest returns the SHA-256 of a plain file, or "" if it cannot be read.
@@ -19,7 +21,7 @@ func fileDigest(ctx context.Context, path string) string {
 	}
 	defer f.Close()
 	hash := sha256.New()
-	r := meter{f, func(int64) error { return ctx.Err() }}
+	r := input.Meter{R: f, Count: func(int64) error { return ctx.Err() }}
 	if _, err := io.CopyN(hash, r, info.Size()); err != nil {
 		return ""
 	}

@@ -8,19 +8,21 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/gowm/gowm/internal/read/walk/input"
 )
 
 // folder walks dir, which lies in the folder root that the user named.
 func (w *walk) folder(root, dir string) {
 	f, info, err := openPath(dir)
 	if err != nil {
-		w.skip(dir, unreadable(err))
+		w.Skip(dir, input.Unreadable(err))
 		return
 	}
 	var entries []fs.DirEntry
 	if w.firstSight(dir, info) {
 		if entries, err = f.ReadDir(-1); err != nil {
-			w.skip(dir, unreadable(err))
+			w.Skip(dir, input.Unreadable(err))
 		}
 	}
 	f.Close()
@@ -33,11 +35,11 @@ func (w *walk) folder(root, dir string) {
 		case e.IsDir():
 			w.folder(root, path)
 		case e.Type()&fs.ModeSymlink != 0:
-			w.pass(path, kindOfLink(root, path))
+			w.Pass(path, kindOfLink(root, path))
 		case isPlain(e.Type()):
 			w.file(path)
 		default:
-			w.pass(path, kindOf(e.Type()))
+			w.Pass(path, input.KindOf(e.Type()))
 		}
 	}
 }
@@ -88,16 +90,16 @@ func realPath(path string) (string, error) {
 func (w *walk) file(path string) {
 	f, info, err := openPath(path)
 	if err != nil {
-		w.skip(path, unreadable(err))
+		w.Skip(path, input.Unreadable(err))
 		return
 	}
-	s := newStore(f, func() { f.Close() })
-	defer s.release()
+	s := input.NewStore(f, func() { f.Close() })
+	defer s.Release()
 	if !isPlain(info.Mode()) { // it was replaced since it was listed
-		w.pass(path, kindOf(info.Mode()))
+		w.Pass(path, input.KindOf(info.Mode()))
 	} else if w.firstSight(path, info) {
-		c := content{path: path, name: filepath.Base(path), local: path, size: info.Size(), store: s}
-		w.newInput(c.size).run(c)
+		c := input.Content{Path: path, Name: filepath.Base(path), Local: path, Size: info.Size(), Store: s}
+		w.read(w.newInput(c.Size), c)
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/ulikunitz/xz"
 
+	"github.com/gowm/gowm/internal/read/walk/input"
 	"github.com/gowm/gowm/internal/read/walk/magic"
 )
 
@@ -72,8 +73,8 @@ func formatCases() []archiveCase {
 func TestFormats(t *testing.T) { runCases(t, nil, formatCases()) }
 
 func TestSpilledMembers(t *testing.T) {
-	large := noise(1000) + zeros(spillSize+1<<20) + "end" + zeros(1<<20)
-	exact := zeros(spillSize)
+	large := noise(1000) + zeros(input.SpillSize+1<<20) + "end" + zeros(1<<20)
+	exact := zeros(input.SpillSize)
 	runCases(t, nil, []archiveCase{
 		{"with holes", zstdOf(tarOf(entry{"x", large}, entry{"y", exact}, fileB)), byPath{"-!x": large, "-!y": exact, "-!b.go": "b"}, nil},
 		{"zip", zstdOf(zipWith(zip.Store, entry{"x", large})), byPath{"-!x": large}, nil},
@@ -133,7 +134,7 @@ func TestCutAnywhere(t *testing.T) {
 			w, r := recorder(t)
 			w.Stdin = strings.NewReader(data[:size])
 			must(w.Walk(t.Context(), []string{"-"}))
-			if len(r.skips) != 1 || r.skips["-"] != errCut.Error() {
+			if len(r.skips) != 1 || r.skips["-"] != input.ErrCut.Error() {
 				t.Errorf("%s cut to %d of %d bytes: skipped %q", name, size, len(data), r.skips)
 			}
 			part := r.read["-!second"]

@@ -7,30 +7,35 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gowm/gowm/internal/read/walk/input"
 	"github.com/gowm/gowm/internal/testkit/marktest"
 )
 
 // checkWalk walks any bytes, as a file and as a stream.
 func checkWalk(t *testing.T, data []byte) {
 	w, r := recorder(t)
-	w.lowered = &quota{unpacked: 4 << 20, freeUnpacked: 4 << 20, members: 100, freeMembers: 100, memory: MaxWindow + 16<<20}
+	w.lowered = &input.Quota{Unpacked: 4 << 20, FreeUnpacked: 4 << 20, Members: 100, FreeMembers: 100, Memory: input.MaxWindow + 16<<20}
 	run := w.start(t.Context())
-	stored := newStore(bytes.NewReader(data), func() {})
-	for _, c := range []content{
-		{path: "file", size: int64(len(data)), store: stored},
-		{path: "stream", size: unknownSize, stream: newCursor(bytes.NewReader(data))},
+	closed := false
+	stored := input.NewStore(bytes.NewReader(data), func() { closed = true })
+	for _, c := range []input.Content{
+		{Path: "file", Size: int64(len(data)), Store: stored},
+		{Path: "stream", Size: input.UnknownSize, Stream: input.NewCursor(bytes.NewReader(data))},
 	} {
 		in := run.newInput(int64(len(data)))
-		if size := marktest.Allocated(func() { in.run(c) }); size > MaxMemory {
+		if size := marktest.Allocated(func() { run.read(in, c) }); size > input.MaxMemory {
 			t.Errorf("allocated %d bytes", size)
 		}
 		run.visits.Wait()
-		if in.memory != 0 || stored.users.Load() != 1 {
-			t.Errorf("%d bytes are still reserved, and the file has %d users", in.memory, stored.users.Load())
+		if in.Budget.Memory != 0 || closed {
+			t.Errorf("%d bytes are still reserved; the file is closed: %t", in.Budget.Memory, closed)
 		}
 	}
+	if stored.Release(); !closed {
+		t.Error("the file still has a user")
+	}
 	for _, reason := range r.skips {
-		if strings.Contains(reason, errFailed.Error()) || strings.ContainsFunc(reason, func(c rune) bool { return c < ' ' || c > '~' }) {
+		if strings.Contains(reason, "gowm failed") || strings.ContainsFunc(reason, func(c rune) bool { return c < ' ' || c > '~' }) {
 			t.Errorf("the reason %q is a panic, or not plain text", reason)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gowm/gowm/internal/read/walk/input"
 	"github.com/gowm/gowm/internal/testkit/marktest"
 )
 
@@ -43,7 +44,7 @@ func TestSevenZipAndSquashfs(t *testing.T) {
 			archiveCase{name + " amid others", amid["-"], amid, nil},
 			archiveCase{name + " and more", data + "more", withMore, nil})
 		bothWays(t, data[:len(data)-9], nil, func(t *testing.T, r *record) {
-			if !maps.Equal(r.skips, byPath{"-": errCut.Error()}) {
+			if !maps.Equal(r.skips, byPath{"-": input.ErrCut.Error()}) {
 				t.Errorf("%s, cut short: skipped %q", name, r.skips)
 			}
 		})

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gowm/gowm/internal/read/walk/input"
 	"github.com/gowm/gowm/internal/read/walk/magic"
 	"github.com/gowm/gowm/internal/testkit/marktest"
 )
@@ -43,11 +44,11 @@ func nest(data string, times int, pack func(string) string) string {
 }
 
 func TestLimits(t *testing.T) {
-	longName := strings.Repeat("n", MaxName)
+	longName := strings.Repeat("n", input.MaxName)
 	runCases(t, nil, []archiveCase{
-		{"deep", nest("x", MaxDepth, gzipOf), byPath{"-": "x"}, nil},
-		{"too deep", nest("x", MaxDepth+1, gzipOf), nil, byPath{"-": "limit of 16 archives"}},
-		{"too many windows", nest("x", MaxMemory/MaxWindow+1, zstdOf), nil, byPath{"-": "limit of 640 MiB"}},
+		{"deep", nest("x", input.MaxDepth, gzipOf), byPath{"-": "x"}, nil},
+		{"too deep", nest("x", input.MaxDepth+1, gzipOf), nil, byPath{"-": "limit of 16 archives"}},
+		{"too many windows", nest("x", input.MaxMemory/input.MaxWindow+1, zstdOf), nil, byPath{"-": "limit of 640 MiB"}},
 		{"large zip member", rawZip(zip.FileHeader{Name: "x", Method: 93, UncompressedSize64: 1 << 63}, zstdOf("x")), readB, byPath{"-!x": "limit of 64 GiB"}},
 		{"sparse member", sparseTar("x", 60e9, fileB), readB, byPath{"-!x": "2000 times its size"}},
 		{"overlap", overlappingZip(1000), nil, byPath{"-": "overlap"}},
@@ -60,24 +61,24 @@ func TestLimits(t *testing.T) {
 
 func TestBombs(t *testing.T) {
 	tenfold := func(data string) string { return zipOf(slices.Repeat([]entry{{"x.txt", data}}, 10)...) }
-	runCases(t, &quota{unpacked: 1 << 30, freeUnpacked: 1 << 20, members: 1e6, freeMembers: 100, memory: 1 << 20}, []archiveCase{
+	runCases(t, &input.Quota{Unpacked: 1 << 30, FreeUnpacked: 1 << 20, Members: 1e6, FreeMembers: 100, Memory: 1 << 20}, []archiveCase{
 		{"members", nest("", 9, tenfold), nil, byPath{"-": "members"}},
 		{"ratio", gzipOf(gzipOf(zeros(8 << 20))), nil, byPath{"-": "2000 times its size"}},
 		{"sparse member over the budget", sparseTar("x", 15<<20, fileB), readB, byPath{"-!x": "2000 times its size"}},
 		{"zip directory", overlappingZip(5000), nil, byPath{"-": "limit of 1 MiB of memory"}},
 	})
-	runCases(t, &quota{unpacked: 1 << 20, freeUnpacked: 1 << 20, members: 1e6, freeMembers: 1e6, memory: MaxMemory}, []archiveCase{
+	runCases(t, &input.Quota{Unpacked: 1 << 20, FreeUnpacked: 1 << 20, Members: 1e6, FreeMembers: 1e6, Memory: input.MaxMemory}, []archiveCase{
 		{"total", gzipOf(tarOf(fileB, entry{"x.txt", zeros(2 << 20)}, fileA)), readB, byPath{"-": "limit of 1 MiB", "-!x.txt": "limit of 1 MiB"}},
 	})
 }
 
 func TestManySkips(t *testing.T) {
 	var entries []entry
-	for i := range MaxSkips + 5 {
+	for i := range input.MaxSkips + 5 {
 		entries = append(entries, entry{fmt.Sprint(i, ".txt"), "Rar!\x1a\x07"})
 	}
 	bothWays(t, tarOf(append(entries, fileB)...), nil, func(t *testing.T, r *record) {
-		if len(r.skips) != MaxSkips+1 || !strings.HasPrefix(r.skips["-"], "5 more") || len(r.read) != 1 {
+		if len(r.skips) != input.MaxSkips+1 || !strings.HasPrefix(r.skips["-"], "5 more") || len(r.read) != 1 {
 			t.Errorf("%d skips, the last %q; read %q", len(r.skips), r.skips["-"], r.read)
 		}
 	})
@@ -93,7 +94,9 @@ func TestLargeImage(t *testing.T) {
 	w, r := recorder(t)
 	sizes := make(chan int64, 5)
 	w.Stdin = strings.NewReader(tarOf(slices.Repeat([]entry{{"layer", layer}}, 5)...))
-	w.Visit = func(_ context.Context, f File) { sizes <- must(io.Copy(io.Discard, io.NewSectionReader(f, 0, f.Size))) }
+	w.Visit = func(_ context.Context, f input.File) {
+		sizes <- must(io.Copy(io.Discard, io.NewSectionReader(f, 0, f.Size)))
+	}
 	must(w.Walk(t.Context(), []string{"-"}))
 	r.expect(t, nil, nil)
 	if len(sizes) != 5 || <-sizes != 1<<30 {

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"sync"
 	"testing"
+
+	"github.com/gowm/gowm/internal/read/walk/input"
 )
 
 // A record is all that a walk told its caller, by path with forward slashes.
@@ -34,7 +36,7 @@ func recorder(t testing.TB) (*Walker, *record) {
 		}
 	}
 	return &Walker{
-		Visit: func(_ context.Context, f File) {
+		Visit: func(_ context.Context, f input.File) {
 			if strings.HasSuffix(f.Name, ".txt") {
 				return
 			}
@@ -56,8 +58,8 @@ func recorder(t testing.TB) (*Walker, *record) {
 }
 
 // describe names the readers that a file is for.
-func describe(f File) string {
-	readers := [][]string{Other: nil, Text: {"text"}, Wasm: {"wasm"}}[f.Kind]
+func describe(f input.File) string {
+	readers := [][]string{input.Other: nil, input.Text: {"text"}, input.Wasm: {"wasm"}}[f.Kind]
 	for _, p := range f.Programs {
 		reader := p.Format + " " + p.Arch
 		if p.Fault != nil {
@@ -94,7 +96,7 @@ func inTree(t *testing.T, files ...entry) {
 
 // bothWays walks data as a file and as a stream, which take different routes
 // and must come to the same. Both are called "-".
-func bothWays(t *testing.T, data string, lowered *quota, verify func(*testing.T, *record)) {
+func bothWays(t *testing.T, data string, lowered *input.Quota, verify func(*testing.T, *record)) {
 	t.Helper()
 	for _, way := range []string{"file", "stream"} {
 		t.Run(way, func(t *testing.T) {
@@ -117,7 +119,7 @@ type archiveCase struct {
 	read, skips byPath
 }
 
-func runCases(t *testing.T, lowered *quota, cases []archiveCase) {
+func runCases(t *testing.T, lowered *input.Quota, cases []archiveCase) {
 	for _, c := range cases {
 		t.Run(c.name, func(t *testing.T) {
 			bothWays(t, c.data, lowered, func(t *testing.T, r *record) { r.expect(t, c.read, c.skips) })

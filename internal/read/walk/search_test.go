@@ -7,12 +7,17 @@ import (
 	"encoding/base64"
 	"encoding/hex"
 	"fmt"
+	"io"
 	"maps"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/gowm/gowm/internal/read/machine/exe"
+	"github.com/gowm/gowm/internal/read/walk/input"
+	"github.com/gowm/gowm/internal/read/walk/search"
+	"github.com/gowm/gowm/internal/read/walk/unpack"
 )
 
 func offset(n int) string { return fmt.Sprintf("!@%#x", n) }
@@ -34,7 +39,7 @@ func TestSearchAtEveryOffset(t *testing.T) {
 		"base64":      {base64.StdEncoding.EncodeToString([]byte(gzipOf(long))), long},
 		"hex":         {hex.EncodeToString([]byte(gzipOf(long))), long},
 	} {
-		for _, at := range []int{101, blockSize - 9, blockSize - 1, blockSize, windowSize - 2, windowSize + 1} {
+		for _, at := range []int{101, search.BlockSize - 9, search.BlockSize - 1, search.BlockSize, search.WindowSize - 2, search.WindowSize + 1} {
 			for _, after := range []string{"", "\x01", "\x00" + c.data} {
 				w, r := recorder(t)
 				w.Stdin = strings.NewReader(zeros(at) + c.data + after)
@@ -62,7 +67,7 @@ type searchCase struct {
 
 func searchCases() []searchCase {
 	const x86, hidden = "ELF amd64", "compressed or encrypted bytes"
-	random, much := noise(MinHidden+2*blockSize), strings.Repeat(amd64Function, muchCode)
+	random, much := noise(input.MinHidden+2*search.BlockSize), strings.Repeat(amd64Function, search.MuchCode)
 	picture, text := pngOf(random), byPath{"-": "text"}
 	cabinet := "MSCF" + zeros(4) + "\x24" + zeros(15) + "\x03\x01" + zeros(10)
 	return []searchCase{
@@ -73,7 +78,7 @@ func searchCases() []searchCase {
 		{"archive after a script", "#!/bin/sh\n" + gzipOf(tarOf(entry{"app", program})), byPath{"-!app": x86}, nil},
 		{"zip between others", "\x00" + zipOf(entry{"app", program}) + wasmModule, byPath{"-!app": x86, "-" + offset(1+len(zipOf(entry{"app", program}))): "wasm"}, nil},
 		{"program in a virtual disk", "QFI\xfb" + program, byPath{"-!@0x4": x86}, byPath{"-": "qemu-img"}},
-		{"source late in a large text", strings.Repeat("log\n", maxOtherText/4) + goText, text, nil},
+		{"source late in a large text", strings.Repeat("log\n", search.MaxOtherText/4) + goText, text, nil},
 
 		{"program in a module's data", wasmWithData(program), byPath{"-": "wasm", "-!@0x1d!@0x10": x86}, nil},
 		{"picture in a module's data", "\x00" + wasmWithData(picture), byPath{"-!@0x1": "wasm"}, nil},
@@ -87,9 +92,9 @@ func searchCases() []searchCase {
 		{"Go with bare code", much + buildInfo, byPath{"-": "bare code amd64"}, nil},
 
 		{"random bytes", random, nil, byPath{"-": hidden}},
-		{"few random bytes", random[:MinHidden-blockSize], nil, nil},
-		{"random bytes far apart", strings.Repeat(random[:MinHidden/2]+zeros(MinHidden), 3), nil, nil},
-		{"random bytes with gaps", strings.Repeat(random[:MinHidden/4]+zeros(blockSize), 5), nil, byPath{"-": hidden}},
+		{"few random bytes", random[:input.MinHidden-search.BlockSize], nil, nil},
+		{"random bytes far apart", strings.Repeat(random[:input.MinHidden/2]+zeros(input.MinHidden), 3), nil, nil},
+		{"random bytes with gaps", strings.Repeat(random[:input.MinHidden/4]+zeros(search.BlockSize), 5), nil, byPath{"-": hidden}},
 		{"random bytes in a stream", "\x00" + gzipOf(random), nil, byPath{"-!@0x1": hidden}},
 		{"random bytes after a tar", tarOf() + random, nil, byPath{"-": hidden}},
 		{"picture", program + picture + picture, byPath{"-": x86}, nil},
@@ -98,7 +103,7 @@ func searchCases() []searchCase {
 		{"base64", base64.StdEncoding.EncodeToString([]byte(random)), text, byPath{"-": "encoded bytes"}},
 		{"base32", base32.StdEncoding.EncodeToString([]byte(random)), text, byPath{"-": "encoded bytes"}},
 
-		{"program that a zip does not list", zipWithGap(program + zeros(2*zipGap)), byPath{"-!@0x24": x86, "-!a.go": "text"}, nil},
+		{"program that a zip does not list", zipWithGap(program + zeros(2*unpack.ZipGap)), byPath{"-!@0x24": x86, "-!a.go": "text"}, nil},
 		{"core file without the code", elfOf(elf.ET_CORE, elf.EM_X86_64, "vdso"), byPath{"-": x86 + " " + exe.ErrNoCode.Error()}, nil},
 		{"installer", program + cabinet, byPath{"-": x86}, byPath{"-": "MSI installer or other cabinet at 0x88"}},
 		{"stream cut short", "\x00" + gzipOf(program + noise(40_000))[:39_000], byPath{"-!@0x1": x86}, byPath{"-!@0x1": "cut short"}},
@@ -123,6 +128,18 @@ func TestSearch(t *testing.T) {
 	}
 }
 
+// A countingFile counts the bytes that are read from it.
+type countingFile struct {
+	r io.ReaderAt
+	n atomic.Int64
+}
+
+func (f *countingFile) ReadAt(p []byte, offset int64) (int, error) {
+	n, err := f.r.ReadAt(p, offset)
+	f.n.Add(int64(n))
+	return n, err
+}
+
 // Each of these starts something that fails only after a long way.
 func TestFalseStartsAreNotQuadratic(t *testing.T) {
 	const size = 1 << 20
@@ -134,16 +151,16 @@ func TestFalseStartsAreNotQuadratic(t *testing.T) {
 	} {
 		data := "\x00" + strings.Repeat(start, size/len(start)) + zeros(size/2) + gzipOf("end")
 		w, r := recorder(t)
-		w.Visit = func(_ context.Context, f File) {
+		w.Visit = func(_ context.Context, f input.File) {
 			if f.Size == int64(len("end")) {
 				r.read[f.Path] = "end"
 			}
 		}
-		file := &counter{r: strings.NewReader(data)}
+		file := &countingFile{r: strings.NewReader(data)}
 		run := w.start(t.Context())
-		run.newInput(int64(len(data))).run(content{size: int64(len(data)), store: newStore(file, func() {})})
+		run.read(run.newInput(int64(len(data))), input.Content{Size: int64(len(data)), Store: input.NewStore(file, func() {})})
 		run.visits.Wait()
-		if read := file.n.Load(); read > 2*freeWaste || len(r.read) != 1 {
+		if read := file.n.Load(); read > 2*search.FreeWaste || len(r.read) != 1 {
 			t.Errorf("%s: read %d MiB, found %q, skipped %q", name, read>>20, r.read, r.skips)
 		}
 	}

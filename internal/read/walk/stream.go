@@ -7,13 +7,15 @@ import (
 	"io"
 	"path/filepath"
 	"strings"
+
+	"github.com/gowm/gowm/internal/read/walk/input"
 )
 
 // pipe reads a named pipe, and returns its digest as stream does.
 func (w *walk) pipe(path string) string {
 	f, err := openPipe(path)
 	if err != nil {
-		w.skip(path, unreadable(err))
+		w.Skip(path, input.Unreadable(err))
 		return ""
 	}
 	defer f.Close()
@@ -30,23 +32,23 @@ func (w *walk) stream(path string, r io.Reader) string {
 	defer stop()
 
 	hash := sha256.New()
-	if w.Digest {
+	if w.caller.Digest {
 		r = io.TeeReader(r, hash)
 	}
 	in := w.newInput(0)
-	cur := newCursor(meter{r, func(n int64) error {
-		in.packed += n
-		if in.packed > in.quota.unpacked {
-			return in.spend(in.packed)
+	cur := input.NewCursor(input.Meter{R: r, Count: func(n int64) error {
+		in.Budget.Packed += n
+		if in.Budget.Packed > in.Budget.Quota.Unpacked {
+			return in.Budget.Spend(in.Budget.Packed)
 		}
 		return nil
 	}})
 	if _, err := cur.Peek(1); err == io.EOF && path != "-" {
-		w.pass(path, "a pipe with no writer, or nothing in it")
+		w.Pass(path, "a pipe with no writer, or nothing in it")
 		return ""
 	}
-	in.run(content{path: path, name: filepath.Base(path), size: unknownSize, stream: cur})
-	if !w.Digest {
+	w.read(in, input.Content{Path: path, Name: filepath.Base(path), Size: input.UnknownSize, Stream: cur})
+	if !w.caller.Digest {
 		return ""
 	}
 	if _, err := io.Copy(io.Discard, cur); err != nil {

@@ -22,12 +22,17 @@
 // for any of them. A file is skipped if the search leaves a long stretch that
 // could hide a program, so an unknown format is never taken for an empty one.
 //
+// This package lists folders and reads streams. Each file or stream is one
+// [input.Input], with limits of its own. Package unpack opens it if it is an
+// archive, and package search looks inside whatever is not.
+//
 // One goroutine lists and unpacks while others run the caller's Visit. That
 // keeps the order of the walk, and the memory for unpacking, the same on any
 // number of cores. Nothing is written except to the system's temporary folder.
 package walk
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -36,6 +41,10 @@ import (
 	"runtime"
 	"strings"
 	"sync"
+
+	"github.com/gowm/gowm/internal/read/walk/input"
+	"github.com/gowm/gowm/internal/read/walk/search"
+	"github.com/gowm/gowm/internal/read/walk/unpack"
 )
 
 // A Walker says what to do with the files that a walk finds. Visit is required.
@@ -56,8 +65,11 @@ type Walker struct {
 	// Digest asks for [Root.SHA256], at the cost of reading every byte.
 	Digest bool
 
-	lowered *quota // replaces defaultQuota in tests
+	lowered *input.Quota // replaces input.DefaultQuota in tests
 }
+
+// A File is what Visit is given.
+type File = input.File
 
 // A Root is one of the paths that a walk was given.
 type Root struct {
@@ -72,9 +84,9 @@ type Root struct {
 	SHA256 string
 }
 
-// A walk is the state of one call of Walk.
+// A walk is the state of one call of Walk, and the [input.Output] of its inputs.
 type walk struct {
-	Walker
+	caller Walker
 	ctx    context.Context
 	seen   map[fileID]bool
 	slots  chan struct{} // holds a token for each Visit that is running
@@ -96,7 +108,7 @@ func (w *Walker) Walk(ctx context.Context, paths []string) ([]Root, error) {
 		}
 		// A path that may exist, behind a closed folder, is skipped in its turn.
 		if _, err := os.Stat(roots[i].Path); err != nil && !os.IsPermission(err) {
-			return nil, fmt.Errorf("%s: %w", roots[i].Path, withoutPath(err))
+			return nil, fmt.Errorf("%s: %w", roots[i].Path, input.WithoutPath(err))
 		}
 	}
 
@@ -116,7 +128,7 @@ func (w *Walker) Walk(ctx context.Context, paths []string) ([]Root, error) {
 }
 
 func (w *Walker) start(ctx context.Context) *walk {
-	return &walk{Walker: *w, ctx: ctx, seen: make(map[fileID]bool), slots: make(chan struct{}, runtime.GOMAXPROCS(0))}
+	return &walk{caller: *w, ctx: ctx, seen: make(map[fileID]bool), slots: make(chan struct{}, runtime.GOMAXPROCS(0))}
 }
 
 func trimPattern(path string) string {
@@ -137,59 +149,69 @@ func trimPattern(path string) string {
 func (w *walk) root(path string) Root {
 	root := Root{Path: path}
 	if path == "-" {
-		root.SHA256 = w.stream(path, w.Stdin)
+		root.SHA256 = w.stream(path, w.caller.Stdin)
 		return root
 	}
 	info, err := os.Stat(path)
 	switch {
 	case err != nil:
-		w.skip(path, unreadable(err))
+		w.Skip(path, input.Unreadable(err))
 	case info.IsDir():
 		root.Folder = true
 		w.folder(path, path)
-		if w.Digest {
+		if w.caller.Digest {
 			root.SHA256 = folderDigest(w.ctx, path)
 		}
 	case info.Mode().IsRegular():
 		w.file(path)
-		if w.Digest {
+		if w.caller.Digest {
 			root.SHA256 = fileDigest(w.ctx, path)
 		}
 	case info.Mode()&fs.ModeNamedPipe != 0:
 		root.SHA256 = w.pipe(path)
 	default:
-		w.pass(path, kindOf(info.Mode()))
+		w.Pass(path, input.KindOf(info.Mode()))
 	}
 	return root
 }
 
-// visit waits for a free slot and starts Visit on c, which must be in storage.
+func (w *walk) newInput(size int64) *input.Input {
+	return &input.Input{Ctx: w.ctx, Out: w, Budget: input.Budget{Quota: *cmp.Or(w.caller.lowered, &input.DefaultQuota), Packed: size}}
+}
+
+// read unpacks and searches c, which is the whole of an input.
+func (w *walk) read(in *input.Input, c input.Content) {
+	u := &unpack.Unpacker{In: in, Leaf: search.Read}
+	in.Run(c.Path, func() error { return u.Read(c) })
+}
+
+// Visit waits for a free slot and starts Visit on c, which must be in storage.
 // It fills in the fields of f that c knows.
-func (w *walk) visit(c content, f File) {
+func (w *walk) Visit(c input.Content, f File) {
 	select {
 	case w.slots <- struct{}{}:
 	case <-w.ctx.Done():
 		return
 	}
-	f.Path, f.Name, f.Local, f.Size, f.ReaderAt = c.path, c.name, c.local, c.size, c.section()
-	c.store.retain()
+	f.Path, f.Name, f.Local, f.Size, f.ReaderAt = c.Path, c.Name, c.Local, c.Size, c.Section()
+	c.Store.Retain()
 	w.visits.Go(func() {
 		defer func() { <-w.slots }()
-		defer c.store.release()
+		defer c.Store.Release()
 		if w.ctx.Err() == nil {
-			w.Visit(w.ctx, f)
+			w.caller.Visit(w.ctx, f)
 		}
 	})
 }
 
-func (w *walk) skip(path string, reason error) {
-	if w.Skip != nil && w.ctx.Err() == nil {
-		w.Skip(path, reason.Error())
+func (w *walk) Skip(path string, reason error) {
+	if w.caller.Skip != nil && w.ctx.Err() == nil {
+		w.caller.Skip(path, reason.Error())
 	}
 }
 
-func (w *walk) pass(path, reason string) {
-	if w.Pass != nil && w.ctx.Err() == nil {
-		w.Pass(path, reason)
+func (w *walk) Pass(path, reason string) {
+	if w.caller.Pass != nil && w.ctx.Err() == nil {
+		w.caller.Pass(path, reason)
 	}
 }

@@ -15,6 +15,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/gowm/gowm/internal/read/walk/input"
 	"github.com/gowm/gowm/internal/read/walk/magic"
 )
 
@@ -78,7 +79,7 @@ func TestCancelBoundsVisits(t *testing.T) {
 	defer cancel()
 	var visits atomic.Int32
 	w, _ := recorder(t)
-	w.Visit = func(ctx context.Context, _ File) {
+	w.Visit = func(ctx context.Context, _ input.File) {
 		if int(visits.Add(1)) == runtime.GOMAXPROCS(0) {
 			time.AfterFunc(10*time.Millisecond, cancel)
 		}
@@ -90,7 +91,7 @@ func TestCancelBoundsVisits(t *testing.T) {
 }
 
 func TestTemporaryFolder(t *testing.T) {
-	data := zstdOf(tarOf(entry{"x", zeros(2 * spillSize)}, fileB))
+	data := zstdOf(tarOf(entry{"x", zeros(2 * input.SpillSize)}, fileB))
 	for _, temp := range []string{t.TempDir(), "absent"} {
 		t.Setenv("TMPDIR", temp)
 		t.Setenv("TMP", temp)

@@ -1,4 +1,4 @@
-package walk
+package input
 
 import (
 	"bytes"
@@ -7,8 +7,8 @@ import (
 	"sync/atomic"
 )
 
-// spillSize is the largest member that is kept in memory.
-const spillSize = 4 << 20
+// SpillSize is the largest member that is kept in memory.
+const SpillSize = 4 << 20
 
 // A store is a file or a buffer that stays open while anything in it is in use.
 // Members that are not compressed are read in place, so several may share one.
@@ -18,41 +18,41 @@ type store struct {
 	close func()
 }
 
-// newStore returns a store with one user.
-func newStore(r io.ReaderAt, close func()) *store {
+// NewStore returns a store with one user.
+func NewStore(r io.ReaderAt, close func()) *store {
 	s := &store{ReaderAt: r, close: close}
-	s.retain()
+	s.Retain()
 	return s
 }
 
-func (s *store) retain() { s.users.Add(1) }
+func (s *store) Retain() { s.users.Add(1) }
 
-func (s *store) release() {
+func (s *store) Release() {
 	if s.users.Add(-1) == 0 {
 		s.close()
 	}
 }
 
-// keep returns c in a store, which the caller must release. If the stream
+// Keep returns c in a store, which the caller must release. If the stream
 // breaks, it returns both what came and the error; if c cannot be kept, no store.
-func (in *input) keep(c content) (content, error) {
-	if c.store != nil {
-		c.store.retain()
+func (in *Input) Keep(c Content) (Content, error) {
+	if c.Store != nil {
+		c.Store.Retain()
 		return c, nil
 	}
 	// Refusing now spares the budget for the members that follow.
-	if err := in.afford(c.size); err != nil {
-		return content{}, err
+	if err := in.Budget.afford(c.Size); err != nil {
+		return Content{}, err
 	}
 	var buf bytes.Buffer
-	buf.Grow(int(min(max(c.size, 0), spillSize)) + bytes.MinRead)
-	size, err := buf.ReadFrom(io.LimitReader(c.stream, spillSize))
-	if size < spillSize {
-		c.store = newStore(bytes.NewReader(buf.Bytes()), func() {})
-	} else if c.store, size, err = spill(buf.Bytes(), c.stream); c.store == nil {
-		return content{}, err
+	buf.Grow(int(min(max(c.Size, 0), SpillSize)) + bytes.MinRead)
+	size, err := buf.ReadFrom(io.LimitReader(c.Stream, SpillSize))
+	if size < SpillSize {
+		c.Store = NewStore(bytes.NewReader(buf.Bytes()), func() {})
+	} else if c.Store, size, err = spill(buf.Bytes(), c.Stream); c.Store == nil {
+		return Content{}, err
 	}
-	c.size, c.stream = size, nil
+	c.Size, c.Stream = size, nil
 	return c, err
 }
 
@@ -65,15 +65,15 @@ func spill(buf []byte, r io.Reader) (_ *store, size int64, readErr error) {
 	}
 	// Unlinked now, it is gone even after a kill. Windows refuses until it is closed.
 	unlinked := os.Remove(f.Name()) == nil
-	s := newStore(f, func() {
+	s := NewStore(f, func() {
 		f.Close()
 		if !unlinked {
 			os.Remove(f.Name())
 		}
 	})
-	rest := &tracker{r: r}
+	rest := &Tracker{R: r}
 	for n := len(buf); n > 0 && err == nil; n, _ = io.ReadFull(rest, buf[:256<<10]) {
-		if !allZero(buf[:n]) {
+		if !AllZero(buf[:n]) {
 			_, err = f.WriteAt(buf[:n], size)
 		}
 		size += int64(n)
@@ -82,12 +82,12 @@ func spill(buf []byte, r io.Reader) (_ *store, size int64, readErr error) {
 		err = f.Truncate(size)
 	}
 	if err != nil {
-		s.release()
+		s.Release()
 		return nil, 0, unspillable(err)
 	}
-	return s, size, rest.failure()
+	return s, size, rest.Failure()
 }
 
-func allZero(b []byte) bool {
+func AllZero(b []byte) bool {
 	return len(b) == 0 || b[0] == 0 && bytes.Equal(b[1:], b[:len(b)-1])
 }

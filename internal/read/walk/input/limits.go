@@ -1,4 +1,4 @@
-package walk
+package input
 
 import "io"
 
@@ -54,74 +54,81 @@ const (
 	HeadSize = 4096
 )
 
-// A quota holds the limits that take seconds to reach, so tests can lower them.
-type quota struct {
-	unpacked, freeUnpacked int64
-	members, freeMembers   int64
-	memory                 int64
+// MinHidden is the shortest stretch of compressed, encrypted or encoded bytes
+// that is reported. The smallest Go program compresses to about 390 KB,
+// and the tables of ordinary programs are shorter.
+const MinHidden = 256 << 10
+
+// A Quota holds the limits that take seconds to reach, so tests can lower them.
+type Quota struct {
+	Unpacked, FreeUnpacked int64
+	Members, FreeMembers   int64
+	Memory                 int64
 }
 
-var defaultQuota = quota{MaxUnpacked, FreeUnpacked, MaxMembers, FreeMembers, MaxMemory}
+// DefaultQuota has the limits above.
+var DefaultQuota = Quota{MaxUnpacked, FreeUnpacked, MaxMembers, FreeMembers, MaxMemory}
 
-// A budget is what one input has used of its quota.
-type budget struct {
-	quota     quota
-	packed    int64 // the input's size, or what has come so far of a stream
-	unpacked  int64
+// A Budget is what one input has used of its quota.
+type Budget struct {
+	Quota     Quota
+	Packed    int64 // the input's size, or what has come so far of a stream
+	Unpacked  int64
 	members   int64
-	memory    int64
+	Memory    int64
 	exhausted error // the limit that ended the input
 }
 
-// afford tells whether n more bytes may be unpacked.
-func (b *budget) afford(n int64) error {
+// afford returns an error if n more bytes may not be unpacked.
+func (b *Budget) afford(n int64) error {
 	switch {
-	case n > b.quota.unpacked-b.unpacked:
-		return refusef("unpacks to more than the limit of %s; unpack it yourself and scan the parts", byteSize(b.quota.unpacked))
-	case (b.unpacked+n-b.quota.freeUnpacked)/MaxRatio > b.packed:
-		return refusef("unpacks to more than the limit of %s plus %d times its size, as a bomb does; if you trust it, unpack it first", byteSize(b.quota.freeUnpacked), MaxRatio)
+	case n > b.Quota.Unpacked-b.Unpacked:
+		return Refusef("unpacks to more than the limit of %s; unpack it yourself and scan the parts", ByteSize(b.Quota.Unpacked))
+	case (b.Unpacked+n-b.Quota.FreeUnpacked)/MaxRatio > b.Packed:
+		return Refusef("unpacks to more than the limit of %s plus %d times its size, as a bomb does; if you trust it, unpack it first", ByteSize(b.Quota.FreeUnpacked), MaxRatio)
 	}
 	return nil
 }
 
-// spend records that n bytes were unpacked, or as much work done.
-func (b *budget) spend(n int64) error {
+// Spend records that n bytes were unpacked, or that work was done which takes as long.
+func (b *Budget) Spend(n int64) error {
 	if b.exhausted == nil {
 		b.exhausted = b.afford(n)
-		b.unpacked += n
+		b.Unpacked += n
 	}
 	return b.exhausted
 }
 
-func (b *budget) countMember() error {
+func (b *Budget) countMember() error {
 	b.members++
-	limit := min(b.quota.members, b.quota.freeMembers+b.packed/MinMemberSize)
+	limit := min(b.Quota.Members, b.Quota.FreeMembers+b.Packed/MinMemberSize)
 	if b.exhausted == nil && b.members > limit {
-		b.exhausted = refusef("has more than the limit of %d members for an archive of its size; if you trust it, unpack it first", limit)
+		b.exhausted = Refusef("has more than the limit of %d members for an archive of its size; if you trust it, unpack it first", limit)
 	}
 	return b.exhausted
 }
 
-// reserve claims n bytes of memory, until the caller frees them.
-func (b *budget) reserve(n int64) error {
-	if n > b.quota.memory-b.memory {
-		return refusef("needs more than the limit of %s of memory to unpack; unpack it first", byteSize(b.quota.memory))
+// Reserve claims n bytes of memory, until the caller frees them.
+func (b *Budget) Reserve(n int64) error {
+	if n > b.Quota.Memory-b.Memory {
+		return Refusef("needs more than the limit of %s of memory to unpack; unpack it first", ByteSize(b.Quota.Memory))
 	}
-	b.memory += n
+	b.Memory += n
 	return nil
 }
 
-func (b *budget) free(n int64) { b.memory -= n }
+// Free gives back memory that was reserved.
+func (b *Budget) Free(n int64) { b.Memory -= n }
 
-// A meter tells count how much each read gave, and fails when count does.
-type meter struct {
-	r     io.Reader
-	count func(n int64) error
+// A Meter tells Count how much each read gave, and fails when Count does.
+type Meter struct {
+	R     io.Reader
+	Count func(n int64) error
 }
 
-func (m meter) Read(p []byte) (int, error) {
-	n, err := m.r.Read(p)
-	if stop := m.count(int64(n)); stop != nil {
+func (m Meter) Read(p []byte) (int, error) {
+	n, err := m.R.Read(p)
+	if stop := m.Count(int64(n)); stop != nil {
 		return 0, stop
 	}
 	return n, err

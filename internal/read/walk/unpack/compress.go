@@ -1,4 +1,4 @@
-package walk
+package unpack
 
 import (
 	"compress/bzip2"
@@ -11,24 +11,25 @@ import (
 	"github.com/klauspost/compress/zstd"
 	"github.com/pierrec/lz4/v4"
 
+	"github.com/gowm/gowm/internal/read/walk/input"
 	"github.com/gowm/gowm/internal/read/walk/magic"
 )
 
-// A decoder does much work before its first byte, which a file of a few bytes
-// can ask for. So that work is charged too, as the bytes that take as long.
+// A decoder does much work before its first byte, and a tiny file can ask for
+// that many times. So it is charged too, as the bytes that take as long to unpack.
 const (
 	bzip2Setup  = 1 << 20 // it decodes a whole block
 	lz4Setup    = 1 << 20 // likewise
 	windowSetup = 16      // clearing a window costs its size divided by this
 )
 
-func (in *input) readCompressed(c content, f *magic.Format) error {
-	r, done, err := in.decompress(f, in.open(c), alone)
+func (u *Unpacker) readCompressed(c input.Content, f *magic.Format) error {
+	r, done, err := u.Decompress(f, u.In.Open(c), alone)
 	if err != nil {
 		return err
 	}
 	defer done()
-	return in.read(c.unpacked(r))
+	return u.Read(c.Unpacked(r))
 }
 
 // A setting says what may follow a compressed stream.
@@ -36,11 +37,11 @@ type setting bool
 
 const (
 	alone      setting = false // more streams of its kind, or padding; anything else is damage
-	amidOthers setting = true  // anything
+	AmidOthers setting = true  // anything
 )
 
-// decompress returns a metered reader, and a function that frees its memory.
-func (in *input) decompress(f *magic.Format, src *cursor, where setting) (r io.Reader, done func(), err error) {
+// Decompress returns a metered reader, and a function that frees its memory.
+func (u *Unpacker) Decompress(f *magic.Format, src *input.Cursor, where setting) (r io.Reader, done func(), err error) {
 	done = func() {}
 	switch f {
 	case magic.Gzip:
@@ -48,28 +49,28 @@ func (in *input) decompress(f *magic.Format, src *cursor, where setting) (r io.R
 	case magic.Zlib:
 		r, err = zlib.NewReader(src.Reader)
 	case magic.Bzip2:
-		r, err = bzip2.NewReader(src), in.spend(bzip2Setup)
+		r, err = bzip2.NewReader(src), u.In.Budget.Spend(bzip2Setup)
 	case magic.Lz4:
-		r, err = lz4.NewReader(src), in.spend(lz4Setup)
+		r, err = lz4.NewReader(src), u.In.Budget.Spend(lz4Setup)
 	case magic.Xz:
-		x := &xzReader{src: src, where: where, budget: &in.budget}
+		x := &xzReader{src: src, where: where, budget: &u.In.Budget}
 		r, done = x, x.free
 	case magic.Zstd:
-		r, done, err = in.newZstdReader(src)
+		r, done, err = u.newZstdReader(src)
 	default:
 		r = f.Decode(src.Reader)
 	}
 	if err != nil {
 		return nil, nil, err
 	}
-	return in.metered(decoder{r, where}), done, nil
+	return u.In.Metered(decoder{r, where}), done, nil
 }
 
-// shielded calls into a library that is fed hostile bytes.
+// shielded calls a library with untrusted bytes, and turns a panic into an error.
 func shielded[T any](call func() (T, error)) (result T, err error) {
 	defer func() {
 		if recover() != nil {
-			err = errDamaged
+			err = input.ErrDamaged
 		}
 	}()
 	return call()
@@ -85,8 +86,8 @@ func (d decoder) Read(p []byte) (int, error) {
 	n, err := shielded(func() (int, error) { return d.r.Read(p) })
 	switch {
 	case errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
-		err = errWindow
-	case d.where == amidOthers && isNoNextStream(err):
+		err = input.ErrWindow
+	case d.where == AmidOthers && isNoNextStream(err):
 		err = io.EOF
 	}
 	return n, err
@@ -100,44 +101,44 @@ func isNoNextStream(err error) bool {
 }
 
 // newZstdReader reserves the largest window, since any later frame may use it.
-func (in *input) newZstdReader(src *cursor) (io.Reader, func(), error) {
+func (u *Unpacker) newZstdReader(src *input.Cursor) (io.Reader, func(), error) {
 	var h zstd.Header
 	switch head, _ := src.Peek(zstd.HeaderMaxSize); {
 	case h.Decode(head) != nil: // it will fail at once
 	case h.Skippable:
-		h.WindowSize = MaxWindow
+		h.WindowSize = input.MaxWindow
 	case h.SingleSegment:
 		h.WindowSize = h.FrameContentSize
 	}
-	if h.WindowSize > MaxWindow {
-		return nil, nil, errWindow
+	if h.WindowSize > input.MaxWindow {
+		return nil, nil, input.ErrWindow
 	}
-	if err := in.spend(int64(h.WindowSize) / windowSetup); err != nil {
+	if err := u.In.Budget.Spend(int64(h.WindowSize) / windowSetup); err != nil {
 		return nil, nil, err
 	}
-	if err := in.reserve(MaxWindow); err != nil {
+	if err := u.In.Budget.Reserve(input.MaxWindow); err != nil {
 		return nil, nil, err
 	}
 	z := zstdDecoders.Get().(*zstd.Decoder)
 	z.Reset(src) // which fails only once a decoder is closed
-	return z, func() { z.Reset(nil); zstdDecoders.Put(z); in.free(MaxWindow) }, nil
+	return z, func() { z.Reset(nil); zstdDecoders.Put(z); u.In.Budget.Free(input.MaxWindow) }, nil
 }
 
 // zstdDecoders spares a run of small streams a new window for each.
 var zstdDecoders = sync.Pool{New: func() any {
-	z, _ := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true), zstd.WithDecoderMaxWindow(MaxWindow))
+	z, _ := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true), zstd.WithDecoderMaxWindow(input.MaxWindow))
 	return z
 }}
 
 // A gzipReader reads gzip members back to back. Like gzip itself, and unlike
 // the library, it accepts zeros after the last.
 type gzipReader struct {
-	src    *cursor
+	src    *input.Cursor
 	where  setting
 	member *gzip.Reader
 }
 
-func newGzipReader(src *cursor, where setting) (io.Reader, error) {
+func newGzipReader(src *input.Cursor, where setting) (io.Reader, error) {
 	g := gzipReader{src, where, new(gzip.Reader)}
 	return g, g.nextMember()
 }
@@ -157,7 +158,7 @@ func (g gzipReader) Read(p []byte) (int, error) {
 		if err != io.EOF {
 			return n, err
 		}
-		if err = g.src.nextStream(magic.GzipSignature, g.where); err == nil {
+		if err = nextStream(g.src, magic.GzipSignature, g.where); err == nil {
 			err = g.nextMember()
 		}
 		if n > 0 || err != nil {
@@ -167,22 +168,12 @@ func (g gzipReader) Read(p []byte) (int, error) {
 }
 
 // nextStream returns io.EOF unless another stream of the same file follows.
-func (c *cursor) nextStream(signature string, where setting) error {
+func nextStream(c *input.Cursor, signature string, where setting) error {
 	if where == alone {
-		return c.skipZeros()
+		return c.SkipZeros()
 	}
 	if next, _ := c.Peek(len(signature)); string(next) != signature {
 		return io.EOF
 	}
 	return nil
-}
-
-func (c *cursor) skipZeros() error {
-	for {
-		if b, err := c.ReadByte(); err != nil {
-			return err
-		} else if b != 0 {
-			return c.UnreadByte()
-		}
-	}
 }

@@ -1,54 +1,56 @@
-package walk
+package search
 
 import (
 	"cmp"
 	"encoding/binary"
 	"io"
 
+	"github.com/gowm/gowm/internal/read/walk/input"
 	"github.com/gowm/gowm/internal/read/walk/magic"
+	"github.com/gowm/gowm/internal/read/walk/unpack"
 )
 
-func (s *search) tryWasm(_ *magic.Format, m content) attempt {
+func (s *search) tryWasm(_ *magic.Format, m input.Content) unpack.Attempt {
 	module := s.measureWasm(m)
 	if module.hasCode {
-		m.size = module.size
-		s.programEnd = max(s.programEnd, s.offsetOf(m)+m.size)
+		m.Size = module.size
+		s.programs.end = max(s.programs.end, s.offsetOf(m)+m.Size)
 		s.found(m, func() error {
-			s.visit(m, File{Kind: Wasm})
+			s.in.Out.Visit(m, input.File{Kind: input.Wasm})
 			s.searchWasmData(m, module.data)
 			return nil
 		})
 	}
-	return attempt{real: module.hasCode, work: module.size}
+	return unpack.Attempt{Real: module.hasCode, Work: module.size}
 }
 
 type wasmLayout struct {
 	size    int64
 	hasCode bool
-	data    span // the content of the data section
+	data    input.Span // the content of the data section
 }
 
 // measureWasm follows the sections of a module, which does not state its size,
 // up to bytes that are no section or one that it has had.
-func (in *input) measureWasm(m content) (module wasmLayout) {
+func (s *search) measureWasm(m input.Content) (module wasmLayout) {
 	const custom, functions, code, data, lastID = 0, 3, 10, 11, 13
 	var seen [lastID + 1]bool
-	cur := in.open(m)
-	for err := cur.skip(int64(len(magic.WasmSignature))); err == nil; {
-		module.size = cur.position()
+	cur := s.in.Open(m)
+	for err := cur.Skip(int64(len(magic.WasmSignature))); err == nil; {
+		module.size = cur.Position()
 		id, _ := cur.ReadByte()
 		length, _ := binary.ReadUvarint(cur)
 		if id > lastID || length == 0 || length >= 1<<32 || id != custom && (seen[id] || seen[data]) {
 			break
 		}
 		seen[id] = true
-		start := cur.position()
-		err = cur.skip(int64(length))
+		start := cur.Position()
+		err = cur.Skip(int64(length))
 		switch {
 		case err == nil && id == data:
-			module.data = span{start, cur.position()}
+			module.data = input.Span{Start: start, End: cur.Position()}
 		case err != nil && id == code:
-			module.size = m.size // it is cut short, as its reader will say
+			module.size = m.Size // it is cut short, as its reader will say
 		}
 	}
 	module.hasCode = seen[functions] && seen[code]
@@ -58,31 +60,31 @@ func (in *input) measureWasm(m content) (module wasmLayout) {
 // searchWasmData searches the data of the module m as it will be in memory. In
 // the file, Go's linker has cut the runs of zeros out of whatever is embedded.
 // If the data cannot be laid out, it is left to be searched as it is.
-func (s *search) searchWasmData(m content, data span) {
-	if data.end == 0 || m.depth >= MaxDepth {
+func (s *search) searchWasmData(m input.Content, data input.Span) {
+	if data.End == 0 || m.Depth >= input.MaxDepth {
 		return
 	}
-	section := m.from(data.start)
-	section.size = data.end - data.start
-	segments := &wasmSegments{src: s.open(section)}
+	section := m.Tail(data.Start)
+	section.Size = data.End - data.Start
+	segments := &wasmSegments{src: s.in.Open(section)}
 	segments.left, _ = binary.ReadUvarint(segments.src)
-	memory, err := s.keep(section.unpacked(s.metered(segments)))
-	if memory.store == nil {
+	memory, err := s.in.Keep(section.Unpacked(s.in.Metered(segments)))
+	if memory.Store == nil {
 		return
 	}
-	defer memory.store.release()
+	defer memory.Store.Release()
 	if err != nil {
 		return
 	}
-	s.searched = span{s.offsetOf(m) + data.start, s.offsetOf(m) + data.end}
-	inner := &search{input: s.input, c: memory, programs: programs{programEnd: memory.size}}
-	s.report(memory, cmp.Or(inner.run(), inner.whatIsUnread()))
+	s.searched = input.Span{Start: s.offsetOf(m) + data.Start, End: s.offsetOf(m) + data.End}
+	inner := &search{in: s.in, unpacker: s.unpacker, c: memory, programs: programs{end: memory.Size}}
+	s.in.Report(memory, cmp.Or(inner.run(), inner.whatIsUnread()))
 	inner.visitBareCode()
 }
 
 // A wasmSegments reads the segments of a data section, with the zeros between them.
 type wasmSegments struct {
-	src          *cursor
+	src          *input.Cursor
 	left         uint64 // segments
 	address      uint64 // after the current segment
 	zeros, bytes uint64 // that are still to come of it
@@ -94,7 +96,7 @@ func (w *wasmSegments) Read(p []byte) (int, error) {
 			return 0, io.EOF
 		}
 		if err := w.next(); err != nil {
-			return 0, errDamaged
+			return 0, input.ErrDamaged
 		}
 	}
 	if w.zeros > 0 {
@@ -106,7 +108,7 @@ func (w *wasmSegments) Read(p []byte) (int, error) {
 	n, err := io.ReadFull(w.src, p[:min(uint64(len(p)), w.bytes)])
 	w.bytes -= uint64(n)
 	if err != nil {
-		return n, errDamaged
+		return n, input.ErrDamaged
 	}
 	return n, nil
 }
@@ -116,12 +118,12 @@ func (w *wasmSegments) Read(p []byte) (int, error) {
 func (w *wasmSegments) next() error {
 	const start, end, longestGap = "\x00\x41", 0x0b, 16 << 20
 	if b, _ := w.src.Peek(len(start)); string(b) != start {
-		return errDamaged
+		return input.ErrDamaged
 	}
 	w.src.Discard(len(start))
 	address, err := binary.ReadUvarint(w.src)
 	if b, _ := w.src.ReadByte(); err != nil || b != end {
-		return errDamaged
+		return input.ErrDamaged
 	}
 	// The linker's sections are not in order, and no file spans two of them.
 	if gap := address - w.address; gap <= longestGap {

@@ -1,4 +1,4 @@
-package walk
+package unpack
 
 import (
 	"bytes"
@@ -12,6 +12,7 @@ import (
 
 	"github.com/ulikunitz/xz/lzma"
 
+	"github.com/gowm/gowm/internal/read/walk/input"
 	"github.com/gowm/gowm/internal/read/walk/magic"
 )
 
@@ -19,9 +20,9 @@ import (
 // lzma. Package xz would do both, but allocates whatever dictionary a block asks
 // for, up to 4 GiB, and has no way to say no.
 type xzReader struct {
-	src    *cursor
+	src    *input.Cursor
 	where  setting
-	budget *budget
+	budget *input.Budget
 
 	inStream bool
 	check    byte      // the kind of checksum that ends each block
@@ -33,7 +34,7 @@ type xzReader struct {
 func (x *xzReader) Read(p []byte) (n int, err error) {
 	for n == 0 && err == nil && len(p) > 0 {
 		if !x.inStream {
-			if err := x.src.nextStream(magic.XzSignature, x.where); err != nil {
+			if err := nextStream(x.src, magic.XzSignature, x.where); err != nil {
 				return 0, err // the only place where the file may end
 			}
 			err = x.startStream()
@@ -50,7 +51,7 @@ func (x *xzReader) Read(p []byte) (n int, err error) {
 }
 
 func (x *xzReader) free() {
-	x.budget.free(x.reserved)
+	x.budget.Free(x.reserved)
 	x.block, x.reserved = nil, 0
 }
 
@@ -61,7 +62,7 @@ func (x *xzReader) take(n int) ([]byte, error) {
 }
 
 // align passes over padding to a multiple of four bytes.
-func (x *xzReader) align() error { return x.src.skip(-x.src.position() & 3) }
+func (x *xzReader) align() error { return x.src.Skip(-x.src.Position() & 3) }
 
 func (x *xzReader) startStream() error {
 	header, err := x.take(12)
@@ -69,7 +70,7 @@ func (x *xzReader) startStream() error {
 		return err
 	}
 	if !magic.Matches(header, magic.XzSignature) {
-		return errDamaged
+		return input.ErrDamaged
 	}
 	x.inStream, x.check = true, header[7]&15
 	return nil
@@ -91,10 +92,10 @@ func (x *xzReader) startBlock() error {
 	if err != nil {
 		return err
 	}
-	if err := x.budget.spend(size / windowSetup); err != nil {
+	if err := x.budget.Spend(size / windowSetup); err != nil {
 		return err
 	}
-	if err := x.budget.reserve(size); err != nil {
+	if err := x.budget.Reserve(size); err != nil {
 		return err
 	}
 	x.reserved, x.sum = size, xzChecksum(x.check)
@@ -123,7 +124,7 @@ func (x *xzReader) readBlock(p []byte) (int, error) {
 		slices.Reverse(got) // xz stores a CRC with its low byte first
 	}
 	if !bytes.Equal(got, want) {
-		return n, errDamaged
+		return n, input.ErrDamaged
 	}
 	return n, nil
 }
@@ -139,7 +140,7 @@ func (x *xzReader) endStream() error {
 		err = x.align()
 	}
 	if err == nil {
-		err = x.src.skip(4 + 12) // the index's checksum, and the footer
+		err = x.src.Skip(4 + 12) // the index's checksum, and the footer
 	}
 	x.inStream = false
 	return err
@@ -149,25 +150,25 @@ func (x *xzReader) endStream() error {
 func xzDictionary(header []byte) (int64, error) {
 	header, sum := header[:len(header)-4], header[len(header)-4:]
 	if crc32.ChecksumIEEE(header) != binary.LittleEndian.Uint32(sum) {
-		return 0, errDamaged
+		return 0, input.ErrDamaged
 	}
 	flags, rest := header[1], header[2:]
 	if flags&3 != 0 {
-		return 0, unsupported("xz with a filter", "unpack it first")
+		return 0, input.Unsupported("xz with a filter", "unpack it first")
 	}
 	for optional := flags >> 6; optional != 0; optional &= optional - 1 { // the two sizes
 		_, n := binary.Uvarint(rest)
 		if n <= 0 {
-			return 0, errDamaged
+			return 0, input.ErrDamaged
 		}
 		rest = rest[n:]
 	}
 	if !magic.Matches(rest, "\x21\x01?") { // LZMA2, with one byte of properties
-		return 0, errDamaged
+		return 0, input.ErrDamaged
 	}
 	size, err := lzma.DecodeDictCap(rest[2])
-	if size > MaxWindow {
-		err = errWindow
+	if size > input.MaxWindow {
+		err = input.ErrWindow
 	}
 	return size, err
 }

@@ -1,0 +1,175 @@
+package input
+
+import (
+	"bufio"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"path"
+	"strings"
+)
+
+// UnknownSize is the size of a stream that states none.
+const UnknownSize = -1
+
+// A Span is a part of a content.
+type Span struct{ Start, End int64 }
+
+func (s Span) Contains(offset int64) bool { return s.Start <= offset && offset < s.End }
+
+// A Content is the bytes of a file or member, of a format not yet known. They
+// are either in a store or, if they can be read only once, in a stream.
+type Content struct {
+	Path, Name, Local string // as in [File]
+	host              string // the path that its members go under, if not its own
+	Depth             int    // the archives and compressions around it
+	Size              int64  // for a stream, UnknownSize or what its archive claims
+
+	Store  *store
+	Offset int64 // in store
+	Stream *Cursor
+}
+
+// Member returns a member of the archive c, with no bytes attached yet.
+func (c Content) Member(name string, size int64) Content {
+	if len(name) > MaxName {
+		name = name[:MaxName] + "..."
+	}
+	name = strings.TrimPrefix(name, "./")
+	return Content{Path: cmp.Or(c.host, c.Path) + "!" + name, Name: path.Base(name), Depth: c.Depth + 1, Size: size}
+}
+
+// UnnamedMember returns a member of c that has no name but its offset, with no bytes
+// attached yet. If it proves to be an archive, its members have names, and
+// go directly under c.
+func (c Content) UnnamedMember(offset int64) Content {
+	m := Content{Path: c.Path, host: cmp.Or(c.host, c.Path), Depth: c.Depth + 1, Size: UnknownSize}
+	if offset > 0 {
+		m.Path += fmt.Sprintf("!@%#x", offset)
+	}
+	return m
+}
+
+// Tail returns the stored content c from offset on, as a member.
+func (c Content) Tail(offset int64) Content {
+	m := c.UnnamedMember(offset)
+	m.Size = c.Size
+	return m.PlacedIn(c, offset)
+}
+
+// Unpacked returns what c decompresses to, which r yields. It has the same path,
+// so that a member of a.tar.gz is a.tar.gz!member.
+func (c Content) Unpacked(r io.Reader) Content {
+	name := c.Name
+	switch ext := path.Ext(name); strings.ToLower(ext) {
+	case ".gz", ".bz2", ".xz", ".zst", ".lz4":
+		name = strings.TrimSuffix(name, ext)
+	}
+	return Content{Path: c.Path, host: c.host, Name: name, Depth: c.Depth + 1, Size: UnknownSize, Stream: NewCursor(r)}
+}
+
+// PlacedIn places m at offset in the stored archive c, as far as c reaches.
+func (m Content) PlacedIn(c Content, offset int64) Content {
+	offset = min(offset, c.Size)
+	m.Store, m.Offset, m.Size = c.Store, c.Offset+offset, min(m.Size, c.Size-offset)
+	return m
+}
+
+// Section returns a reader of the stored content c.
+func (c Content) Section() *io.SectionReader {
+	return io.NewSectionReader(c.Store, c.Offset, c.Size)
+}
+
+// Head returns the first bytes of c without using them up. If a stream breaks
+// within them, the error is returned again by the read that gets that far.
+func (c Content) Head() ([]byte, error) {
+	if c.Stream != nil {
+		head, err := c.Stream.Peek(HeadSize)
+		if err == io.EOF {
+			err = nil
+		}
+		return head, err
+	}
+	head := make([]byte, min(c.Size, HeadSize))
+	n, err := c.Section().ReadAt(head, 0)
+	if err == io.EOF {
+		err = nil
+	}
+	return head[:n], err
+}
+
+// A Cursor reads a content from front to back.
+type Cursor struct {
+	*bufio.Reader
+	Source *Tracker
+	Stored *io.SectionReader // nil for a stream
+}
+
+func NewCursor(r io.Reader) *Cursor {
+	source := &Tracker{R: r}
+	return &Cursor{Reader: bufio.NewReaderSize(source, HeadSize), Source: source}
+}
+
+// Open returns a cursor at the start of c.
+func (in *Input) Open(c Content) *Cursor {
+	if c.Stream != nil {
+		return c.Stream
+	}
+	stored := c.Section()
+	cur := NewCursor(Meter{stored, func(int64) error { return in.Ended() }})
+	cur.Stored = stored
+	return cur
+}
+
+// Position returns how many bytes have been consumed.
+func (c *Cursor) Position() int64 { return c.Source.n - int64(c.Buffered()) }
+
+// Skip passes over n bytes, and does not read them unless it must.
+func (c *Cursor) Skip(n int64) error {
+	if c.Stored == nil || n <= int64(c.Buffered()) {
+		_, err := io.CopyN(io.Discard, c, n)
+		return err
+	}
+	left := c.Stored.Size() - c.Position()
+	c.Source.n = c.Position() + min(n, left)
+	c.Reset(c.Source)
+	if _, err := c.Stored.Seek(c.Source.n, io.SeekStart); err != nil || n <= left {
+		return err
+	}
+	return io.ErrUnexpectedEOF
+}
+
+// SkipZeros moves to the next byte that is not zero.
+func (c *Cursor) SkipZeros() error {
+	for {
+		if b, err := c.ReadByte(); err != nil {
+			return err
+		} else if b != 0 {
+			return c.UnreadByte()
+		}
+	}
+}
+
+// A Tracker counts what is read from R. After an error, every read returns it again.
+type Tracker struct {
+	R   io.Reader
+	n   int64
+	err error
+}
+
+func (t *Tracker) Read(p []byte) (n int, err error) {
+	if t.err == nil {
+		n, t.err = t.R.Read(p)
+		t.n += int64(n)
+	}
+	return n, t.err
+}
+
+// Failure returns the error that broke the stream, if one has.
+func (t *Tracker) Failure() error {
+	if errors.Is(t.err, io.EOF) {
+		return nil
+	}
+	return t.err
+}

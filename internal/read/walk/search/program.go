@@ -1,0 +1,175 @@
+package search
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/gowm/gowm/internal/read/machine/exe"
+	"github.com/gowm/gowm/internal/read/machine/isa"
+	"github.com/gowm/gowm/internal/read/walk/input"
+	"github.com/gowm/gowm/internal/read/walk/magic"
+	"github.com/gowm/gowm/internal/read/walk/unpack"
+)
+
+// programs is what a search knows of the programs in its file.
+//
+// The search does not skip what their headers call code, but only the Go
+// functions that it meets there. Data may share a segment with code, and in a
+// dump or a disk image, a header need not be followed by the rest of its file.
+type programs struct {
+	recent    []placedProgram
+	end       int64 // the furthest that any reaches
+	packed    bool  // one is packed or encrypted, and will be reported as such
+	component bool  // the file is a WebAssembly component, read with its modules
+	strayGo   bool  // there is a trace of Go outside them all
+	bare      map[string]*bareCode
+}
+
+// A placedProgram is a program and its offset in the searched file.
+type placedProgram struct {
+	*exe.File
+	at int64
+}
+
+// maxRecent bounds the programs that each signature is checked against. It is
+// more than a universal file has slices.
+const maxRecent = 48
+
+func (ps *programs) add(at int64, p *exe.File) {
+	ps.recent = slices.DeleteFunc(ps.recent, func(old placedProgram) bool { return old.at+old.End() < at })
+	ps.recent = append(ps.recent[max(len(ps.recent)+1-maxRecent, 0):], placedProgram{p, at})
+	ps.end = max(ps.end, at+p.End())
+	ps.packed = ps.packed || at == 0 && (p.Fault == exe.ErrPacked || p.Fault == exe.ErrEncrypted)
+	for _, code := range ps.bare {
+		code.endAt(at)
+	}
+}
+
+func (ps *programs) isMetadata(offset int64) bool {
+	return slices.ContainsFunc(ps.recent, func(p placedProgram) bool { return p.IsMetadata(offset - p.at) })
+}
+
+// isSwept reports whether code for arch, from first to last, is read as part of
+// a program that was found before. To be in step with it, first must be aligned
+// as instructions are.
+func (ps *programs) isSwept(arch string, first, last int64) bool {
+	unit := int64(1)
+	if set := isa.For(arch); set != nil {
+		unit = int64(set.Unit)
+	}
+	return slices.ContainsFunc(ps.recent, func(p placedProgram) bool {
+		return p.Arch == arch && (first-p.at)%unit == 0 && p.IsCode(first-p.at) && p.IsCode(last-p.at)
+	})
+}
+
+func (s *search) tryNative(_ *magic.Format, m input.Content) unpack.Attempt {
+	r := &counter{r: m.Section()}
+	files, err := exe.Open(r, m.Size)
+	a := unpack.Attempt{Work: r.n.Load()}
+	if err != nil {
+		return a
+	}
+	p, at := files[0], s.offsetOf(m)
+	if p.Foreign() || len(p.Code) == 0 {
+		return a
+	}
+	a.Real = true
+	if last := p.Code[len(p.Code)-1]; s.programs.isSwept(p.Arch, at+int64(p.Code[0].Offset), at+int64(last.Offset+last.Size-1)) {
+		return a // a slice of a universal file, or a program in a core file
+	}
+	s.programs.add(at, p)
+	m.Size = p.End()
+	a.Work += m.Size
+	s.found(m, func() error {
+		s.in.Out.Visit(m, input.File{Programs: files})
+		return nil
+	})
+	return a
+}
+
+// bareCode gathers one architecture's code that no header describes, such as a
+// dumped text section or a program in a format that gowm does not know.
+//
+// Nearly every Go function starts by checking the stack bound, so the code is
+// taken to be all that lies near such a check. A new range starts where the
+// checks change their alignment, as they do between the fragments of a file.
+type bareCode struct {
+	ranges    []exe.Range
+	prologues int
+}
+
+const (
+	functionAlign = 16
+	codeReach     = 64 << 10 // how far from a check there may still be code
+	maxRanges     = 1 << 18
+
+	// MuchCode is more checks than chance or constants give, and a twentieth of
+	// those in the smallest program.
+	MuchCode = 64
+)
+
+func (s *search) addPrologue(arch string, at int64) {
+	if s.programs.isSwept(arch, at, at) {
+		return
+	}
+	if s.programs.bare == nil {
+		s.programs.bare = map[string]*bareCode{}
+	}
+	code := s.programs.bare[arch]
+	if code == nil {
+		code = new(bareCode)
+		s.programs.bare[arch] = code
+	}
+	if len(code.ranges) == maxRanges {
+		s.unread = cmp.Or(s.unread, error(input.ErrFalseStarts))
+		return
+	}
+	code.add(uint64(max(at-codeReach, min(s.programs.end, at), 0)), uint64(at), uint64(min(at+codeReach, s.c.Size)))
+}
+
+// add takes in the bytes from start to end, around a check at the given offset.
+func (b *bareCode) add(start, check, end uint64) {
+	b.prologues++
+	if len(b.ranges) > 0 {
+		last := &b.ranges[len(b.ranges)-1]
+		if start <= last.Offset+last.Size && (check-last.Offset)%functionAlign == 0 {
+			last.Size = end - last.Offset
+			return
+		}
+		b.endAt(int64(check))
+		start = max(start, last.Offset+last.Size)
+	}
+	start += (check - start) % functionAlign
+	// The reader expects functions at aligned addresses, wherever they lie in the file.
+	b.ranges = append(b.ranges, exe.Range{Addr: start - start%functionAlign, Offset: start, Size: end - start})
+}
+
+func (b *bareCode) endAt(offset int64) {
+	last := &b.ranges[len(b.ranges)-1]
+	last.Size = min(last.Size, uint64(offset)-last.Offset)
+}
+
+func (ps *programs) hasMuchBareCode() bool {
+	return slices.ContainsFunc(slices.Collect(maps.Values(ps.bare)), func(b *bareCode) bool { return b.prologues >= MuchCode })
+}
+
+// barePrograms returns one program for each architecture, so that the pieces of
+// a mark add up over all its ranges. Beside a program with headers, a few checks
+// are only constants in its data.
+func (s *search) barePrograms() (files []*exe.File) {
+	for _, arch := range slices.Sorted(maps.Keys(s.programs.bare)) {
+		if code := s.programs.bare[arch]; s.programs.end == 0 || code.prologues >= MuchCode {
+			files = append(files, exe.Bare(s.c.Section(), s.c.Size, arch, code.ranges))
+		}
+	}
+	return files
+}
+
+// visitBareCode offers the bare code as a member, where the file itself is not
+// waiting to be visited.
+func (s *search) visitBareCode() {
+	if bare := s.barePrograms(); len(bare) > 0 {
+		s.in.Out.Visit(s.c.Tail(int64(bare[0].Code[0].Offset)), input.File{Programs: bare})
+	}
+}

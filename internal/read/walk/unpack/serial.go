@@ -1,0 +1,250 @@
+package unpack
+
+import (
+	"archive/tar"
+	"bytes"
+	"cmp"
+	"errors"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/gowm/gowm/internal/read/walk/input"
+	"github.com/gowm/gowm/internal/read/walk/magic"
+)
+
+// This file reads tar and ar, the serial archives: each member follows its own
+// header, so they can be read from a stream.
+
+// readSerial reads the member m of a tar or ar file c. Its bytes come next at
+// cur, and data yields them. It returns an error only if c itself is broken.
+func (u *Unpacker) readSerial(c input.Content, cur *input.Cursor, m input.Content, data io.Reader) error {
+	if c.Store == nil {
+		return u.readStreamed(m, data)
+	}
+	part := m.PlacedIn(c, cur.Position())
+	err := u.Read(part)
+	if part.Size < m.Size {
+		return input.ErrCut
+	}
+	u.In.Report(m, err)
+	return nil
+}
+
+// readStreamed is readSerial for a member that cannot be read in place.
+func (u *Unpacker) readStreamed(m input.Content, data io.Reader) error {
+	m.Stream = input.NewCursor(data)
+	err := u.Read(m)
+	if broken := m.Stream.Source.Failure(); broken != nil {
+		return broken
+	}
+	u.In.Report(m, err)
+	return nil
+}
+
+// readTar reads on past a damaged header, and past the end marker, where
+// anything may have been appended. Reading to the very end also lets a
+// decompressor below check its sum.
+func (u *Unpacker) readTar(c input.Content) error {
+	cur := u.In.Open(c)
+	var damage error
+	for {
+		start := cur.Position()
+		if err := u.readTarMembers(c, cur); errors.Is(err, tar.ErrHeader) || errors.Is(err, tar.ErrFieldTooLong) {
+			damage = input.ErrDamaged
+		} else if err != nil {
+			return err
+		}
+		if cur.Position() == start {
+			return input.ErrDamaged
+		}
+		block, err := seekBlock(cur, func(block []byte) bool { return magic.IsTarHeader(block) || damage == nil && !input.AllZero(block) })
+		switch {
+		case err != nil:
+			return err
+		case block == nil:
+			return damage
+		case magic.IsTarHeader(block):
+		case c.Store != nil:
+			u.readRest(c, cur.Position())
+			return nil
+		default:
+			return u.readStreamed(c.UnnamedMember(cur.Position()), cur)
+		}
+	}
+}
+
+// seekBlock moves to the next block that is wanted and returns it, or nil.
+func seekBlock(cur *input.Cursor, wanted func(block []byte) bool) ([]byte, error) {
+	for gap := int(-cur.Position() & (magic.TarBlock - 1)); ; gap = magic.TarBlock {
+		cur.Discard(gap) // an error comes again below
+		block, err := cur.Peek(magic.TarBlock)
+		switch {
+		case err != nil && err != io.EOF:
+			return nil, err
+		case len(block) == 0:
+			return nil, nil
+		case wanted(block):
+			return block, nil
+		}
+	}
+}
+
+// readTarMembers reads up to an end marker.
+func (u *Unpacker) readTarMembers(c input.Content, cur *input.Cursor) error {
+	source := &tarSource{cursor: cur}
+	r := tar.NewReader(source)
+	for {
+		h, err := r.Next()
+		switch {
+		case err == io.EOF && source.ranOut:
+			return input.ErrCut // between two members, which package tar lets pass
+		case err == io.EOF:
+			return nil
+		case err != nil && !errors.Is(err, tar.ErrInsecurePath): // no path is ever opened
+			return cmp.Or(u.In.NextMember(), err)
+		}
+		if err := u.In.NextMember(); err != nil {
+			return err
+		}
+		switch m := c.Member(h.Name, h.Size); h.Typeflag {
+		case tar.TypeDir, tar.TypeXGlobalHeader:
+		case tar.TypeLink, tar.TypeSymlink:
+			u.In.Out.Pass(m.Path, "a link")
+		case tar.TypeChar, tar.TypeBlock:
+			u.In.Out.Pass(m.Path, "a device")
+		case tar.TypeFifo:
+			u.In.Out.Pass(m.Path, "a pipe")
+		default:
+			if isSparse(h) { // its holes expand as compressed data does
+				err = u.readStreamed(m, u.In.Metered(r))
+			} else {
+				err = u.readSerial(c, cur, m, r)
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+}
+
+func isSparse(h *tar.Header) bool {
+	for key := range h.PAXRecords {
+		if strings.HasPrefix(key, "GNU.sparse.") {
+			return true
+		}
+	}
+	return h.Typeflag == tar.TypeGNUSparse
+}
+
+// A tarSource lets package tar seek past the members of a stored archive, and
+// notes whether it asked for more than there was.
+type tarSource struct {
+	cursor *input.Cursor
+	ranOut bool
+}
+
+func (s *tarSource) Read(p []byte) (int, error) {
+	n, err := s.cursor.Read(p)
+	if n < len(p) && err == io.EOF {
+		s.ranOut = true
+	}
+	return n, err
+}
+
+func (s *tarSource) Seek(offset int64, whence int) (int64, error) {
+	if s.cursor.Stored == nil || whence != io.SeekCurrent || offset < 0 {
+		return 0, errors.ErrUnsupported
+	}
+	err := s.cursor.Skip(offset)
+	return s.cursor.Position(), err
+}
+
+const (
+	arHeaderSize = 60
+	maxArNames   = 1 << 20 // names further into GNU's table are shown as their offsets
+)
+
+// readAr reads a static library or a Debian package.
+func (u *Unpacker) readAr(c input.Content) error {
+	cur := u.In.Open(c)
+	if err := cur.Skip(int64(len(magic.ArSignature))); err != nil {
+		return err
+	}
+	var longNames []byte
+	for {
+		name, size, err := readArHeader(cur)
+		if err == io.EOF {
+			return nil
+		}
+		if err := cmp.Or(err, u.In.NextMember()); err != nil {
+			return err
+		}
+		end := cur.Position() + size
+		switch name {
+		case "/", "/SYM64/": // symbol tables
+		case "//":
+			longNames, err = io.ReadAll(io.LimitReader(cur, min(size, maxArNames)))
+		default:
+			if name, err = arName(name, size, cur, longNames); err == nil {
+				m := c.Member(name, end-cur.Position())
+				err = u.readSerial(c, cur, m, &exactReader{cur, m.Size})
+			}
+		}
+		if err := cmp.Or(err, cur.Skip(end-cur.Position())); err != nil {
+			return err
+		}
+		cur.Discard(int(size % 2)) // the last member's padding is often left out
+	}
+}
+
+func readArHeader(r io.Reader) (name string, size int64, err error) {
+	var h [arHeaderSize]byte
+	if _, err := io.ReadFull(r, h[:]); err != nil {
+		return "", 0, err
+	}
+	size, err = strconv.ParseInt(string(bytes.TrimSpace(h[48:58])), 10, 64)
+	if err != nil || size < 0 || string(h[58:]) != "`\n" {
+		return "", 0, input.ErrDamaged
+	}
+	return strings.TrimRight(string(h[:16]), " "), size, nil
+}
+
+// arName expands a header's name. BSD's "#1/20" means the first 20 bytes of
+// the member, and GNU's "/20" means offset 20 in the table of long names.
+func arName(name string, size int64, data io.Reader, longNames []byte) (string, error) {
+	if digits, ok := strings.CutPrefix(name, "#1/"); ok {
+		n, err := strconv.ParseInt(digits, 10, 64)
+		if err != nil || n < 0 || n > min(size, input.MaxName) {
+			return "", input.ErrDamaged
+		}
+		long := make([]byte, n)
+		_, err = io.ReadFull(data, long)
+		return string(bytes.TrimRight(long, "\x00")), err
+	}
+	if digits, ok := strings.CutPrefix(name, "/"); ok {
+		if n, err := strconv.Atoi(digits); err == nil && 0 <= n && n < len(longNames) {
+			long, _, _ := bytes.Cut(longNames[n:min(n+input.MaxName, len(longNames))], []byte("\n"))
+			name = string(long)
+		}
+	}
+	return strings.TrimSuffix(name, "/"), nil
+}
+
+// An exactReader is like an io.LimitedReader, but fails if r ends early.
+type exactReader struct {
+	r    io.Reader
+	left int64
+}
+
+func (e *exactReader) Read(p []byte) (int, error) {
+	if e.left == 0 {
+		return 0, io.EOF
+	}
+	n, err := e.r.Read(p[:min(int64(len(p)), e.left)])
+	e.left -= int64(n)
+	if err == io.EOF && e.left > 0 {
+		err = io.ErrUnexpectedEOF
+	}
+	return n, err
+}
