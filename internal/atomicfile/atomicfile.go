@@ -8,6 +8,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -18,7 +19,8 @@ const tempPrefix = ".gowm-tmp-"
 
 var errEdited = errors.New("it was edited meanwhile; run the command again")
 
-// A Change is a file's content as it was read, and as it should be.
+// A Change is a file's content as it was read, and as it should be. A nil Old
+// stands for a file that is not there yet, and a nil New for one that is deleted.
 type Change struct {
 	Path     string
 	Old, New []byte
@@ -31,7 +33,7 @@ type Change struct {
 func Files(ctx context.Context, changes []Change) error {
 	entered := map[string]bool{}
 	for _, c := range changes {
-		if path, err := filepath.EvalSymlinks(c.Path); err == nil && !entered[filepath.Dir(path)] {
+		if path, err := c.target(); err == nil && !entered[filepath.Dir(path)] {
 			entered[filepath.Dir(path)] = true
 			defer enter(filepath.Dir(path))()
 		}
@@ -60,6 +62,15 @@ func Files(ctx context.Context, changes []Change) error {
 	return nil
 }
 
+// target returns the file that the change is made to. New content goes through a
+// symbolic link, and a deletion takes the link itself.
+func (c Change) target() (string, error) {
+	if c.Old == nil || c.New == nil {
+		return c.Path, nil
+	}
+	return filepath.EvalSymlinks(c.Path)
+}
+
 // A staged change has its new content in a file beside the old.
 type staged struct {
 	Change
@@ -68,8 +79,16 @@ type staged struct {
 
 func stage(c Change) (staged, error) {
 	var err error
-	if c.Path, err = filepath.EvalSymlinks(c.Path); err != nil {
+	if c.Path, err = c.target(); err != nil {
 		return staged{}, err
+	}
+	write := func(f *os.File) error {
+		_, err := f.Write(c.New)
+		return cmp.Or(err, f.Sync())
+	}
+	if c.Old == nil {
+		temp, err := writeTemp(c.Path, 0o666, write)
+		return staged{c, temp}, err
 	}
 	info, err := os.Stat(c.Path)
 	if err != nil {
@@ -78,10 +97,7 @@ func stage(c Change) (staged, error) {
 	if info.Mode().Perm()&0o222 == 0 {
 		return staged{}, errors.New("it is read-only; make it writable, or use gowm build")
 	}
-	temp, err := writeTemp(c.Path, 0o600, func(f *os.File) error {
-		_, err := f.Write(c.New)
-		return cmp.Or(err, f.Sync())
-	})
+	temp, err := writeTemp(c.Path, 0o600, write)
 	if err != nil {
 		return staged{}, err
 	}
@@ -93,8 +109,13 @@ func stage(c Change) (staged, error) {
 }
 
 func (s staged) commit() error {
-	if !holds(s.Path, s.Old) {
+	switch {
+	case !holds(s.Path, s.Old):
 		return errEdited
+	case s.Old == nil:
+		return os.Rename(s.temp, s.Path)
+	case s.New == nil:
+		return os.Rename(s.Path, s.temp) // where undo can find it
 	}
 	if exchange(s.temp, s.Path) != nil {
 		return os.Rename(s.temp, s.Path)
@@ -106,8 +127,12 @@ func (s staged) commit() error {
 	return nil
 }
 
+// holds reports whether a file has this content or, for nil, is not there.
 func holds(path string, want []byte) bool {
 	got, err := os.ReadFile(path)
+	if want == nil {
+		return errors.Is(err, fs.ErrNotExist)
+	}
 	return err == nil && bytes.Equal(got, want)
 }
 
