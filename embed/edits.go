@@ -29,6 +29,7 @@ func (r request) renderEdits(placed []place.Placement, removals []removal) (edit
 	var removed []ast.Stmt
 	for _, gone := range removals {
 		f, e := gone.host, editOf(gone.host.File)
+		e.Delete = f.File.IsMarkFile()
 		e.Removals, removed = append(e.Removals, gone.stmt), append(removed, gone.stmt)
 		if f.Spare && held[f] == nil && !slices.ContainsFunc(f.Decl.Body.List, func(s ast.Stmt) bool { return !slices.Contains(removed, s) }) {
 			e.Emptied = append(e.Emptied, f.Decl)

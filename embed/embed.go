@@ -9,6 +9,9 @@
 // program does what it did before, and pays a few instructions for each guard
 // that it comes to.
 //
+// With [Options.File], the mark gets a generated file of its own instead. There
+// it has no guard, and runs once at start-up, so tests cover it.
+//
 // The package runs the go command on the packages, so they must be trusted.
 package embed
 
@@ -38,6 +41,11 @@ type Options struct {
 	// Func names the host, as "F" or "T.M", with or without the package's name.
 	Func string
 
+	// File, for [Prepare], names a file such as "watermark.go". The whole mark goes
+	// into a generated file of that name in each package that needs it, and no
+	// other file changes, unless Replace takes a mark out of it.
+	File string
+
 	// Replace removes another value's mark of the same kind: plain, or under
 	// the same key. Without it, such a mark is a [*ConflictError].
 	Replace bool
@@ -57,8 +65,8 @@ type Plan struct {
 	Reach   []Reach
 
 	req     request
-	edits   []*splice.Edit
 	changes []atomicfile.Change
+	overlay gocmd.Overlay // the same changes, with no line moved
 }
 
 // Prepare plans a mark of v in the packages that the patterns name, as the go
@@ -77,6 +85,14 @@ func Prepare(ctx context.Context, v mark.Value, patterns []string, opts Options)
 	if err != nil {
 		return nil, err
 	}
+	if r.File != "" {
+		return r.planFiles(ctx)
+	}
+	return r.planInPlace(ctx)
+}
+
+// planInPlace plans a mark in the functions that the packages have.
+func (r request) planInPlace(ctx context.Context) (*Plan, error) {
 	prog, err := program.LoadSource(ctx, r.goCmd, r.patterns)
 	if err != nil {
 		return nil, err
@@ -120,7 +136,7 @@ func (r request) checkRemovals(removals []removal, skipped []program.Skip) error
 }
 
 func (r request) newPlan(placed []place.Placement, skipped []program.Skip, removals []removal, edits []*splice.Edit) *Plan {
-	plan := &Plan{Hosts: r.hosts(placed), req: r, edits: edits}
+	plan := &Plan{Hosts: r.hosts(placed), req: r, overlay: changedFiles(edits)}
 	for _, s := range skipped {
 		plan.Skipped = append(plan.Skipped, Skip(s))
 	}
@@ -151,7 +167,7 @@ func (p *Plan) Write(ctx context.Context) error {
 // as it is. The folder also gets a file SHA256SUMS, by which to check that the
 // source has not changed since: go build would not notice.
 func (p *Plan) WriteOverlay(file string) error {
-	return p.req.goCmd.Overlay.With(changedFiles(p.edits)).Write(file)
+	return p.req.goCmd.Overlay.With(p.overlay).Write(file)
 }
 
 // Diff returns what Write would do, as a unified diff.
@@ -159,7 +175,13 @@ func (p *Plan) Diff() string {
 	var b strings.Builder
 	for _, c := range p.changes {
 		name := strings.ReplaceAll(gocmd.ShortPath(p.req.goCmd.Dir, c.Path), `\`, "/")
-		b.Write(diff.Diff("a/"+name, c.Old, "b/"+name, c.New))
+		from, to := "a/"+name, "b/"+name
+		if c.Old == nil {
+			from = "/dev/null"
+		} else if c.New == nil {
+			to = "/dev/null"
+		}
+		b.Write(diff.Diff(from, c.Old, to, c.New))
 	}
 	return b.String()
 }

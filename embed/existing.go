@@ -25,6 +25,7 @@ type existing struct {
 	pos      token.Pos
 	number   *big.Int
 	branches int
+	damaged  bool // it was read only with a repair
 }
 
 // A removal is a statement that holds one or more existing graphs.
@@ -33,15 +34,20 @@ type removal struct {
 	stmt     ast.Stmt
 }
 
-// graphsIn reads a function as extract would.
-func (r request) graphsIn(f *program.Func) (all []existing) {
+// sightings reads a function as extract would.
+func (r request) sightings(f *program.Func) []recognize.Sighting {
 	c := recognize.Collector{Keys: scheme.Keys(r.Key)}
 	// A function past the reader's limits is not one that gowm wrote.
 	_ = source.FuncGraphs(f.Decl, c.Visit)
 	sightings, _ := c.Finish()
-	for _, s := range sightings {
-		if r.mark.SameKind(s.Keyed()) && s.Doubt == "" {
-			all = append(all, existing{f, token.Pos(s.Pos()), s.Numbers[0].Value, 2*s.Numbers[0].Width + 1})
+	return sightings
+}
+
+// graphsIn returns the existing graphs in a function.
+func (r request) graphsIn(f *program.Func) (all []existing) {
+	for _, s := range r.sightings(f) {
+		if r.mark.SameKind(s.Kind) && s.Doubt == "" {
+			all = append(all, existing{f, token.Pos(s.Pos()), s.Numbers[0].Value, 2*s.Numbers[0].Width + 1, s.Half || len(s.Numbers[0].Edits) > 0})
 		}
 	}
 	return all
@@ -60,22 +66,26 @@ func (r request) graphsOf(pkgs []*program.Package) (all []existing, numbers []*b
 }
 
 // survey sorts the graphs in pkgs into those that stay and those that must go:
-// another value's, and those that -func wants elsewhere.
+// another value's, and those that the options want elsewhere.
 func (r request) survey(pkgs []*program.Package) (kept []place.Placement, removals []removal, err error) {
 	all, numbers := r.graphsOf(pkgs)
 	for _, e := range all {
-		// Each package has its own copy of a mark of one graph, so -func moves
-		// that only in a package that has the function.
-		misplaced := r.Func != "" && !e.host.Matches(r.Func) && (len(r.mark.Graphs) > 1 || r.hasFunc(e.host.Pkg))
-		if index := r.mark.Index(e.number); index >= 0 && !misplaced {
+		index := r.mark.Index(e.number)
+		if index >= 0 && !r.misplaced(e.host) {
 			kept = append(kept, place.Placement{Host: e.host, Index: index, Existing: true})
 			continue
 		}
 		at, stmt := r.describe(e.host, e.pos), render.Enclosing(e.host.Decl, e.pos)
+		if e.host.File.IsMarkFile() {
+			stmt = e.host.Decl.Body
+		}
+		if r.isTarget(e.host.File) && e.damaged {
+			continue // what it seems to say may never have been anyone's value
+		}
 		switch {
 		case !r.Replace:
 			return nil, nil, &ConflictError{r.mark.Describe(e.number, numbers), at.Function, at.Path, at.Line}
-		case stmt == nil || e.host.File.HasComment(stmt):
+		case stmt == nil || e.host.File.HasComment(stmt) && !e.host.File.IsMarkFile():
 			return nil, nil, fmt.Errorf("%s:%d: %s is mixed with other code or comments in %s, so it cannot be removed safely; delete it by hand",
 				at.Path, at.Line, r.mark.Describe(e.number, numbers), at.Function)
 		case !slices.ContainsFunc(removals, func(other removal) bool { return other.stmt == stmt }):
@@ -85,10 +95,22 @@ func (r request) survey(pkgs []*program.Package) (kept []place.Placement, remova
 	return kept, removals, nil
 }
 
+// misplaced reports whether the options want the graphs in f somewhere else.
+func (r request) misplaced(f *program.Func) bool {
+	if r.File != "" {
+		return r.Replace && !r.isTarget(f.File)
+	}
+	// Each package has its own copy of a mark of one graph, so that is moved only
+	// in a package that has the named function.
+	return r.Func != "" && !f.Matches(r.Func) && (len(r.mark.Graphs) > 1 || r.hasFunc(f.Pkg))
+}
+
 // checkNeighbours refuses to leave a program with two customers' marks, by way
 // of packages that were not named. Plain marks may be those of different authors,
 // so one of them is in the way only if it is being replaced here.
 func (r request) checkNeighbours(prog *program.Program, removals []removal) error {
+	// A mark that only moves is not being replaced.
+	removals = slices.DeleteFunc(slices.Clone(removals), func(gone removal) bool { return r.mark.Index(gone.number) >= 0 })
 	if r.Key == nil && len(removals) == 0 {
 		return nil
 	}
@@ -121,5 +143,8 @@ func (r request) hasFunc(p *program.Package) bool {
 
 // describe returns the place of pos, which is in f, as users are told it.
 func (r request) describe(f *program.Func, pos token.Pos) Host {
-	return Host{Package: f.ID.Pkg, Function: f.ID.Name, Path: gocmd.ShortPath(r.goCmd.Dir, f.File.Path), Line: f.File.Line(pos)}
+	return Host{
+		Package: f.ID.Pkg, Function: f.ID.Name, Generated: f.File.IsMarkFile(),
+		Path: gocmd.ShortPath(r.goCmd.Dir, f.File.Path), Line: f.File.Line(pos),
+	}
 }

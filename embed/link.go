@@ -19,6 +19,9 @@ const maxBuilds = 4
 
 // link chooses hosts and builds the program into dir, until it holds every graph.
 func (b *Builder) link(ctx context.Context, r request, at target, dir string) (*template, error) {
+	if r.File != "" {
+		return nil, errors.New("a build changes no source, so it writes no mark file; leave embed.Options.File empty, or call embed.Prepare")
+	}
 	prog, err := b.programs.get(struct{}{}, func() (*program.Program, error) { return program.LoadBuild(ctx, b.build) })
 	if err != nil {
 		return nil, err

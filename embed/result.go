@@ -19,6 +19,9 @@ type Host struct {
 	Added bool `json:"added,omitempty"`
 	Cold  bool `json:"cold,omitempty"`
 
+	// Generated is set if the function is in a mark file; see [Options.File].
+	Generated bool `json:"generated,omitempty"`
+
 	// Cost says what the program pays, and Warnings what may go wrong.
 	Cost     string   `json:"cost,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`

@@ -65,7 +65,7 @@ func (r request) verifyBinary(ctx context.Context, path string) (missing []int, 
 	for _, f := range slices.Concat(result.Marks, result.Candidates) {
 		for _, g := range f.Graphs {
 			// Too few pieces make a candidate, and each of them is there all the same.
-			if r.mark.SameKind(f.Keyed) && (f.Reason == "" || g.Piece > 0) {
+			if f.Keyed == (r.Key != nil) && (f.Reason == "" || g.Piece > 0) {
 				numbers = append(numbers, g.Number)
 			}
 		}

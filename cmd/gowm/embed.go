@@ -8,26 +8,33 @@ import (
 	"os"
 	"os/signal"
 	"slices"
+	"strings"
 	"syscall"
 
 	"github.com/gowm/gowm/embed"
+	"github.com/gowm/gowm/internal/text"
 	"github.com/gowm/gowm/internal/write/gocmd"
 	"github.com/gowm/gowm/mark"
 )
 
 var embedCommand = command{
 	name: "embed", usage: "(-w N | -text S) [flags] [packages]", summary: "put a mark in source code",
-	details: `Embed adds a mark to the source of the packages; the default is ".". The mark is
-a run of branches in a function, behind a test that is never true.
-
-A library is marked in its main file, and so that a program which calls any of
-its exported functions holds the mark; that may add an init function. With a key,
+	details: `Embed adds a mark to the source of the packages; the default is ".". A program
+that calls any exported function of a marked library holds the mark. With a key,
 the mark is cut into pieces, any half of which are enough. A second run adds only
-what is missing.`,
-	example: "gowm embed -w 12 ./pkg",
+what is missing.
+
+With -file, the mark gets a generated file of its own, and no other file changes.
+It runs once at start-up, so tests cover it. Whoever deletes the file, or copies
+others without it, has no mark.
+
+Without -file, the mark goes into the package's own functions, behind a test that
+is never true. One copy is in the main file, and one may need a new init function.`,
+	example: "gowm embed -w 12 -file watermark.go ./pkg",
 	define: func(flags *flag.FlagSet) func(arguments) error {
 		var c embedFlags
 		c.define(flags)
+		flags.Func("file", "put the mark in a generated file with this `NAME`, in each package that needs it", c.setFile)
 		flags.BoolVar(&c.diff, "diff", false, "show the change, and write nothing")
 		flags.StringVar(&c.overlay, "overlay", "", "write an overlay for go build to `FILE`, and leave the source alone")
 		flags.StringVar(&c.tags, "tags", "", "build tags `T`, as for go build")
@@ -53,6 +60,16 @@ type embedFlags struct {
 	hostFlags
 	diff          bool
 	overlay, tags string
+}
+
+// setFile refuses an empty name, as from an unset variable, which would otherwise
+// mark the source in place.
+func (c *embedFlags) setFile(name string) error {
+	if name == "" {
+		return errors.New("it needs a name, such as watermark.go")
+	}
+	c.opts.File = name
+	return nil
 }
 
 // interruptible returns a context that Ctrl-C ends, so that work can be undone.
@@ -122,6 +139,12 @@ func (c *embedFlags) print(plan *embed.Plan, v mark.Value) error {
 		reached := r.Exported - len(r.Missed)
 		lines = append(lines, fmt.Sprintf("%s: reach %d%%: the mark comes with %d of %d exported functions and methods", r.Package, 100*reached/r.Exported, reached, r.Exported))
 	}
+	if hex := text.Hex(newJSONValue(v, nil).W); hex != "" {
+		lines = append(lines, fmt.Sprintf("the mark %v is %s in hex", v, hex))
+	}
+	if added := addedLines(plan); added > 0 && c.opts.File == "" && c.overlay == "" {
+		lines = append(lines, fmt.Sprintf("this adds %d lines that tests cannot cover; -file NAME puts the mark in one generated file, which they do cover", added))
+	}
 	if !c.diff {
 		return printLines(lines)
 	}
@@ -132,6 +155,11 @@ func (c *embedFlags) print(plan *embed.Plan, v mark.Value) error {
 	return err
 }
 
+func addedLines(plan *embed.Plan) int {
+	diff := plan.Diff()
+	return strings.Count(diff, "\n+") - strings.Count(diff, "\n+++ ")
+}
+
 func describeHost(h embed.Host, v mark.Value) string {
 	what := "the mark " + v.String()
 	if h.Piece > 0 {
@@ -140,7 +168,11 @@ func describeHost(h embed.Host, v mark.Value) string {
 	if h.Existing {
 		return fmt.Sprintf("%s:%d: %s already holds %s", h.Path, h.Line, h.Function, what)
 	}
-	return fmt.Sprintf("%s:%d: %s gets %s: %d branches that never run; cost: %s", h.Path, h.Line, h.Function, what, h.Branches, h.Cost)
+	run := "never run"
+	if h.Generated {
+		run = "are each taken once"
+	}
+	return fmt.Sprintf("%s:%d: %s gets %s: %d branches that %s; cost: %s", h.Path, h.Line, h.Function, what, h.Branches, run, h.Cost)
 }
 
 // warnShort says of each library that a program could use without its mark what to do.

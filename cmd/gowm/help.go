@@ -42,9 +42,14 @@ func printOverview(w io.Writer) {
 	fmt.Fprint(w, `
 The exit code is 0 for done or found, 1 for no such mark, and 2 for a failure.
 
-Example:
-  gowm embed -w 12 ./pkg
-  gowm extract ./pkg
+Example, for an author who marks a library:
+  gowm embed -w 12 -file watermark.go ./pkg
+  gowm extract suspect
+
+Example, for a vendor who gives each customer a keyed mark:
+  gowm keygen vendor.key
+  gowm build -key vendor.key -text acme-0042 -o app .
+  gowm extract -key vendor.key app
 `)
 }
 

@@ -64,6 +64,9 @@ func TestScripts(t *testing.T) {
 			"master": func(ts *testscript.TestScript, _ bool, args []string) { // master TARGET FILE writes a frozen master
 				ts.Check(os.WriteFile(ts.MkAbs(args[1]), marktest.Master(t, args[0]), 0o666))
 			},
+			"crlf": func(ts *testscript.TestScript, _ bool, args []string) { // crlf FILE gives it the line ends of Windows
+				ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(strings.ReplaceAll(ts.ReadFile(args[0]), "\n", "\r\n")), 0o666))
+			},
 			"escapes":  cmdEscapes,
 			"inserted": cmdInserted,
 		},

@@ -7,6 +7,9 @@ import (
 	"github.com/gowm/gowm/internal/write/program"
 )
 
+// importersWait ends the cost of an init that can change the order of initialisation.
+const importersWait = ", for which the package's importers must wait"
+
 // newPlacement also says what the user should know of a mark in f.
 func (p *placer) newPlacement(r *root, f *program.Func, index int) Placement {
 	at := Placement{Host: f, Index: index, Branch: p.branch(f), Cost: "one guard a call"}
@@ -24,7 +27,7 @@ func (p *placer) newPlacement(r *root, f *program.Func, index int) Placement {
 		at.Cost += ", and it may be called in a loop"
 	}
 	if p.reorders(f) {
-		at.Cost += ", for which the package's importers must wait"
+		at.Cost += importersWait
 	}
 	warn := func(applies bool, warning string) {
 		if applies {

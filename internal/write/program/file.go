@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/gowm/gowm/internal/write/gocmd"
+	"github.com/gowm/gowm/internal/write/render"
 )
 
 // A File is one of the user's source files, as it is on disk. For cgo that is
@@ -40,6 +41,15 @@ func ParseFile(path string, src []byte) (*File, error) {
 // Line returns the line of pos in the file itself, whatever //line directives say.
 func (f *File) Line(pos token.Pos) int { return f.Lines.PositionFor(pos, false).Line }
 
+// IsMarkFile reports whether gowm generated f, and nobody has declared anything in
+// it since. Such a file can be overwritten or deleted with no loss.
+func (f *File) IsMarkFile() bool {
+	return ast.IsGenerated(f.AST) && render.IsMarkFile(f.Src) && !slices.ContainsFunc(f.AST.Decls, func(d ast.Decl) bool {
+		fn, ok := d.(*ast.FuncDecl)
+		return !ok || fn.Name.Name != "init"
+	})
+}
+
 // readFiles parses p's files. For all builds, it also takes those that this
 // build leaves out, and the names that the tests declare.
 func (l loader) readFiles(p *Package, listed *gocmd.Package, barred map[string]string) error {
@@ -50,9 +60,9 @@ func (l loader) readFiles(p *Package, listed *gocmd.Package, barred map[string]s
 		paths = slices.Concat(paths, listed.IgnoredGoFiles, tests)
 	}
 	for i, path := range paths {
-		path, isTest := gocmd.Absolute(listed.Dir, path), strings.HasSuffix(path, "_test.go")
+		path := gocmd.Absolute(listed.Dir, path)
 		src, err := l.Overlay.ReadFile(path)
-		if err != nil && !isTest {
+		if err != nil && !isTest(path) {
 			return err
 		}
 		// A file that the compiler took and this parser cannot is no host.
@@ -62,11 +72,11 @@ func (l loader) readFiles(p *Package, listed *gocmd.Package, barred map[string]s
 		}
 		addDeclared(p.Declared, f.AST)
 		switch {
-		case isTest:
+		case isTest(path):
 			continue
 		case i >= len(built):
 			f.barred = NotBuilt
-		case l.allBuilds && ast.IsGenerated(f.AST):
+		case l.allBuilds && ast.IsGenerated(f.AST), f.IsMarkFile():
 			f.barred = "its file is generated, and the mark would be lost"
 		default:
 			f.barred = barred[path]
@@ -103,12 +113,21 @@ func (l loader) barredFiles(named, mains []*gocmd.Package) map[string]string {
 	return barred
 }
 
-// isConditional reports whether some build configurations leave the file out.
-func isConditional(path string, f *ast.File) bool {
+// EveryBuildTakes reports whether a file's name lets it into the builds of every
+// platform.
+func EveryBuildTakes(name string) bool {
 	nowhere := build.Context{GOOS: "none", GOARCH: "none", OpenFile: func(string) (io.ReadCloser, error) {
 		return io.NopCloser(strings.NewReader("package p")), nil
 	}}
-	if ok, _ := nowhere.MatchFile("", filepath.Base(path)); !ok {
+	ok, _ := nowhere.MatchFile("", name)
+	return ok && !isTest(name)
+}
+
+func isTest(path string) bool { return strings.HasSuffix(path, "_test.go") }
+
+// isConditional reports whether some build configurations leave the file out.
+func isConditional(path string, f *ast.File) bool {
+	if !EveryBuildTakes(filepath.Base(path)) {
 		return true
 	}
 	for _, group := range f.Comments {

@@ -28,20 +28,9 @@ func LoadSource(ctx context.Context, g *gocmd.Go, patterns []string) (*Program, 
 	if err != nil {
 		return nil, err
 	}
-	var named, mains []*gocmd.Package
-	var skipped []Skip
-	for _, p := range listing.Named {
-		switch {
-		case !p.Own:
-			skipped = append(skipped, Skip{p.ImportPath, "it is a dependency, not part of the main module"})
-		case !p.HasCode():
-			skipped = append(skipped, Skip{p.ImportPath, "it has only tests"})
-		case p.Name == "main":
-			named, mains = append(named, p), append(mains, p)
-		default:
-			named = append(named, p)
-		}
-	}
+	named, mains, skipped := ownPackages(listing.Named)
+	_, nested := leftOut(g, listing)
+	skipped = append(skipped, nested...)
 	if len(named) == 0 {
 		return &Program{Skipped: skipped}, nil
 	}
@@ -49,9 +38,9 @@ func LoadSource(ctx context.Context, g *gocmd.Go, patterns []string) (*Program, 
 	wider, others := importers(ctx, g, patterns, named)
 	if len(others) > 0 {
 		// The user did not ask about those programs, so if one is broken they are left out.
-		prog, _ = loader{g, wider, true}.analyse(ctx, named, slices.Concat(mains, others))
+		prog, err = loader{g, wider, true}.analyse(ctx, named, slices.Concat(mains, others))
 	}
-	if prog == nil {
+	if prog == nil || err != nil {
 		if prog, err = (loader{g, listing, true}).analyse(ctx, named, mains); err != nil {
 			return nil, err
 		}
@@ -63,6 +52,24 @@ func LoadSource(ctx context.Context, g *gocmd.Go, patterns []string) (*Program, 
 		return g.Compile(ctx, g.Overlay, []string{"-pgo=off", "-gcflags=-S"}, loader{g, listing, true}.argument(listed))
 	}
 	return prog, nil
+}
+
+// ownPackages returns the listed packages that may be marked, and the programs
+// among those.
+func ownPackages(listed []*gocmd.Package) (named, mains []*gocmd.Package, skipped []Skip) {
+	for _, p := range listed {
+		switch {
+		case !p.Own:
+			skipped = append(skipped, Skip{p.ImportPath, "it is a dependency, not part of the main module"})
+		case !p.HasCode():
+			skipped = append(skipped, Skip{p.ImportPath, "it has only tests"})
+		case p.Name == "main":
+			named, mains = append(named, p), append(mains, p)
+		default:
+			named = append(named, p)
+		}
+	}
+	return named, mains, skipped
 }
 
 // LoadBuild loads a build's programs, and all of the user's code that they import.
@@ -122,11 +129,16 @@ func (l loader) analyse(ctx context.Context, named, mains []*gocmd.Package) (*Pr
 	}
 	prog.Calls = newCallGraph(typed, l.allBuilds)
 
+	return prog, l.read(prog, named, mains)
+}
+
+// read adds the packages to prog, with the files and functions of named.
+func (l loader) read(prog *Program, named, mains []*gocmd.Package) error {
 	barred := l.barredFiles(named, mains)
 	for _, listed := range named {
 		p := l.newPackage(listed)
 		if err := l.readFiles(p, listed, barred); err != nil {
-			return nil, err
+			return err
 		}
 		prog.Named = append(prog.Named, p)
 	}
@@ -134,7 +146,7 @@ func (l loader) analyse(ctx context.Context, named, mains []*gocmd.Package) (*Pr
 	for _, listed := range mains {
 		prog.Mains = append(prog.Mains, l.newPackage(listed))
 	}
-	return prog, nil
+	return nil
 }
 
 // arguments returns the go command's arguments for the user's packages among
@@ -187,7 +199,7 @@ func (l loader) profileFlag(mains []*gocmd.Package) string {
 }
 
 func (l loader) newPackage(listed *gocmd.Package) *Package {
-	p := &Package{Path: listed.ImportPath, Name: listed.Name, Declared: map[string]bool{}}
+	p := &Package{Path: listed.ImportPath, Name: listed.Name, Dir: listed.Dir, Declared: map[string]bool{}}
 	p.Initialised = p.Name == "main" || slices.ContainsFunc(l.listing.Deps(listed), func(d *gocmd.Package) bool { return d.ImportPath == "runtime" })
 	for _, imported := range l.listing.OwnDeps(listed) {
 		p.Imports = append(p.Imports, imported.ImportPath)

@@ -2,9 +2,9 @@
 // mark can go: its packages and functions, what calls what, and what the
 // compiler inlines. It makes no choice; package place does.
 //
-// There are two ways to load. [LoadSource] is for marks that stay in the source,
-// and so must suit every build configuration. [LoadBuild] is for marks that
-// live for one build.
+// There are three ways to load. [LoadSource] is for marks that stay in the
+// source, and so must suit every build configuration. [LoadBuild] is for marks
+// that live for one build. [LoadSyntax] is for mark files, which need no host.
 package program
 
 import (
@@ -36,7 +36,7 @@ type Skip struct{ Package, Reason string }
 
 // A Package is one of the user's own packages.
 type Package struct {
-	Path, Name string
+	Path, Name, Dir string
 
 	// Imports has the paths of all the user's packages that this one links,
 	// each after those that it imports. The last is its own.

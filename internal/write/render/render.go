@@ -20,6 +20,9 @@
 // The statement reads one parameter and writes only its own variable. It uses
 // nothing that Go 1.0 lacks. Its labels are inside its own block, which keeps
 // escape analysis from taking the rest of the function for a loop.
+//
+// A graph has two other forms. [Blanks] leave room for pieces that are stamped
+// into the binary, and [Running] has no guard, for a file of its own.
 package render
 
 import (

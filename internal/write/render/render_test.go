@@ -136,10 +136,7 @@ func checkCompiledMarks(t *testing.T, count int, goos string, archs ...string) {
 	var src, calls strings.Builder
 	for i := range count {
 		width := 4 + rng.IntN(marktest.Scale(20, 253))
-		value := big.NewInt(1)
-		for range width - 1 {
-			value.SetBit(value.Lsh(value, 1), 0, rng.UintN(2))
-		}
+		value := randomNumber(width, rng)
 		g, _ := codec.Encode(value, width)
 		w := newWriter(g, site(i))
 		w.guard, w.step, w.test = (i+i/perFile)%len(guards), i%len(steps), i%len(tests)

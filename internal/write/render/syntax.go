@@ -9,11 +9,11 @@ import (
 	"github.com/dave/dst/decorator"
 )
 
-// Lines returns s as gofmt writes it in the body of a function, with a line
-// end after each line.
-func Lines(s dst.Stmt) (string, error) {
+// Lines returns statements as gofmt writes them in the body of a function, with
+// a line end after each line.
+func Lines(stmts ...dst.Stmt) (string, error) {
 	file := &dst.File{Name: dst.NewIdent("p"), Decls: []dst.Decl{
-		&dst.FuncDecl{Name: dst.NewIdent("f"), Type: &dst.FuncType{}, Body: block(s)},
+		&dst.FuncDecl{Name: dst.NewIdent("f"), Type: &dst.FuncType{}, Body: block(stmts...)},
 	}}
 	var b strings.Builder
 	if err := decorator.Fprint(&b, file); err != nil {

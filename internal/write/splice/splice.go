@@ -27,6 +27,9 @@ type Edit struct {
 
 	// Emptied are functions that go altogether, with the removals in them.
 	Emptied []*ast.FuncDecl
+
+	// Delete is set if the whole file goes, as a mark file does with its mark.
+	Delete bool
 }
 
 // An Insertion is a statement for the top of a block, as gofmt would write it
@@ -38,10 +41,18 @@ type Insertion struct {
 
 // KeepingLines returns the file's new text for an overlay: each statement is
 // written on the line of its brace, so no line moves.
-func (e *Edit) KeepingLines() []byte { return e.splice(true) }
+func (e *Edit) KeepingLines() []byte {
+	if e.Delete {
+		return []byte("package " + e.File.AST.Name.Name + "\n") // garble reads the folder, so the file must stay
+	}
+	return e.splice(true)
+}
 
-// Source returns the file's new text for the source tree.
+// Source returns the file's new text for the source tree, or nil if it is deleted.
 func (e *Edit) Source() []byte {
+	if e.Delete {
+		return nil
+	}
 	src := e.splice(false)
 	// A body that shared a line with its brace no longer does. In a file that
 	// gofmt left alone, that space is all that it can change.
