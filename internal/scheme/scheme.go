@@ -57,7 +57,7 @@ func (m Mark) Piece(index int) int {
 
 // SameKind reports whether a graph that was read with m's key is of m's kind.
 // Marks of different kinds can share a program; two values of one kind cannot.
-func (m Mark) SameKind(keyed bool) bool { return keyed == (m.key != nil) }
+func (m Mark) SameKind(k Kind) bool { return m.key == nil && k == Plain || m.key != nil && k == Keyed }
 
 // Index returns the index of the graph that encodes w, or -1 if m has none.
 func (m Mark) Index(w *big.Int) int {

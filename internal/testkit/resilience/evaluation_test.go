@@ -33,7 +33,7 @@ func TestEvaluation(t *testing.T) {
 	results := make([][]*Result, len(rows))
 	t.Cleanup(func() {
 		if testing.Verbose() {
-			fmt.Printf("\nUnless all were read: read/candidate/missed/misread\n\n%s\n", Table(slices.Concat(results...)))
+			fmt.Printf("\n%s\n", Table(slices.Concat(results...)))
 		}
 	})
 	if !marktest.Long() {

@@ -71,33 +71,27 @@ func (r *Result) Failures() (all []string) {
 	return all
 }
 
-// Table returns the results in Markdown.
+// Table returns the results in Markdown. The three forms share a line where
+// their tallies are the same.
 func Table(results []*Result) string {
 	var b strings.Builder
-	b.WriteString("| Transformation | Strength | Plain: source | amd64 | arm64 | Keyed: source | amd64 | arm64 |\n")
-	b.WriteString("|---|---|--:|--:|--:|--:|--:|--:|\n")
-	for i, r := range results {
-		name := r.Row
-		if i > 0 && results[i-1].Row == name {
-			name = ""
+	b.WriteString("| Transformation | Strength | Mark | Read from | Read | Candidate | Missed | Misread |\n")
+	b.WriteString("|---|---|---|---|--:|--:|--:|--:|\n")
+	for _, r := range results {
+		line := func(kind, from string, t Tally) {
+			fmt.Fprintf(&b, "| %s | %s | %s | %s | %d | %d | %d | %d |\n", r.Row, r.Strength, kind, from, t[Read], t[Candidate], t[Missed], t[Misread])
 		}
-		fmt.Fprintf(&b, "| %s | %s |", name, r.Strength)
-		for _, tally := range append(r.PlainTally[:], r.KeyedTally[:]...) {
-			fmt.Fprintf(&b, " %s |", tally)
+		for i, tallies := range [][forms]Tally{r.PlainTally, r.KeyedTally} {
+			kind := [...]string{"plain", "keyed"}[i]
+			switch {
+			case tallies[AMD64] != tallies[Source] || tallies[ARM64] != tallies[Source]:
+				for form, t := range tallies {
+					line(kind, Form(form).String(), t)
+				}
+			case tallies[Source] != Tally{}:
+				line(kind, "all", tallies[Source])
+			}
 		}
-		b.WriteByte('\n')
 	}
 	return b.String()
-}
-
-// String returns "all 68" if all were read, and otherwise how many were read,
-// left as candidates, missed and misread, as in "60/5/3/0".
-func (t Tally) String() string {
-	switch {
-	case t == Tally{}:
-		return "–"
-	case t == Tally{Read: t[Read]}:
-		return fmt.Sprintf("all %d", t[Read])
-	}
-	return fmt.Sprintf("%d/%d/%d/%d", t[Read], t[Candidate], t[Missed], t[Misread])
 }

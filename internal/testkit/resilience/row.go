@@ -34,6 +34,9 @@ type Level struct {
 	// be read or a candidate, and a keyed one read.
 	OneEdit bool
 
+	// Running is set if the graphs have the form of a mark file, and no guard.
+	Running bool
+
 	floor      floor
 	transforms []transform.Transform
 	toolchain  toolchain
@@ -74,7 +77,18 @@ func (n trials) level(strength string, transforms ...transform.Transform) Level 
 }
 
 // Rows returns the whole evaluation.
-func Rows() []Row { return slices.Concat(disguises(), garbled(), attacks()) }
+// Each disguise is tried on both forms of graph. The attacks are on the graph
+// itself, which is the same in both.
+func Rows() (rows []Row) {
+	for _, r := range slices.Concat(disguises(), garbled()) {
+		running := Row{r.Name + ", running", slices.Clone(r.Levels), r.Listed}
+		for i := range running.Levels {
+			running.Levels[i].Running = true
+		}
+		rows = append(rows, r, running)
+	}
+	return append(rows, attacks()...)
+}
 
 // Limit returns r with at most n plain trials, and one keyed, at each level.
 func (r Row) Limit(n int) Row {

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"strings"
 
+	"github.com/gowm/gowm/codec"
 	"github.com/gowm/gowm/internal/scheme"
 	"github.com/gowm/gowm/internal/testkit/transform"
 	"github.com/gowm/gowm/mark"
@@ -68,14 +69,18 @@ func (s *Subject) marking(v mark.Value, key *mark.Key, rng *rand.Rand) transform
 	return transform.Insert(placements...)
 }
 
-// placementsOf returns the graphs of v's mark, each for any host. With no key,
-// the mark is plain.
-func placementsOf(v mark.Value, key *mark.Key) (all []transform.Placement) {
+// graphsOf returns the graphs of v's mark. With no key, the mark is plain.
+func graphsOf(v mark.Value, key *mark.Key) []codec.RPG {
 	m, err := scheme.New(v, key)
 	if err != nil {
 		panic(err) // trials have no texts
 	}
-	for _, graph := range m.Graphs {
+	return m.Graphs
+}
+
+// placementsOf returns the graphs of v's mark, each for any host.
+func placementsOf(v mark.Value, key *mark.Key) (all []transform.Placement) {
+	for _, graph := range graphsOf(v, key) {
 		all = append(all, transform.Placement{Graph: graph})
 	}
 	return all

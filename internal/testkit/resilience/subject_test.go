@@ -103,7 +103,7 @@ func TestRowsFailIfNothingIsRead(t *testing.T) {
 			r.PlainTally[Source][Candidate], r.KeyedTally[Source][Candidate] = level.Plain, level.Keyed
 			failures = append(failures, r.Failures()...)
 		}
-		if len(failures) == 0 && row.Name != "garble hardening" { // which hides every mark
+		if len(failures) == 0 && !strings.HasPrefix(row.Name, "garble hardening") { // which hides every mark
 			t.Errorf("%s has no floor", row.Name)
 		}
 	}

@@ -70,6 +70,9 @@ func (t *trial) make(s *Subject, rng *rand.Rand) error {
 		key = ownKey
 	}
 	steps := []transform.Transform{s.marking(t.value, key, rng)}
+	if t.result.Running {
+		steps[0] = transform.InsertRunning(graphsOf(t.value, key)...)
+	}
 	for len(t.added) < t.result.addPlain {
 		if v := randomValue(4+rng.IntN(13), rng); v != t.value {
 			t.added, steps = append(t.added, v), append(steps, transform.Insert(placementsOf(v, nil)...))

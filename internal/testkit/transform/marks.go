@@ -43,6 +43,21 @@ func Insert(placements ...Placement) Transform {
 	}
 }
 
+// InsertRunning adds each graph in the form that a mark file has. It gets a
+// function of its own, which an init calls, so that it can be inlined.
+func InsertRunning(graphs ...codec.RPG) Transform {
+	return func(p *Program, rng *rand.Rand) error {
+		for _, g := range graphs {
+			lines, err := render.Lines(render.Running(g).List...)
+			if err != nil {
+				return err
+			}
+			p.Append(fmt.Sprintf("func init() {\n%s()\n}\n\nfunc %[1]s() {\n%s}", freshName(rng), lines))
+		}
+		return nil
+	}
+}
+
 // hosts returns the functions that hold a graph.
 func (v *view) hosts() []function {
 	return slices.DeleteFunc(slices.Clone(v.functions), func(fn function) bool { return !jumps(fn.Body, token.GOTO) })
