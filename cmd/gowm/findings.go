@@ -3,10 +3,12 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/gowm/gowm/extract"
+	"github.com/gowm/gowm/internal/text"
 )
 
 // describeFindings returns a line for each finding, with its details indented
@@ -31,6 +33,9 @@ func describeFinding(kind string, f extract.Finding) []string {
 	}
 	if f.Ledger != nil {
 		lines = describeMatch(kind, f)
+	}
+	if hex := text.Hex(f.W); hex != "" {
+		lines = slices.Insert(lines, 1, "  in hex "+hex)
 	}
 	if f.ID != "" {
 		lines = append(lines, fmt.Sprintf("  key %s, id %s", f.Key, f.ID))
