@@ -5,6 +5,7 @@ import (
 	"io"
 	"io/fs"
 	"math"
+	"strings"
 
 	"github.com/gowm/gowm/internal/read/walk/input"
 
@@ -16,6 +17,8 @@ import (
 // sevenZipEntryCost is the memory that the library takes for each file.
 const sevenZipEntryCost = 512
 
+var errSevenZipMethod = input.Unsupported("7z with an unusual method or a very large header", "unpack it first, with 7z x")
+
 // readSevenZip reads the archive that the stored content c starts with.
 func (u *Unpacker) readSevenZip(c input.Content) (Attempt, error) {
 	needs, err := sevenzip.Inspect(c.Section())
@@ -24,7 +27,7 @@ func (u *Unpacker) readSevenZip(c input.Content) (Attempt, error) {
 	case errors.Is(err, sevenzip.ErrEncrypted), needs.Encrypted:
 		return a, input.ErrEncrypted
 	case errors.Is(err, sevenzip.ErrTooLarge), errors.Is(err, sevenzip.ErrMethod):
-		return a, input.Unsupported("7z with a very large header or an unusual method", "unpack it first, with 7z x")
+		return a, errSevenZipMethod
 	case err != nil || needs.Entries == 0:
 		return a, err
 	}
@@ -46,7 +49,7 @@ func (u *Unpacker) readSevenZipMembers(c input.Content) error {
 	if err != nil {
 		return err
 	}
-	broken := map[int]bool{} // the folders that failed, which would be decoded again for each later file
+	broken := map[int]error{} // the folders that failed, which would be decoded again for each later file
 	for _, f := range z.File {
 		if err := u.In.NextMember(); err != nil {
 			return err
@@ -55,13 +58,11 @@ func (u *Unpacker) readSevenZipMembers(c input.Content) error {
 		case f.Mode().IsDir() && m.Size == 0:
 		case m.Size == 0:
 			u.In.Report(m, u.Read(m.PlacedIn(c, 0)))
-		case broken[f.Stream]:
-			u.In.Report(m, input.ErrDamaged)
 		default:
-			if err := u.readSevenZipMember(m, f); err != nil {
-				broken[f.Stream] = true
-				u.In.Report(m, err)
+			if broken[f.Stream] == nil {
+				broken[f.Stream] = u.readSevenZipMember(m, f)
 			}
+			u.In.Report(m, broken[f.Stream])
 		}
 	}
 	return nil
@@ -71,6 +72,9 @@ func (u *Unpacker) readSevenZipMembers(c input.Content) error {
 // the next file of the folder. It returns an error only if that failed.
 func (u *Unpacker) readSevenZipMember(m input.Content, f *library.File) error {
 	r, err := shielded(f.Open)
+	if err != nil && strings.Contains(err.Error(), "unsupported compression algorithm") { // the library does not export this error
+		err = errSevenZipMethod
+	}
 	if err != nil {
 		return err
 	}

@@ -14,8 +14,11 @@ import (
 	"github.com/gowm/gowm/internal/read/walk/unpack/squashfs"
 )
 
-// squashfsRootCost is the work of looking for the top folder, in bytes.
-const squashfsRootCost = 32 << 10
+// The work that is charged apart from the bytes that come out, in bytes that take as long.
+const (
+	squashfsRootCost   = 32 << 10 // looking for the top folder
+	squashfsBlockSetup = 32 << 10 // making a decoder for one block
+)
 
 // readSquashfs reads the image that the stored content c starts with.
 func (u *Unpacker) readSquashfs(c input.Content) (Attempt, error) {
@@ -66,13 +69,20 @@ var squashfsStreams = map[squashfs.Method]*magic.Format{squashfs.Zlib: magic.Zli
 
 // decompressBlock is a [squashfs.Decompressor].
 func (u *Unpacker) decompressBlock(method squashfs.Method, dst, src []byte) (int, error) {
+	// Any number of files may name the same blocks, each of which is read again.
+	if err := u.In.Budget.Spend(int64(len(src))); err != nil || method == squashfs.Stored {
+		return copy(dst, src), err
+	}
+	if err := u.In.Budget.Spend(squashfsBlockSetup); err != nil {
+		return 0, err
+	}
 	switch method {
 	case squashfs.Lzo:
 		n, err := lzo.Decompress(src, dst)
-		return n, cmp.Or(err, u.In.Budget.Spend(int64(len(dst))))
+		return n, cmp.Or(err, u.In.Budget.Spend(int64(n)))
 	case squashfs.Lz4:
 		n, err := lz4.UncompressBlock(src, dst)
-		return n, cmp.Or(err, u.In.Budget.Spend(int64(len(dst))))
+		return n, cmp.Or(err, u.In.Budget.Spend(int64(n)))
 	}
 	f, ok := squashfsStreams[method]
 	if !ok {

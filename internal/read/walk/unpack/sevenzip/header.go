@@ -21,7 +21,7 @@ import (
 var (
 	ErrEncrypted = errors.New("the 7z archive is encrypted")
 	ErrTooLarge  = errors.New("the 7z archive's header is too large")
-	ErrMethod    = errors.New("the 7z archive uses a method whose memory is not bounded")
+	ErrMethod    = errors.New("the 7z archive uses a method that is unknown, or whose memory is not bounded")
 )
 
 var (
@@ -103,7 +103,7 @@ func (p *parser) decodeHeader(r *io.SectionReader) ([]byte, error) {
 	case p.needs.Encrypted:
 		return nil, ErrEncrypted
 	case s.coders != 1:
-		return nil, errDamaged
+		return nil, ErrMethod
 	case s.size > maxHeaderSize || p.needs.Window > 2*maxHeaderSize:
 		return nil, ErrTooLarge
 	}
@@ -119,7 +119,7 @@ func (p *parser) decodeHeader(r *io.SectionReader) ([]byte, error) {
 	case methodLZMA2:
 		decoded, err = lzma.Reader2Config{DictCap: int(max(p.needs.Window, lzma.MinDictCap))}.NewReader2(bytes.NewReader(packed))
 	default:
-		err = errDamaged
+		err = ErrMethod
 	}
 	if err != nil {
 		return nil, err

@@ -8,11 +8,13 @@
 package squashfs
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/binary"
 	"errors"
 	"io"
 	"io/fs"
+	"slices"
 )
 
 var (
@@ -26,7 +28,8 @@ type Method uint16
 
 // The methods, by the numbers that images give them.
 const (
-	Zlib Method = 1 + iota
+	Stored Method = iota // not a number that images use: the block is not compressed
+	Zlib
 	Lzma
 	Lzo
 	Xz
@@ -35,6 +38,7 @@ const (
 )
 
 // A Decompressor fills the start of dst from src, and fails if dst is too short.
+// Every block of data or of a table goes through it, so it can limit the work.
 type Decompressor func(m Method, dst, src []byte) (n int, err error)
 
 const (
@@ -62,6 +66,7 @@ type Image struct {
 	superblock
 	r          io.ReaderAt
 	decompress Decompressor
+	scratch    []byte
 
 	metadata   map[int64]metadataBlock // by offset
 	fragment   []byte                  // the block that was last read for the ends of files
@@ -75,7 +80,7 @@ func Open(r io.ReaderAt, decompress Decompressor) (*Image, error) {
 	if err := binary.Read(io.NewSectionReader(r, 0, int64(binary.Size(sb))), le, sb); err != nil {
 		return nil, err
 	}
-	if sb.BlockSize != 1<<sb.BlockLog || sb.BlockSize == 0 || sb.BlockSize > maxBlockSize ||
+	if sb.BlockSize != 1<<sb.BlockLog || sb.BlockSize == 0 || sb.Method == Stored || sb.BlockSize > maxBlockSize ||
 		sb.Inodes <= 0 || sb.Listings <= sb.Inodes || sb.Size <= sb.Listings {
 		return nil, errDamaged
 	}
@@ -91,12 +96,14 @@ func (img *Image) block(offset int64, size, limit uint32, compressed bool) ([]by
 	if n, _ := img.r.ReadAt(packed, offset); n < len(packed) {
 		return nil, io.ErrUnexpectedEOF
 	}
-	if !compressed {
-		return packed, nil
+	method := Stored
+	if compressed {
+		method = img.Method
 	}
-	data := make([]byte, limit)
-	n, err := img.decompress(img.Method, data, packed)
-	return data[:n], err
+	// A block may hold one byte, so room for the largest is made only once.
+	img.scratch = slices.Grow(img.scratch, int(limit))
+	n, err := img.decompress(method, img.scratch[:limit], packed)
+	return bytes.Clone(img.scratch[:n]), err
 }
 
 // A metadataBlock is a part of a table, and the offset of the next part.
