@@ -37,7 +37,8 @@ func (w *walk) folder(root, dir string) {
 		case e.Type()&fs.ModeSymlink != 0:
 			w.Pass(path, kindOfLink(root, path))
 		case isPlain(e.Type()):
-			w.file(path)
+			info, _ := e.Info() // an error comes again when the file is opened
+			w.list(path, info)
 		default:
 			w.Pass(path, input.KindOf(e.Type()))
 		}
@@ -87,6 +88,32 @@ func realPath(path string) (string, error) {
 	return filepath.Join(dir, path), err
 }
 
+// list queues a file, unless it has been listed under another name.
+func (w *walk) list(path string, info fs.FileInfo) {
+	const batch = 1 << 16
+	if info == nil || w.firstSight(path, info) {
+		w.listed = append(w.listed, path)
+	}
+	if len(w.listed) == batch {
+		w.readListed()
+	}
+}
+
+// readListed reads the queued files, several at once. One compressed file can take
+// as long as thousands of others, and if it came last, every core but one would
+// wait for it. So those that are named like one go first.
+func (w *walk) readListed() {
+	for _, compressed := range []bool{true, false} {
+		for _, path := range w.listed {
+			if input.HasCompressedName(path) == compressed && w.ctx.Err() == nil {
+				w.inputs.Go(func() error { w.file(path); return nil })
+			}
+		}
+	}
+	w.inputs.Wait()
+	w.listed = nil
+}
+
 func (w *walk) file(path string) {
 	f, info, err := openPath(path)
 	if err != nil {
@@ -97,7 +124,7 @@ func (w *walk) file(path string) {
 	defer s.Release()
 	if !isPlain(info.Mode()) { // it was replaced since it was listed
 		w.Pass(path, input.KindOf(info.Mode()))
-	} else if w.firstSight(path, info) {
+	} else {
 		c := input.Content{Path: path, Name: filepath.Base(path), Local: path, Size: info.Size(), Store: s}
 		w.read(w.newInput(c.Size), c)
 	}

@@ -26,7 +26,7 @@ func checkWalk(t *testing.T, data []byte) {
 		if size := marktest.Allocated(func() { run.read(in, c) }); size > input.MaxMemory {
 			t.Errorf("allocated %d bytes", size)
 		}
-		run.visits.Wait()
+		run.waitForVisits()
 		if in.Budget.Memory != 0 || closed {
 			t.Errorf("%d bytes are still reserved; the file is closed: %t", in.Budget.Memory, closed)
 		}

@@ -9,7 +9,9 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
+	"time"
 
 	"github.com/gowm/gowm/internal/read/walk/input"
 	"github.com/gowm/gowm/internal/read/walk/magic"
@@ -101,5 +103,24 @@ func TestLargeImage(t *testing.T) {
 	r.expect(t, nil, nil)
 	if len(sizes) != 5 || <-sizes != 1<<30 {
 		t.Error("not every program was read whole")
+	}
+}
+
+// Files on disk are unpacked side by side, but never two that need much memory.
+func TestLargeInputsTakeTurns(t *testing.T) {
+	const members = 20
+	packed := zstdOf(tarOf(slices.Repeat([]entry{{"x", "Rar!\x1a\x07"}}, members)...))
+	inTree(t, entry{"1", packed}, entry{"2", packed}, entry{"3", packed})
+	var mu sync.Mutex
+	var order []string
+	w := Walker{Visit: func(context.Context, File) {}, Skip: func(path, _ string) {
+		mu.Lock()
+		order = append(order, path[:1])
+		mu.Unlock()
+		time.Sleep(time.Millisecond) // so that another input would get ahead
+	}}
+	must(w.Walk(t.Context(), []string{"."}))
+	if len(order) != 3*members || len(slices.Compact(slices.Clone(order))) != 3 {
+		t.Errorf("the members came in the order %v", order)
 	}
 }

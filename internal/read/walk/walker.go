@@ -26,9 +26,9 @@
 // [input.Input], with limits of its own. Package unpack opens it if it is an
 // archive, and package search looks inside whatever is not.
 //
-// One goroutine lists and unpacks while others run the caller's Visit. That
-// keeps the order of the walk, and the memory for unpacking, the same on any
-// number of cores. Nothing is written except to the system's temporary folder.
+// One goroutine lists, a few unpack one input each, and others run the caller's
+// Visit. The order of the callbacks depends on timing, but what they are told
+// does not. Nothing is written except to the system's temporary folder.
 package walk
 
 import (
@@ -42,12 +42,16 @@ import (
 	"strings"
 	"sync"
 
+	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
+
 	"github.com/gowm/gowm/internal/read/walk/input"
 	"github.com/gowm/gowm/internal/read/walk/search"
 	"github.com/gowm/gowm/internal/read/walk/unpack"
 )
 
 // A Walker says what to do with the files that a walk finds. Visit is required.
+// Each callback may be called from several goroutines at once.
 type Walker struct {
 	// Stdin is what the path "-" stands for.
 	Stdin io.Reader
@@ -89,8 +93,11 @@ type walk struct {
 	caller Walker
 	ctx    context.Context
 	seen   map[fileID]bool
-	slots  chan struct{} // holds a token for each Visit that is running
-	visits sync.WaitGroup
+	listed []string            // files on disk that wait to be read
+	inputs errgroup.Group      // the files on disk that are being read
+	turn   sync.Mutex          // see [input.Budget]
+	slots  *semaphore.Weighted // one for each call of Visit that may run
+	cores  int64
 }
 
 // Walk reads each path: a file, a folder, a named pipe, or "-". As in a Go
@@ -120,7 +127,8 @@ func (w *Walker) Walk(ctx context.Context, paths []string) ([]Root, error) {
 		}
 		roots[i] = first[root.Path]
 	}
-	run.visits.Wait()
+	run.readListed()
+	run.waitForVisits()
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -128,7 +136,10 @@ func (w *Walker) Walk(ctx context.Context, paths []string) ([]Root, error) {
 }
 
 func (w *Walker) start(ctx context.Context) *walk {
-	return &walk{caller: *w, ctx: ctx, seen: make(map[fileID]bool), slots: make(chan struct{}, runtime.GOMAXPROCS(0))}
+	cores := runtime.GOMAXPROCS(0)
+	run := &walk{caller: *w, ctx: ctx, seen: make(map[fileID]bool), slots: semaphore.NewWeighted(int64(cores)), cores: int64(cores)}
+	run.inputs.SetLimit(min(cores, input.MaxInputs))
+	return run
 }
 
 func trimPattern(path string) string {
@@ -163,7 +174,7 @@ func (w *walk) root(path string) Root {
 			root.SHA256 = folderDigest(w.ctx, path)
 		}
 	case info.Mode().IsRegular():
-		w.file(path)
+		w.list(path, info)
 		if w.caller.Digest {
 			root.SHA256 = fileDigest(w.ctx, path)
 		}
@@ -176,7 +187,7 @@ func (w *walk) root(path string) Root {
 }
 
 func (w *walk) newInput(size int64) *input.Input {
-	return &input.Input{Ctx: w.ctx, Out: w, Budget: input.Budget{Quota: *cmp.Or(w.caller.lowered, &input.DefaultQuota), Packed: size}}
+	return &input.Input{Ctx: w.ctx, Out: w, Budget: input.Budget{Quota: *cmp.Or(w.caller.lowered, &input.DefaultQuota), Packed: size, Turn: &w.turn}}
 }
 
 // read unpacks and searches c, which is the whole of an input.
@@ -188,20 +199,24 @@ func (w *walk) read(in *input.Input, c input.Content) {
 // Visit waits for a free slot and starts Visit on c, which must be in storage.
 // It fills in the fields of f that c knows.
 func (w *walk) Visit(c input.Content, f File) {
-	select {
-	case w.slots <- struct{}{}:
-	case <-w.ctx.Done():
+	if w.slots.Acquire(w.ctx, 1) != nil {
 		return
 	}
 	f.Path, f.Name, f.Local, f.Size, f.ReaderAt = c.Path, c.Name, c.Local, c.Size, c.Section()
 	c.Store.Retain()
-	w.visits.Go(func() {
-		defer func() { <-w.slots }()
+	go func() {
+		defer w.slots.Release(1)
 		defer c.Store.Release()
 		if w.ctx.Err() == nil {
 			w.caller.Visit(w.ctx, f)
 		}
-	})
+	}()
+}
+
+// waitForVisits returns when every call of Visit that has begun is over.
+func (w *walk) waitForVisits() {
+	w.slots.Acquire(context.Background(), w.cores) // which cannot fail
+	w.slots.Release(w.cores)
 }
 
 func (w *walk) Skip(path string, reason error) {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"path"
+	"slices"
 	"strings"
 )
 
@@ -62,11 +63,15 @@ func (c Content) Tail(offset int64) Content {
 // so that a member of a.tar.gz is a.tar.gz!member.
 func (c Content) Unpacked(r io.Reader) Content {
 	name := c.Name
-	switch ext := path.Ext(name); strings.ToLower(ext) {
-	case ".gz", ".bz2", ".xz", ".zst", ".lz4":
-		name = strings.TrimSuffix(name, ext)
+	if HasCompressedName(name) {
+		name = strings.TrimSuffix(name, path.Ext(name))
 	}
 	return Content{Path: c.Path, host: c.host, Name: name, Depth: c.Depth + 1, Size: UnknownSize, Stream: NewCursor(r)}
+}
+
+// HasCompressedName reports whether name has the extension of a compression.
+func HasCompressedName(name string) bool {
+	return slices.Contains([]string{".gz", ".bz2", ".xz", ".zst", ".lz4"}, strings.ToLower(path.Ext(name)))
 }
 
 // PlacedIn places m at offset in the stored archive c, as far as c reaches.

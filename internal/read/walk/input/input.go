@@ -30,6 +30,9 @@ type Output interface {
 // Run calls read, and reports at path what kept it from finishing.
 func (in *Input) Run(path string, read func() error) {
 	defer func() {
+		if in.Budget.hasTurn {
+			in.Budget.Turn.Unlock()
+		}
 		// One file that trips a reader must not cost a sweep its other findings.
 		if recover() != nil {
 			in.Out.Skip(path, errFailed)

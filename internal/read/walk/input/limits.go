@@ -1,6 +1,9 @@
 package input
 
-import "io"
+import (
+	"io"
+	"sync"
+)
 
 // The limits apply to each input by itself: a file on disk or a stream, with
 // all that is nested in it. A folder has none, since what it holds is already
@@ -42,6 +45,13 @@ const (
 	// Doubled by the garbage collector, it is still well under 2 GiB.
 	MaxMemory = 640 << 20
 
+	// MaxInputs is the most inputs that are unpacked at once. Only one of them at
+	// a time may reserve more than SmallMemory, or go deeper than SmallDepth, where
+	// each level holds a few megabytes. So they do not multiply MaxMemory.
+	MaxInputs   = 4
+	SmallMemory = 16 << 20
+	SmallDepth  = 4
+
 	// MaxName is where a member's name is cut off. It is Linux's longest path;
 	// tar allows a megabyte, which every path below the member would repeat.
 	MaxName = 4096
@@ -77,6 +87,10 @@ type Budget struct {
 	members   int64
 	Memory    int64
 	exhausted error // the limit that ended the input
+
+	// Turn is shared by all inputs, and is locked by the one that may use much memory.
+	Turn    *sync.Mutex
+	hasTurn bool
 }
 
 // afford returns an error if n more bytes may not be unpacked.
@@ -113,8 +127,19 @@ func (b *Budget) Reserve(n int64) error {
 	if n > b.Quota.Memory-b.Memory {
 		return Refusef("needs more than the limit of %s of memory to unpack; unpack it first", ByteSize(b.Quota.Memory))
 	}
-	b.Memory += n
+	if b.Memory += n; b.Memory > SmallMemory {
+		b.TakeTurn()
+	}
 	return nil
+}
+
+// TakeTurn waits until no other input uses much memory, and keeps it so until
+// this one ends. Waiting changes no result, as each input has its own limits.
+func (b *Budget) TakeTurn() {
+	if !b.hasTurn {
+		b.Turn.Lock()
+		b.hasTurn = true
+	}
 }
 
 // Free gives back memory that was reserved.

@@ -167,6 +167,9 @@ func (s *search) block(b []byte, n int) {
 			return
 		}
 	}
+	if s.c.Size < input.MinHidden-BlockSize { // it has no room for a stretch that counts
+		return
+	}
 	texture := magic.TextureOf(b)
 	if texture != magic.Ordinary && s.isExplained(start) {
 		texture = magic.Ordinary

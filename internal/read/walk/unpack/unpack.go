@@ -35,6 +35,9 @@ type Attempt struct {
 
 // Read opens c by its format, and all that is in it.
 func (u *Unpacker) Read(c input.Content) error {
+	if c.Depth > input.SmallDepth {
+		u.In.Budget.TakeTurn()
+	}
 	head, err := c.Head()
 	if err != nil && len(head) == 0 {
 		return err
