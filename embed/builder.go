@@ -28,8 +28,8 @@ type Builder struct {
 	ledgerPath string
 	temp       string
 
-	programs  memo[struct{}, *program.Program] // loaded only if hosts must be chosen
-	templates memo[templateID, *template]      // those with blanks
+	programs  memo[scope, *program.Program] // loaded only if hosts must be chosen
+	templates memo[templateID, *template]   // those with blanks
 }
 
 // NewBuilder checks the command line as go build would. Close the Builder to

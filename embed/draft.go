@@ -26,10 +26,10 @@ type draft struct {
 // allocate no more than it did. It adds the others to want.Avoid. A host that the
 // user named stays, with a warning.
 func (r request) draft(ctx context.Context, prog *program.Program, want place.Request, removals []removal,
-	choose func(place.Request) ([]place.Placement, []program.Skip)) (d draft, err error) {
+	choose func(*program.Program, place.Request) ([]place.Placement, []program.Skip)) (d draft, err error) {
 	for round := 1; ; round++ {
 		for again := true; again; {
-			d.placed, d.skipped = choose(want)
+			d.placed, d.skipped = choose(prog, want)
 			if again, err = confirmBranches(ctx, prog, d.placed); err != nil {
 				return d, err
 			}

@@ -105,7 +105,7 @@ func (r request) planInPlace(ctx context.Context) (*Plan, error) {
 		return nil, err
 	}
 	want := place.Request{Graphs: len(r.mark.Graphs), Func: r.Func, Existing: kept, Avoid: map[*program.Func]bool{}}
-	d, err := r.draft(ctx, prog, want, removals, func(want place.Request) ([]place.Placement, []program.Skip) { return place.InSource(prog, want) })
+	d, err := r.draft(ctx, prog, want, removals, place.InSource)
 	if err != nil {
 		return nil, err
 	}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -14,59 +13,109 @@ import (
 	"github.com/gowm/gowm/internal/write/program"
 )
 
-// maxBuilds is how often a program is built, with other hosts each time.
-const maxBuilds = 4
+const (
+	// maxBuilds is how often a program is built, with other hosts each time.
+	maxBuilds = 4
+
+	// The search for hosts starts in package main. Each time that it finds too few,
+	// it takes this many times as many packages.
+	widening = 4
+)
+
+// A scope is a program, and how many of the user's packages in it are loaded.
+type scope struct {
+	main *gocmd.Package
+	size int
+}
 
 // link chooses hosts and builds the program into dir, until it holds every graph.
 func (b *Builder) link(ctx context.Context, r request, at target, dir string) (*template, error) {
 	if r.File != "" {
 		return nil, errors.New("a build changes no source, so it writes no mark file; leave embed.Options.File empty, or call embed.Prepare")
 	}
-	prog, err := b.programs.get(struct{}{}, func() (*program.Program, error) { return program.LoadBuild(ctx, b.build) })
+	s, err := b.firstScope(r, at.main)
 	if err != nil {
 		return nil, err
 	}
-	main := prog.Mains[slices.Index(b.build.Mains, at.main)]
-	pkgs := slices.DeleteFunc(slices.Clone(prog.Named), func(p *program.Package) bool { return !slices.Contains(main.Imports, p.Path) })
-	kept, removals, err := r.survey(pkgs)
-	if r.blank && (err != nil || len(kept)+len(removals) > 0) {
-		return nil, errNoBlanks // what becomes of the pieces in the source depends on the value
-	}
-	if err != nil {
-		return nil, err
-	}
-	shared := b.sharedWithPlugins(at.main, pkgs)
-	want := place.Request{Graphs: len(r.mark.Graphs), Func: r.Func, Existing: kept, Avoid: map[*program.Func]bool{}}
-	if r.Func == "" {
-		maps.Copy(want.Avoid, shared)
-	}
-	var tried []string
-	for range maxBuilds {
-		d, err := r.draft(ctx, prog, want, removals, func(want place.Request) ([]place.Placement, []program.Skip) { return place.InBuild(prog, main, want) })
-		if err == nil && len(d.placed) == 0 && len(tried) > 0 {
-			break
+	var lost []*program.Func // hosts whose graphs were not in the binary
+	for builds := 0; builds < maxBuilds; {
+		prog, err := b.programs.get(s, func() (*program.Program, error) { return program.LoadBuild(ctx, b.build, s.main, s.size) })
+		if err != nil {
+			return nil, err
+		}
+		d, err := b.draft(ctx, r, at, prog, lost)
+		if err == nil && len(d.placed) == 0 {
+			if s.size < len(b.build.OwnDeps(s.main)) {
+				s.size *= widening
+				continue
+			}
+			if len(lost) > 0 {
+				break
+			}
 		}
 		if err = cmp.Or(err, r.checkPlaced(prog, d.placed, d.skipped)); err != nil {
 			return nil, err
 		}
-		d.warn(shared, "plugins that share its package will not load into this program")
+		builds++
 		t, missing, err := b.try(ctx, r, at, r.newChoice(d), dir)
 		if err != nil || len(missing) == 0 {
 			return t, err
 		}
 		for _, p := range d.placed {
-			if slices.Contains(missing, p.Index) && !want.Avoid[p.Host] {
-				want.Avoid[p.Host], tried = true, append(tried, p.Host.Pkg.Name+"."+p.Host.ID.Name)
+			if slices.Contains(missing, p.Index) && !slices.Contains(lost, p.Host) {
+				lost = append(lost, p.Host)
 			}
 		}
-		if r.blank && r.Key != nil && len(missing) == want.Graphs || b.build.UsesCoverage() || b.usesGccgo() {
+		if r.blank && r.Key != nil && len(missing) == len(r.mark.Graphs) || b.build.UsesCoverage() || b.usesGccgo() {
 			break // other hosts would fare no better
 		}
 	}
-	return nil, b.whyUnmarked(r, at, tried)
+	return nil, b.whyUnmarked(r, at, lost)
 }
 
-func (b *Builder) whyUnmarked(r request, at target, tried []string) error {
+// firstScope returns where the search for hosts starts. A host that the user
+// named may be anywhere, and so may marks that must be kept or replaced.
+func (b *Builder) firstScope(r request, main *gocmd.Package) (scope, error) {
+	jumping, err := program.Jumping(b.build, main)
+	switch {
+	case r.Func != "" || slices.ContainsFunc(jumping, func(f *program.Func) bool { return len(r.graphsIn(f)) > 0 }):
+		return scope{main, len(b.build.OwnDeps(main))}, err
+	case b.ledger != nil:
+		return scope{main, widening}, err // see place.Request.Relinked
+	}
+	return scope{main, 1}, err
+}
+
+// draft places the mark in prog, but in none of the hosts that lost it before.
+func (b *Builder) draft(ctx context.Context, r request, at target, prog *program.Program, lost []*program.Func) (draft, error) {
+	kept, removals, err := r.survey(prog.Named)
+	if r.blank && (err != nil || len(kept)+len(removals) > 0) {
+		return draft{}, errNoBlanks // what becomes of the pieces in the source depends on the value
+	}
+	if err != nil {
+		return draft{}, err
+	}
+	shared := b.sharedWithPlugins(at.main, prog.Named)
+	want := place.Request{Graphs: len(r.mark.Graphs), Func: r.Func, Relinked: b.ledger != nil, Existing: kept, Avoid: map[*program.Func]bool{}}
+	for _, p := range prog.Named {
+		for _, f := range p.Funcs {
+			// Those in lost may have been loaded with a smaller scope.
+			same := func(g *program.Func) bool {
+				return g.ID == f.ID && g.File.Path == f.File.Path && g.Decl.Pos() == f.Decl.Pos()
+			}
+			want.Avoid[f] = shared[f] && r.Func == "" || slices.ContainsFunc(lost, same)
+		}
+	}
+	d, err := r.draft(ctx, prog, want, removals, place.InBuild)
+	d.warn(shared, "plugins that share its package will not load into this program")
+	return d, err
+}
+
+func (b *Builder) whyUnmarked(r request, at target, lost []*program.Func) error {
+	var tried []string
+	for _, f := range lost {
+		tried = append(tried, f.Pkg.Name+"."+f.ID.Name)
+	}
 	switch {
 	case b.build.UsesCoverage():
 		return errors.New("go build ignores overlays under -cover, so the mark was lost and nothing was written; drop -cover, or run gowm embed on a copy and build that")

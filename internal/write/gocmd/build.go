@@ -42,7 +42,7 @@ func NewBuild(ctx context.Context, g *Go, patterns, with []string, log io.Writer
 		return nil, errors.New("-n builds nothing to mark; 'gowm embed -diff' shows what would change")
 	}
 	var err error
-	if b.Listing, err = g.ListLoosely(ctx, patterns, "-export"); err != nil {
+	if b.Listing, err = g.listForBuild(ctx, patterns); err != nil {
 		return nil, err
 	}
 	b.Mains = slices.DeleteFunc(slices.Clone(b.Named), func(p *Package) bool { return p.Name != "main" || !p.HasCode() })
@@ -64,7 +64,7 @@ func NewBuild(ctx context.Context, g *Go, patterns, with []string, log io.Writer
 // several packages, or with one that is broken. Which of them must compile, and
 // how many may be named, depends on -o and on the build mode.
 func (b *Build) askGoBuild(ctx context.Context) error {
-	broken := slices.ContainsFunc(b.Deps(b.Named...), func(p *Package) bool { return p.Error != nil || p.Incomplete })
+	broken := b.Broken()
 	if len(b.Named) == 1 && !broken {
 		return nil
 	}

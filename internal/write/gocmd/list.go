@@ -7,8 +7,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-
-	"golang.org/x/tools/go/packages"
 )
 
 // listEnv goes with ListFlags, which has the flags of GOFLAGS that matter. Nothing
@@ -52,17 +50,14 @@ func (g *Go) Compile(ctx context.Context, o Overlay, flags, patterns []string) (
 	return log, err
 }
 
-// TypeCheck returns the syntax and the types of packages.
-func (g *Go) TypeCheck(ctx context.Context, flags, patterns []string) ([]*packages.Package, error) {
-	pkgs, err := packages.Load(&packages.Config{
-		Mode:    packages.NeedName | packages.NeedSyntax | packages.NeedTypes | packages.NeedTypesInfo,
-		Context: ctx, Dir: g.Dir, Env: environ("PWD="+g.Dir, listEnv, "GOPACKAGESDRIVER=off"),
-		Overlay: g.Overlay.forPackages(), BuildFlags: slices.Concat(g.ListFlags(), flags),
-	}, patterns...)
-	if err != nil && ctx.Err() == nil {
-		err = explain(err.Error())
+// Explain is [Go.ListLoosely], and also compiles the packages. The compiler tells
+// what it inlines and what it moves to the heap in those that are named.
+func (g *Go) Explain(ctx context.Context, patterns []string, flags ...string) (*Listing, error) {
+	l, log, err := g.list(ctx, patterns, append(flags, "-export", "-compiled", "-gcflags=-m"))
+	if err == nil {
+		l.Notes = append([]byte{}, log...)
 	}
-	return pkgs, err
+	return l, err
 }
 
 // List asks the go command which packages the patterns mean.
@@ -79,17 +74,32 @@ func (g *Go) List(ctx context.Context, patterns []string) (*Listing, error) {
 
 // ListLoosely is [Go.List] with more flags, and with no error for a broken package.
 func (g *Go) ListLoosely(ctx context.Context, patterns []string, flags ...string) (*Listing, error) {
-	out, _, err := g.RunList(ctx, g.Overlay, append(flags, "-e", "-deps", "-json="+packageFields), patterns)
+	l, _, err := g.list(ctx, patterns, flags)
+	return l, err
+}
+
+func (g *Go) list(ctx context.Context, patterns, flags []string) (l *Listing, log []byte, err error) {
+	out, log, err := g.RunList(ctx, g.Overlay, append(flags, "-e", "-deps", "-json="+packageFields), patterns)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	l, err := readListing(bytes.NewReader(out), g.Env.GOMODCACHE)
+	l, err = readListing(bytes.NewReader(out), g.Env.GOMODCACHE)
 	if err == nil && len(l.Named) == 0 {
 		err = fmt.Errorf("%s matches no packages; name a folder that holds Go files", strings.Join(patterns, " "))
 	}
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	l.Patterns, l.Digest = patterns, sha256.Sum256(out)
-	return l, nil
+	return l, log, nil
+}
+
+// listForBuild compiles what the patterns name. If that is one package, it is the
+// first in which hosts are sought, so the same compilation explains it.
+func (g *Go) listForBuild(ctx context.Context, patterns []string) (*Listing, error) {
+	wildcards := []string{"all", "cmd", "std", "tool", "work"}
+	if len(patterns) == 1 && !strings.Contains(patterns[0], "...") && !slices.Contains(wildcards, patterns[0]) {
+		return g.Explain(ctx, patterns)
+	}
+	return g.ListLoosely(ctx, patterns, "-export")
 }

@@ -1,6 +1,7 @@
 package gocmd
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"go/version"
@@ -18,6 +19,9 @@ type Package struct {
 	ImportPath, Name, Dir                         string
 	GoFiles, CgoFiles, IgnoredGoFiles, EmbedFiles []string
 	Imports                                       []string
+	CompiledGoFiles                               []string          // with -compiled: after cgo has run
+	Export                                        string            // with -export: the file that has its types
+	ImportMap                                     map[string]string // where an import in its source is not the package's path
 	DepOnly, Goroot, Incomplete                   bool
 	Error                                         *struct{ Err string }
 	Module                                        *struct {
@@ -32,7 +36,7 @@ type Package struct {
 }
 
 // BuildID is asked for only so that [Listing.Digest] covers it.
-const packageFields = "ImportPath,Name,Dir,GoFiles,CgoFiles,IgnoredGoFiles,EmbedFiles,Imports,DepOnly,Goroot,Incomplete,Error,Module,BuildID"
+const packageFields = "ImportPath,Name,Dir,GoFiles,CgoFiles,IgnoredGoFiles,EmbedFiles,Imports,CompiledGoFiles,Export,ImportMap,DepOnly,Goroot,Incomplete,Error,Module,BuildID"
 
 // HasCode reports whether p has files other than tests.
 func (p *Package) HasCode() bool { return len(p.GoFiles)+len(p.CgoFiles) > 0 }
@@ -46,21 +50,40 @@ type Listing struct {
 	// package's build ID, which changes with its source, its flags and the compiler.
 	Digest [32]byte
 
+	// Notes is what the compiler said of the named packages, if the listing is
+	// from [Go.Explain], and otherwise nil.
+	Notes []byte
+
 	byPath map[string]*Package
+}
+
+// Import returns the package that a path in p's source stands for, or nil.
+func (l *Listing) Import(p *Package, path string) *Package {
+	return l.byPath[plainPath(cmp.Or(p.ImportMap[path], path))]
+}
+
+// Broken reports whether a named package, or one that it imports, has an error.
+func (l *Listing) Broken() bool {
+	return slices.ContainsFunc(l.Deps(l.Named...), func(p *Package) bool { return p.Error != nil || p.Incomplete })
+}
+
+// plainPath undoes how a package is listed again for each program that has a
+// profile, as "lib [app]".
+func plainPath(path string) string {
+	path, _, _ = strings.Cut(path, " [")
+	return path
 }
 
 func readListing(r io.Reader, moduleCache string) (*Listing, error) {
 	l := &Listing{byPath: map[string]*Package{}}
-	// With profiles, a package is listed again for each program, as "lib [app]".
-	plain := func(path string) string { path, _, _ = strings.Cut(path, " ["); return path }
 	for dec := json.NewDecoder(r); dec.More(); {
 		p := new(Package)
 		if err := dec.Decode(p); err != nil {
 			return nil, fmt.Errorf("cannot read the output of go list: %w", err)
 		}
-		p.ImportPath = plain(p.ImportPath)
+		p.ImportPath = plainPath(p.ImportPath)
 		for i := range p.Imports {
-			p.Imports[i] = plain(p.Imports[i])
+			p.Imports[i] = plainPath(p.Imports[i])
 		}
 		p.inModuleCache = ShortPath(moduleCache, p.Dir) != p.Dir
 		if p.Module != nil {

@@ -48,15 +48,11 @@ func (o Overlay) With(more Overlay) Overlay {
 	return c
 }
 
-// forPackages returns o for go/packages, which cannot hide a file.
-func (o Overlay) forPackages() map[string][]byte {
-	c := o.With(nil)
-	for path, content := range c {
-		if content == nil {
-			c[path] = []byte("//go:build ignore\n\npackage ignore\n")
-		}
-	}
-	return c
+// Under returns a copy of g whose commands see more on top of the user's overlay.
+func (g *Go) Under(more Overlay) *Go {
+	c := *g
+	c.Overlay = g.Overlay.With(more)
+	return &c
 }
 
 // ReadFile returns what the go command would see at path.

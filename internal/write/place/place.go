@@ -28,6 +28,10 @@ type Request struct {
 	Graphs int    // how many the mark has
 	Func   string // the host that the user named, or ""
 
+	// Relinked is set if each copy of a build gets a layout of its own. Package
+	// main is then compiled for each copy, so graphs in it are costly.
+	Relinked bool
+
 	Existing []Placement            // graphs that are in the source, and stay
 	Avoid    map[*program.Func]bool // hosts that were tried and did not do
 }
@@ -72,11 +76,21 @@ func InSource(prog *program.Program, req Request) ([]Placement, []program.Skip) 
 	return p.sorted(), p.skips(prog.Named, roots)
 }
 
-// InBuild places one whole mark in the program that main is the root of.
-func InBuild(prog *program.Program, main *program.Package, req Request) ([]Placement, []program.Skip) {
-	p, r := newPlacer(req), newRoot(prog, main)
+// InBuild places one whole mark in prog's one program.
+//
+// If prog is only a part of that program, InBuild places nothing unless the part
+// has hosts so good that the rest need not be loaded.
+func InBuild(prog *program.Program, req Request) ([]Placement, []program.Skip) {
+	p, r := newPlacer(req), newRoot(prog, prog.Mains[0])
 	p.build = true
 	p.fill(r, p.Graphs, anywhere, nil)
+	poor := func(at Placement) bool {
+		f := at.Host
+		return r.risk(f) > 0 || !p.isCheap(r, f) || p.inFunc[f] > p.enough() || p.inFunc[f] > 1 && f.Literals
+	}
+	if len(r.pkgs) < len(r.pkg.Imports) && slices.ContainsFunc(p.placed, poor) {
+		return nil, nil
+	}
 	return p.sorted(), p.skips(r.pkgs, []*root{r})
 }
 

@@ -6,8 +6,6 @@ import (
 	"maps"
 	"slices"
 
-	"golang.org/x/tools/go/packages"
-
 	"github.com/gowm/gowm/internal/read/source"
 	"github.com/gowm/gowm/internal/write/render"
 )
@@ -55,19 +53,21 @@ const (
 	Linked
 )
 
-func newCallGraph(pkgs []*packages.Package, allBuilds bool) CallGraph {
-	g := CallGraph{}
-	for _, p := range pkgs {
-		for _, file := range p.Syntax {
-			link := Linked
-			if allBuilds && isConditional(p.Fset.File(file.FileStart).Name(), file) {
-				link = ProbablyLinked
-			}
-			for _, decl := range file.Decls {
-				g.add(p, decl, link)
-			}
+// add adds a package's functions. Once all are added, call connect.
+func (g CallGraph) add(p typed, allBuilds bool) {
+	for _, file := range p.files {
+		link := Linked
+		if allBuilds && isConditional(p.fset.File(file.FileStart).Name(), file) {
+			link = ProbablyLinked
+		}
+		for _, decl := range file.Decls {
+			g.addDecl(p, decl, link)
 		}
 	}
+}
+
+// connect works out each function's callers and heat.
+func (g CallGraph) connect() {
 	ids := slices.SortedFunc(maps.Keys(g), FuncID.compare)
 	active := map[FuncID]bool{}
 	for _, id := range ids {
@@ -81,19 +81,18 @@ func newCallGraph(pkgs []*packages.Package, allBuilds bool) CallGraph {
 			}
 		}
 	}
-	return g
 }
 
-func (g CallGraph) add(p *packages.Package, decl ast.Decl, link Linkage) {
-	id := FuncID{p.PkgPath, "init"}
+func (g CallGraph) addDecl(p typed, decl ast.Decl, link Linkage) {
+	id := FuncID{p.path, "init"}
 	fn, isFunc := decl.(*ast.FuncDecl)
 	if isFunc {
 		id.Name = source.FuncName(fn)
 	}
 	if g[id] == nil {
-		g[id] = &Node{inMain: p.Name == "main"}
+		g[id] = &Node{inMain: p.name == "main"}
 	}
-	w := useWalker{info: p.TypesInfo, Node: g[id], link: link, rest: &rest{link: Linked}, afterReturn: Linked}
+	w := useWalker{info: p.info, Node: g[id], link: link, rest: &rest{link: Linked}, afterReturn: Linked}
 	if !isFunc {
 		// The linker drops a variable that nothing reads, and what only it names.
 		w.link = MaybeLinked
@@ -102,7 +101,7 @@ func (g CallGraph) add(p *packages.Package, decl ast.Decl, link Linkage) {
 		w.marks = render.Inert(fn)
 		ast.Walk(w, fn.Body)
 		for _, field := range fn.Type.Params.List {
-			if t := p.TypesInfo.TypeOf(field.Type); t != nil {
+			if t := p.info.TypeOf(field.Type); t != nil {
 				_, isSignature := t.Underlying().(*types.Signature)
 				g[id].dynamic = g[id].dynamic || isSignature || types.IsInterface(t)
 			}

@@ -15,11 +15,11 @@ import (
 // argument, now that the call is not inlined. Or a function that allocates is no
 // longer inlined, so that its callers cannot keep the value on their own stacks.
 func (p *Program) Harmful(ctx context.Context, marked gocmd.Overlay, hosts []*Func) (map[*Func]bool, error) {
-	after, err := p.explain(ctx, marked)
+	listings, err := p.explain(ctx, marked)
 	if err != nil {
 		return nil, err
 	}
-	guilty := map[*Func]bool{}
+	after, guilty := readCompilerNotes(listings), map[*Func]bool{}
 	for at, n := range after.heap {
 		if n > p.notes.heap[at] {
 			p.blame(guilty, p.funcAt(at), hosts)

@@ -9,8 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/tools/go/packages"
-
 	"github.com/gowm/gowm/internal/write/gocmd"
 )
 
@@ -38,10 +36,10 @@ func LoadSource(ctx context.Context, g *gocmd.Go, patterns []string) (*Program, 
 	wider, others := importers(ctx, g, patterns, named)
 	if len(others) > 0 {
 		// The user did not ask about those programs, so if one is broken they are left out.
-		prog, err = loader{g, wider, true}.analyse(ctx, named, slices.Concat(mains, others))
+		prog, err = loader{g, wider, true}.analyseAll(ctx, named, slices.Concat(mains, others))
 	}
 	if prog == nil || err != nil {
-		if prog, err = (loader{g, listing, true}).analyse(ctx, named, mains); err != nil {
+		if prog, err = (loader{g, listing, true}).analyseAll(ctx, named, mains); err != nil {
 			return nil, err
 		}
 	}
@@ -72,11 +70,6 @@ func ownPackages(listed []*gocmd.Package) (named, mains []*gocmd.Package, skippe
 	return named, mains, skipped
 }
 
-// LoadBuild loads a build's programs, and all of the user's code that they import.
-func LoadBuild(ctx context.Context, b *gocmd.Build) (*Program, error) {
-	return loader{b.Go, b.Listing, false}.analyse(ctx, b.OwnDeps(b.Mains...), b.Mains)
-}
-
 // importers returns the main packages that were not named, but are in the module
 // of a named library and import something that was named; and a listing with them.
 func importers(ctx context.Context, g *gocmd.Go, patterns []string, named []*gocmd.Package) (*gocmd.Listing, []*gocmd.Package) {
@@ -99,36 +92,43 @@ func importers(ctx context.Context, g *gocmd.Go, patterns []string, named []*goc
 	})
 }
 
-// analyse compiles and type-checks named and mains, and reads the files of named.
-func (l loader) analyse(ctx context.Context, named, mains []*gocmd.Package) (*Program, error) {
-	groups, flags := l.arguments(slices.Concat(named, mains)), []string{l.profileFlag(mains), "-gcflags=-m"}
-	prog := &Program{BuildMode: l.Flags.Value("buildmode"), explain: func(ctx context.Context, o gocmd.Overlay) (compilerNotes, error) {
-		var all []byte
-		for _, patterns := range groups {
-			log, err := l.Compile(ctx, o, flags, patterns)
-			if err != nil {
-				_, plain := l.Compile(ctx, o, flags[:1], patterns) // the errors without the notes
-				return compilerNotes{}, cmp.Or(plain, err)
-			}
-			all = append(all, log...)
-		}
-		return readCompilerNotes(all), nil
-	}}
-	var err error
-	if prog.notes, err = prog.explain(ctx, l.Overlay); err != nil {
-		return nil, fmt.Errorf("the code does not compile; fix that first:\n%w", err)
-	}
-	var typed []*packages.Package
-	for _, patterns := range groups {
-		// With the same flags as above, this compiles nothing.
-		more, err := l.TypeCheck(ctx, flags, patterns)
-		if err != nil {
-			return nil, err
-		}
-		typed = append(typed, more...)
-	}
-	prog.Calls = newCallGraph(typed, l.allBuilds)
+// analyseAll is analyse for named, mains and all the user's code that they import.
+func (l loader) analyseAll(ctx context.Context, named, mains []*gocmd.Package) (*Program, error) {
+	return l.analyse(ctx, l.listing.OwnDeps(slices.Concat(named, mains)...), named, mains)
+}
 
+// analyse has the compiler explain the packages of scope, builds their call graph,
+// and reads the files of named.
+func (l loader) analyse(ctx context.Context, scope, named, mains []*gocmd.Package) (*Program, error) {
+	groups, profile := l.arguments(scope), l.profileFlag(mains)
+	prog := &Program{BuildMode: l.Flags.Value("buildmode"), Calls: CallGraph{}}
+	prog.explain = func(ctx context.Context, o gocmd.Overlay) (listings []*gocmd.Listing, err error) {
+		for _, patterns := range groups {
+			listing, err := l.Under(o).Explain(ctx, patterns, profile)
+			if err == nil && listing.Broken() {
+				_, err = l.Compile(ctx, o, []string{profile}, patterns) // the errors without the notes
+			}
+			if err != nil {
+				return nil, err
+			}
+			listings = append(listings, listing)
+		}
+		return listings, nil
+	}
+	listings := []*gocmd.Listing{l.listing}
+	if l.listing.Notes == nil || !slices.Equal(scope, l.listing.Named) {
+		var err error
+		if listings, err = prog.explain(ctx, l.Overlay); err != nil {
+			return nil, fmt.Errorf("the code does not compile; fix that first:\n%w", err)
+		}
+	}
+	prog.notes = readCompilerNotes(listings)
+	for _, listing := range listings {
+		for _, p := range listing.Named {
+			prog.Calls.add(l.typeCheck(listing, p), l.allBuilds)
+		}
+	}
+	prog.Calls.connect()
 	return prog, l.read(prog, named, mains)
 }
 
@@ -149,12 +149,11 @@ func (l loader) read(prog *Program, named, mains []*gocmd.Package) error {
 	return nil
 }
 
-// arguments returns the go command's arguments for the user's packages among
-// roots and their imports. Files cannot be named together with packages, so
-// they make a group of their own.
-func (l loader) arguments(roots []*gocmd.Package) (groups [][]string) {
+// arguments returns the go command's arguments for pkgs. Files cannot be named
+// together with packages, so they make a group of their own.
+func (l loader) arguments(pkgs []*gocmd.Package) (groups [][]string) {
 	var paths []string
-	for _, p := range l.listing.OwnDeps(roots...) {
+	for _, p := range pkgs {
 		if p.ImportPath == gocmd.AdHoc {
 			groups = append(groups, l.argument(p))
 		} else {

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/gowm/gowm/internal/write/gocmd"
 )
 
 // compilerNotes is what -gcflags=-m says. It is kept by position, since the
@@ -28,7 +30,11 @@ var (
 	innerFunc = regexp.MustCompile(`(\.func|\.gowrap|\.deferwrap|-range)\d+[.\d]*$`)
 )
 
-func readCompilerNotes(log []byte) compilerNotes {
+func readCompilerNotes(listings []*gocmd.Listing) compilerNotes {
+	var log []byte
+	for _, l := range listings {
+		log = append(log, l.Notes...)
+	}
 	notes, pkg := compilerNotes{map[position]bool{}, map[position]int{}}, ""
 	for line := range strings.Lines(string(log)) {
 		line = strings.TrimSpace(line)

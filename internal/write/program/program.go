@@ -24,7 +24,7 @@ type Program struct {
 	BuildMode string // the value of -buildmode, or ""
 
 	notes   compilerNotes // of the code as it is
-	explain func(context.Context, gocmd.Overlay) (compilerNotes, error)
+	explain func(context.Context, gocmd.Overlay) ([]*gocmd.Listing, error)
 
 	// These are only for source.
 	assembly   func(context.Context, *Package) ([]byte, error)

@@ -6,25 +6,24 @@ import (
 	"go/token"
 	"go/types"
 	"testing"
-
-	"golang.org/x/tools/go/packages"
 )
 
 // callsOf returns the call graph of a package whose function f has this body.
 func callsOf(t *testing.T, body string) CallGraph {
-	p := &packages.Package{PkgPath: "p", Fset: token.NewFileSet(), TypesInfo: &types.Info{
-		Types: map[ast.Expr]types.TypeAndValue{}, Uses: map[*ast.Ident]types.Object{},
-	}}
+	p := typed{path: "p", fset: token.NewFileSet(), info: newTypesInfo()}
 	src := "package p; const debug = false; func off() bool { return false }; func g() bool { return true }; func f(n int) { " + body + " }"
-	file, err := parser.ParseFile(p.Fset, "a.go", src, 0)
+	file, err := parser.ParseFile(p.fset, "a.go", src, 0)
 	if err == nil {
-		p.Syntax = []*ast.File{file}
-		_, err = new(types.Config).Check("p", p.Fset, p.Syntax, p.TypesInfo)
+		p.files = []*ast.File{file}
+		_, err = new(types.Config).Check("p", p.fset, p.files, p.info)
 	}
 	if err != nil {
 		t.Fatal(err)
 	}
-	return newCallGraph([]*packages.Package{p}, true)
+	g := CallGraph{}
+	g.add(p, true)
+	g.connect()
+	return g
 }
 
 // Each body is of f, and calls g. The second linkage is for an f that is inlined.
