@@ -125,10 +125,12 @@ func (r request) planInPlace(ctx context.Context) (*Plan, error) {
 	return plan, nil
 }
 
-// checkRemovals keeps a package from losing its own copy of a mark and getting no other.
+// checkRemovals keeps a package from losing its own copy of a mark and getting no
+// other. A mark file goes all the same, as its package may never have had a host.
 func (r request) checkRemovals(removals []removal, skipped []program.Skip) error {
 	for _, s := range skipped {
-		if len(r.mark.Graphs) == 1 && s.Reason != place.NotNeeded && slices.ContainsFunc(removals, func(gone removal) bool { return gone.host.ID.Pkg == s.Package }) {
+		inPlace := func(gone removal) bool { return gone.host.ID.Pkg == s.Package && !gone.host.File.IsMarkFile() }
+		if len(r.mark.Graphs) == 1 && s.Reason != place.NotNeeded && slices.ContainsFunc(removals, inPlace) {
 			return noHostError(s)
 		}
 	}
