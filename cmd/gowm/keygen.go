@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 
+	"github.com/gowm/gowm/internal/atomicfile"
 	"github.com/gowm/gowm/mark"
 )
 
@@ -24,7 +25,7 @@ func runKeygen(args arguments) error {
 		return errors.New("keygen needs one file name, as in 'gowm keygen vendor.key'")
 	}
 	path := args.paths[0]
-	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	f, err := atomicfile.CreatePrivate(path)
 	if errors.Is(err, fs.ErrExist) {
 		return fmt.Errorf("%s exists, and a key is never overwritten; choose another name", path)
 	}

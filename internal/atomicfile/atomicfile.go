@@ -118,7 +118,7 @@ func (s staged) commit() error {
 		return os.Rename(s.Path, s.temp) // where undo can find it
 	}
 	if exchange(s.temp, s.Path) != nil {
-		return os.Rename(s.temp, s.Path)
+		return rename(s.temp, s.Path)
 	}
 	// Where files can be exchanged, even an edit since the check is seen.
 	if !holds(s.temp, s.Old) {

@@ -7,9 +7,11 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 	"testing/iotest"
+	"time"
 )
 
 // setUp makes two files, and returns changes to both.
@@ -46,8 +48,8 @@ func wantFiles(t *testing.T, dir, a, b string) {
 func TestModeAndLinkStay(t *testing.T) {
 	dir, changes := setUp(t)
 	link := filepath.Join(t.TempDir(), "link.go")
-	if err := errors.Join(os.Chmod(changes[0].Path, 0o750), os.Symlink(changes[1].Path, link)); err != nil {
-		t.Skip(err)
+	if err := errors.Join(os.Chmod(changes[0].Path, 0o750), os.Symlink(changes[1].Path, link)); err != nil || runtime.GOOS == "windows" {
+		t.Skip("it needs modes and symbolic links", err)
 	}
 	changes[1].Path = link
 	if err := Files(t.Context(), changes); err != nil {
@@ -94,9 +96,12 @@ func TestInterrupt(t *testing.T) {
 func TestRunningAgainAfterAKill(t *testing.T) {
 	dir, changes := setUp(t)
 	first, err1 := stage(changes[0])
-	_, err2 := stage(changes[1])
+	second, err2 := stage(changes[1])
 	if err := errors.Join(err1, err2, first.commit()); err != nil {
 		t.Fatal(err)
+	}
+	if runtime.GOOS == "windows" { // with no locks, only its age shows a leftover
+		os.Chtimes(second.temp, time.Time{}, time.Now().Add(-2*abandoned))
 	}
 	if err := Files(t.Context(), changes[1:]); err != nil {
 		t.Fatal(err)
