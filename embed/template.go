@@ -66,7 +66,7 @@ func (t *template) content(r request, v mark.Value) (io.WriterTo, error) {
 	if t.blanks == nil {
 		return fileContent(t.linked.Program), nil
 	}
-	return t.blanks.Stamp(r.Key.Split(v))
+	return t.blanks.StampWithID(r.Key.Split(v))
 }
 
 // errNoBlanks means that a program may yet take a value that is compiled in.

@@ -1,12 +1,14 @@
 package stamp
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"hash/crc32"
 	"io"
 	"io/fs"
 	"os"
+	"runtime"
 )
 
 const chunkSize = 128 << 10
@@ -16,7 +18,9 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 // A file is an open binary. It is read again for each copy, so it keeps a
 // checksum of each chunk, to notice if someone overwrites it meanwhile.
 type file struct {
-	*os.File
+	io.ReaderAt
+	io.Closer
+	path string
 	info fs.FileInfo
 	sums []uint32
 }
@@ -30,8 +34,12 @@ func openFile(path string) (*file, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w; check its path", err)
 	}
-	f := &file{File: opened}
-	if f.info, err = opened.Stat(); err == nil {
+	f := &file{ReaderAt: opened, Closer: opened, path: path}
+	f.info, err = opened.Stat()
+	if err == nil && runtime.GOOS == "windows" {
+		err = f.moveToMemory()
+	}
+	if err == nil {
 		err = f.eachChunk(func(chunk []byte, _ int64) error {
 			f.sums = append(f.sums, crc32.Checksum(chunk, castagnoli))
 			return nil
@@ -42,6 +50,16 @@ func openFile(path string) (*file, error) {
 		return nil, err
 	}
 	return f, nil
+}
+
+// moveToMemory reads all of the file and closes it. Windows lets nothing be
+// renamed over an open file, and that is how a new master is released.
+func (f *file) moveToMemory() error {
+	defer f.Closer.Close()
+	data := make([]byte, f.info.Size())
+	_, err := f.ReadAt(data, 0)
+	f.ReaderAt, f.Closer = bytes.NewReader(data), io.NopCloser(nil)
+	return err
 }
 
 func (f *file) eachChunk(visit func(chunk []byte, offset int64) error) error {
@@ -61,7 +79,7 @@ func (f *file) eachChunk(visit func(chunk []byte, offset int64) error) error {
 }
 
 func (f *file) changed() error {
-	return fmt.Errorf("%s was overwritten while it was in use; start again once it is complete", f.Name())
+	return fmt.Errorf("%s was overwritten while it was in use; start again once it is complete", f.path)
 }
 
 // bytes returns n bytes that the file's own headers say are at offset.

@@ -13,9 +13,9 @@ import (
 const MasterBlanks = 18
 
 var (
-	errNotMaster = errors.New("not a master; make one with 'gowm build -blank'")
-	errStamped   = errors.New("already stamped; stamp the master that 'gowm build -blank' made")
-	errLater     = errors.New("its blanks are of a format that this gowm does not know; upgrade gowm, or make the master again with 'gowm build -blank'")
+	errNotMaster = errors.New("not a master; make one with embed.Builder.Master")
+	errStamped   = errors.New("already stamped; stamp the master that embed.Builder.Master made")
+	errLater     = errors.New("its blanks are of a format that this gowm does not know; upgrade gowm, or make the master again with embed.Builder.Master")
 	errDamaged   = errors.New("the master is damaged, or was changed after it was built; get an intact copy, and strip, pack or sign only the stamped copies")
 )
 

@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -128,7 +129,11 @@ func TestMasterOverwrittenWhileOpen(t *testing.T) {
 			t.Fatal(err)
 		}
 		marktest.Write(t, path, string(other))
-		if n, err := content.WriteTo(io.Discard); n != 0 || err == nil || !strings.Contains(err.Error(), "overwritten") {
+		n, err := content.WriteTo(io.Discard)
+		if runtime.GOOS == "windows" && err == nil && n == int64(len(master)) {
+			continue // it was read into memory
+		}
+		if n != 0 || err == nil || !strings.Contains(err.Error(), "overwritten") {
 			t.Errorf("wrote %d bytes, with the error %v", n, err)
 		}
 	}

@@ -42,19 +42,34 @@ func checkAuthenticode(f *file) error {
 }
 
 func readCodeSignature(f *file) (signature, error) {
-	const headerSize, loadCodeSignature = 32, 0x1d
-	header, err := f.bytes(0, headerSize)
-	if err != nil {
+	command, _, err := findLoadCommand(f, loadCodeSignature)
+	if command == nil {
 		return signature{}, err
 	}
-	commands, err := f.bytes(headerSize, int64(le.Uint32(header[20:])))
-	for err == nil && len(commands) >= 16 {
-		if le.Uint32(commands) == loadCodeSignature {
-			return readSuperBlob(f, int64(le.Uint32(commands[8:])))
-		}
-		commands = commands[min(max(int64(le.Uint32(commands[4:])), 8), int64(len(commands))):]
+	return readSuperBlob(f, int64(le.Uint32(command[8:])))
+}
+
+// The kinds of Mach-O load command that stamping must know.
+const (
+	loadUUID          = 0x1b // the UUID is at 8
+	loadCodeSignature = 0x1d // the signature's offset is at 8, and its size at 12
+)
+
+// findLoadCommand returns the first 16 bytes of a Mach-O file's load command of
+// one kind, or nil, and the command's offset.
+func findLoadCommand(f *file, kind uint32) (command []byte, offset int64, err error) {
+	const headerSize = 32
+	header, err := f.bytes(0, headerSize)
+	if err != nil {
+		return nil, 0, err
 	}
-	return signature{}, err
+	commands, err := f.bytes(headerSize, int64(le.Uint32(header[20:])))
+	for at := int64(0); err == nil && at+16 <= int64(len(commands)); at += max(int64(le.Uint32(commands[at+4:])), 8) {
+		if le.Uint32(commands[at:]) == kind {
+			return commands[at : at+16], headerSize + at, nil
+		}
+	}
+	return nil, 0, err
 }
 
 // readSuperBlob reads a signature's index, and the code directory that it

@@ -20,6 +20,7 @@
 package stamp
 
 import (
+	"debug/buildinfo"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -39,6 +40,7 @@ type Binary struct {
 	machine   *machine
 	blanks    []blank // in the order of the file
 	signature signature
+	program   *exe.File
 }
 
 // Open opens a binary as the linker wrote it. It may have no blanks.
@@ -84,12 +86,16 @@ func (b *Binary) read(kind uint16) error {
 	if len(b.blanks) == 0 && kind == masterKind {
 		return b.machine.whyNoBlanks(program)
 	}
+	b.program = program
 	b.signature, err = readSignature(b.file, program.Format)
 	return err
 }
 
 // Info describes the file, whose size is that of every copy.
 func (b *Binary) Info() fs.FileInfo { return b.file.info }
+
+// BuildInfo returns what the go command recorded in the program.
+func (b *Binary) BuildInfo() (*buildinfo.BuildInfo, error) { return buildinfo.Read(b.file) }
 
 // Close closes the file. Copies can no longer be written.
 func (b *Binary) Close() error { return b.file.Close() }
@@ -107,8 +113,17 @@ func (b *Binary) Numbers() []int {
 }
 
 // Stamp returns the copy of b that holds the pieces. Spare blanks repeat them.
-// The changed code has been read back.
+// The changed code has been read back. The copy keeps b's Go build ID.
 func (b *Binary) Stamp(pieces []mark.Piece) (io.WriterTo, error) {
+	patches, err := b.fill(pieces)
+	if err != nil {
+		return nil, err
+	}
+	return b.patched(patches)
+}
+
+// fill returns the patches that turn the blanks into the pieces.
+func (b *Binary) fill(pieces []mark.Piece) ([]patch, error) {
 	if len(pieces) == 0 || len(pieces) > len(b.blanks) {
 		return nil, fmt.Errorf("%d blanks cannot hold %d pieces", len(b.blanks), len(pieces))
 	}
@@ -126,7 +141,7 @@ func (b *Binary) Stamp(pieces []mark.Piece) (io.WriterTo, error) {
 		}
 		patches = append(patches, patch{blank.offset, code})
 	}
-	return b.patched(patches)
+	return patches, nil
 }
 
 // patched returns b with the patches, and with its signature made to fit them.

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"math/rand/v2"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
@@ -77,6 +78,14 @@ func TestBuilds(t *testing.T) {
 					checkChanges(t, content, stamped)
 					if !bytes.Equal(stamped, contentOf(t)(linked.Stamp(pieces))) {
 						t.Error("the master and the linked binary give different copies")
+					}
+					withID := contentOf(t)(linked.StampWithID(pieces))
+					checkSignature(t, withID)
+					if c.with == "" { // garble leaves the ID out
+						marktest.Go(t, "", nil, "tool", "buildid", "-w", path)
+						if want, _ := os.ReadFile(path); !bytes.Equal(withID, want) || bytes.Equal(withID, stamped) {
+							t.Error("the copy with its own build ID is not what go tool buildid -w makes")
+						}
 					}
 				}
 			}
