@@ -1,7 +1,6 @@
 package embed
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -20,7 +19,9 @@ import (
 // program once, with blanks where the pieces go, and stamps each value into a
 // copy of that. Its methods may be called from many goroutines.
 //
-// The source must not change while a Builder is in use.
+// The source must not change while a Builder is in use. Its own outputs and its
+// ledger may lie in a git checkout: every copy gets the version stamp that go
+// build would have given when the Builder was made.
 type Builder struct {
 	req        request // with no mark
 	build      *gocmd.Build
@@ -36,7 +37,7 @@ type Builder struct {
 // remove its temporary files.
 func NewBuilder(ctx context.Context, patterns []string, opts BuildOptions) (*Builder, error) {
 	if opts.Ledger != "" && opts.Key == nil {
-		return nil, errors.New("-ledger needs a key; make one with 'gowm keygen FILE', and pass it with -key")
+		return nil, errors.New("a ledger needs a key; make one with 'gowm keygen FILE', and pass it with embed.Options.Key")
 	}
 	req, err := newRequest(ctx, patterns, opts.Options)
 	if err != nil {
@@ -57,6 +58,7 @@ func NewBuilder(ctx context.Context, patterns []string, opts BuildOptions) (*Bui
 	if b.temp, err = os.MkdirTemp("", "gowm-"); err != nil {
 		return nil, err
 	}
+	b.build.KeepClean(ctx, b.temp)
 	return b, nil
 }
 
@@ -75,22 +77,18 @@ func (b *Builder) Build(ctx context.Context, v mark.Value, output string) ([]Bin
 	if r.mark, err = scheme.New(v, r.Key); err != nil {
 		return nil, err
 	}
-	return b.write(ctx, output, func(at target) (product, error) {
-		t, err := b.blankTemplate(ctx, r, at)
-		if err == nil && t == nil {
-			t, err = b.link(ctx, r, at, at.dir)
+	link := func(at target) (*template, error) {
+		if t, err := b.blankTemplate(ctx, r, at); t != nil || err != nil {
+			return t, err
 		}
-		if err != nil {
-			return product{}, err
-		}
-		if err := b.checkOutput(at, t); err != nil {
-			return product{}, err
-		}
+		return b.link(ctx, r, at, at.dir)
+	}
+	return b.write(ctx, output, link, func(at target, t *template) (product, error) {
 		if b.ledger != nil {
 			return b.record(ctx, r, v, at, t)
 		}
 		content, err := t.content(r, v)
-		return product{template: t, content: content}, err
+		return product{content: content}, err
 	})
 }
 
@@ -99,10 +97,10 @@ func (b *Builder) Build(ctx context.Context, v mark.Value, output string) ([]Bin
 // It needs no key.
 func (b *Builder) Master(ctx context.Context, output string) ([]Binary, error) {
 	if b.ledger != nil {
-		return nil, errors.New("a master is nobody's copy, so it has no line in a ledger; give -ledger to gowm stamp")
+		return nil, errors.New("a master is nobody's copy, so it has no line in a ledger; record the copies that are stamped from it")
 	}
 	if err := b.stampable(); err != nil {
-		return nil, fmt.Errorf("cannot make a master: %w; build each copy with -key instead", err)
+		return nil, fmt.Errorf("cannot make a master: %w; build each copy with a key instead", err)
 	}
 	// A master has the blanks of the longest value. No source holds a piece under
 	// a key that was made just now, so none is taken for one of its own.
@@ -110,13 +108,12 @@ func (b *Builder) Master(ctx context.Context, output string) ([]Binary, error) {
 	longest, _ := mark.Text(strings.Repeat("x", 32))
 	r.mark, _ = scheme.New(longest, mark.NewKey())
 	r.Key, r.blank = nil, true
-	return b.write(ctx, output, func(at target) (product, error) {
-		t, err := b.templates.get(at.templateID(r), func() (*template, error) { return b.linkBlanks(ctx, r, at) })
-		if err != nil {
-			return product{}, err
-		}
+	link := func(at target) (*template, error) {
+		return b.templates.get(at.templateID(r), func() (*template, error) { return b.linkBlanks(ctx, r, at) })
+	}
+	return b.write(ctx, output, link, func(_ target, t *template) (product, error) {
 		content, err := t.blanks.Master()
-		return product{template: t, content: content}, cmp.Or(err, b.checkOutput(at, t))
+		return product{content: content}, err
 	})
 }
 

@@ -18,16 +18,6 @@ func (path fileContent) WriteTo(w io.Writer) (int64, error) {
 	return f.WriteTo(w)
 }
 
-// teeContent also gives its content to a second writer.
-type teeContent struct {
-	io.WriterTo
-	also io.Writer
-}
-
-func (t teeContent) WriteTo(w io.Writer) (int64, error) {
-	return t.WriterTo.WriteTo(io.MultiWriter(w, t.also))
-}
-
 // A lockedWriter lets several builds share a log.
 type lockedWriter struct {
 	mu sync.Mutex

@@ -3,8 +3,6 @@ package embed
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -13,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/gowm/gowm/internal/atomicfile"
+	"github.com/gowm/gowm/internal/write/deliver"
 	"github.com/gowm/gowm/internal/write/gocmd"
 )
 
@@ -25,32 +24,20 @@ type target struct {
 
 // A product is a program that is ready to be put in place.
 type product struct {
-	*template
 	content  io.WriterTo
+	sum      string // its SHA-256, if a ledger has worked that out
 	warnings []string
 }
 
-// checkOutput refuses to write a program over anything but another program.
-func (b *Builder) checkOutput(at target, t *template) error {
-	if !at.out.Kept() && b.ledger != nil {
-		return errors.New("go build keeps nothing of this command line, so there is no copy for the ledger; give -o a file or a folder")
-	}
-	if !at.out.Kept() {
-		return nil
-	}
-	path := at.out.Path(t.linked)
-	output, _ := os.Stat(path)
-	if ledger, _ := os.Stat(b.ledgerPath); os.SameFile(output, ledger) {
-		return fmt.Errorf("the output %s is the ledger; name another with -o", path)
-	}
-	return gocmd.MayReplace(path)
-}
-
-// write has each program made, and only then puts them where -o says.
-func (b *Builder) write(ctx context.Context, output string, produce func(target) (product, error)) ([]Binary, error) {
+// write links every program and checks where it would go, then has produce make
+// the product of each, and only then puts them where -o says.
+func (b *Builder) write(ctx context.Context, output string, link func(target) (*template, error), produce func(target, *template) (product, error)) ([]Binary, error) {
 	out, err := b.build.Output(cmp.Or(output, b.build.Flags.Value("o")))
 	if err != nil {
 		return nil, err
+	}
+	if !out.Kept() && b.ledger != nil {
+		return nil, errors.New("go build keeps nothing of this command line, so there is no copy for the ledger; name a file or a folder as the output")
 	}
 	temp, err := os.MkdirTemp(b.temp, "")
 	if err != nil {
@@ -58,25 +45,32 @@ func (b *Builder) write(ctx context.Context, output string, produce func(target)
 	}
 	defer os.RemoveAll(temp)
 
-	var products []product
+	var targets []target
+	var templates []*template
 	taken := map[string]bool{}
 	for i, main := range b.build.Mains {
-		p, err := produce(target{main, out, filepath.Join(temp, fmt.Sprint(i))})
+		at := target{main, out, filepath.Join(temp, fmt.Sprint(i))}
+		t, err := link(at)
+		if err == nil && out.Kept() {
+			err = b.checkOutput(out.Path(t.linked), taken)
+		}
 		if err != nil {
 			return nil, err
 		}
-		path := out.Path(p.linked)
-		if out.Kept() && taken[path] {
-			return nil, fmt.Errorf("two programs would both be written to %s; build them one at a time with -o", path)
+		targets, templates = append(targets, at), append(templates, t)
+	}
+	products := make([]product, len(templates))
+	for i, t := range templates {
+		if products[i], err = produce(targets[i], t); err != nil {
+			return nil, err
 		}
-		products, taken[path] = append(products, p), true
 	}
 	var binaries []Binary
-	for i, p := range products {
-		binary := Binary{Package: b.build.Mains[i].ImportPath, Hosts: slices.Clone(p.Hosts), Unverified: p.unverified, Warnings: p.warnings}
-		if out.Kept() {
-			binary.Path = gocmd.ShortPath(b.build.Dir, out.Path(p.linked))
-			if binary.SHA256, err = b.install(p, out.Path(p.linked)); err != nil {
+	for i, t := range templates {
+		binary := Binary{Package: b.build.Mains[i].ImportPath, Hosts: slices.Clone(t.Hosts), Unverified: t.unverified, Warnings: products[i].warnings}
+		if path := out.Path(t.linked); out.Kept() {
+			binary.Path = gocmd.ShortPath(b.build.Dir, path)
+			if binary.SHA256, err = b.install(products[i], path, t.linked.Header); err != nil {
 				return nil, err
 			}
 		}
@@ -85,18 +79,20 @@ func (b *Builder) write(ctx context.Context, output string, produce func(target)
 	return binaries, nil
 }
 
-// install writes a product, and returns its SHA-256. The file is made in its
-// own folder, not moved there, so it takes that folder's group and ACL.
-func (b *Builder) install(p product, path string) (string, error) {
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return "", err
+// checkOutput checks one program's path, and adds it to those that are taken.
+func (b *Builder) checkOutput(path string, taken map[string]bool) error {
+	if taken[path] {
+		return fmt.Errorf("two programs would both be written to %s; build them one at a time", path)
 	}
-	if header := p.linked.Header; header != "" {
-		if err := atomicfile.Create(filepath.Join(filepath.Dir(path), filepath.Base(header)), fileContent(header), 0o666); err != nil {
-			return "", err
-		}
+	taken[path] = true
+	return deliver.Check(path, deliver.Inputs{"ledger": b.ledgerPath})
+}
+
+// install writes a product, with its C header if it has one, and returns its SHA-256.
+func (b *Builder) install(p product, path, header string) (string, error) {
+	sum, err := deliver.File(path, p.content, b.build.Mode(), p.sum == "")
+	if err == nil && header != "" {
+		err = atomicfile.Create(filepath.Join(filepath.Dir(path), filepath.Base(header)), fileContent(header), 0o666)
 	}
-	sum := sha256.New()
-	err := atomicfile.Create(path, teeContent{p.content, sum}, b.build.Mode())
-	return hex.EncodeToString(sum.Sum(nil)), err
+	return cmp.Or(p.sum, sum), err
 }

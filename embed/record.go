@@ -6,6 +6,7 @@ import (
 
 	"github.com/gowm/gowm/internal/atomicfile"
 	"github.com/gowm/gowm/internal/ledger"
+	"github.com/gowm/gowm/internal/write/deliver"
 	"github.com/gowm/gowm/internal/write/gocmd"
 	"github.com/gowm/gowm/internal/write/layout"
 	"github.com/gowm/gowm/mark"
@@ -24,6 +25,10 @@ func (b *Builder) record(ctx context.Context, r request, v mark.Value, at target
 	if err != nil {
 		return product{}, err
 	}
+	// A copy that has nowhere to go should get no line.
+	if err := deliver.MakeFolder(at.out.Path(t.linked)); err != nil {
+		return product{}, err
+	}
 	path := at.dir + "-copy"
 	made, err := s.Record(v, func(seed []byte) (string, error) {
 		moved, err := b.relink(ctx, r, at, t, s.plan, seed)
@@ -39,7 +44,7 @@ func (b *Builder) record(ctx context.Context, r request, v mark.Value, at target
 		}
 		return path, atomicfile.Create(path, content, 0o600)
 	})
-	p := product{template: t, content: fileContent(path), warnings: b.ledger.Damaged()}
+	p := product{content: fileContent(path), sum: made.SHA256, warnings: b.ledger.Damaged()}
 	if made.NoLayout != "" {
 		p.warnings = append(p.warnings, at.main.ImportPath+" is recorded by its hash alone, without a layout: "+made.NoLayout)
 	}

@@ -51,13 +51,17 @@ func (c *buildFlags) run(args arguments) (err error) {
 	if opts.Ledger, err = c.ledgerPath(); err != nil {
 		return err
 	}
-	var list []customers.Customer
+	goFlags := gocmd.Flags(args.goFlags)
+	list := []customers.Customer{{Path: goFlags.Value("o")}} // a master has a path and no value
 	if !c.blank {
-		list, opts.Key, err = c.customers(&c.markFlags, "build", gocmd.Flags(args.goFlags).Value("o"))
+		list, opts.Key, err = c.customers(&c.markFlags, "build", goFlags.Value("o"))
 	} else if c.number != nil || c.text != nil || len(c.keyFiles) > 0 || c.copyFlags != (copyFlags{}) {
 		err = errors.New("-blank makes a master, which has no value, key or ledger; give those to 'gowm stamp'")
 	}
 	if err != nil {
+		return err
+	}
+	if err := c.checkOutputs(list, goFlags.Value("C")); err != nil {
 		return err
 	}
 
@@ -75,6 +79,22 @@ func (c *buildFlags) run(args arguments) (err error) {
 		return c.buildEach(ctx, builder, list)
 	}
 	return c.buildOne(ctx, builder, list[0], opts.Key)
+}
+
+// checkOutputs checks every path that names a file, before any copy is built. The
+// paths are relative to dir. Where one names a folder, the go command chooses the
+// file's name, and the Builder checks that once it has linked.
+func (c *buildFlags) checkOutputs(list []customers.Customer, dir string) error {
+	inputs := c.inputs(&c.markFlags)
+	for _, to := range list {
+		if to.Path == "" || gocmd.IsFolder(dir, to.Path) {
+			continue
+		}
+		if err := checkOutput(gocmd.Absolute(dir, to.Path), inputs); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (c *buildFlags) buildOne(ctx context.Context, builder *embed.Builder, to customers.Customer, key *mark.Key) error {

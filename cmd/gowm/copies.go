@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"os"
 	"runtime"
 	"slices"
 	"sync"
@@ -10,6 +11,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/gowm/gowm/internal/customers"
+	"github.com/gowm/gowm/internal/write/deliver"
 	"github.com/gowm/gowm/mark"
 )
 
@@ -28,6 +30,27 @@ type madeCopy struct {
 func newMadeCopy(v mark.Value, path, sum, unverified string) madeCopy {
 	j := newJSONValue(v, nil)
 	return madeCopy{j.W, j.Text, path, sum, unverified, v}
+}
+
+// checkOutput is [deliver.Check] for a command, which also prints. A path such as
+// /dev/stdout would get the command's own lines along with the copy.
+func checkOutput(path string, inputs deliver.Inputs) error {
+	if isOpenAs(os.Stdout, path) || isOpenAs(os.Stderr, path) {
+		return fmt.Errorf("the output %s is where gowm prints, which would spoil the copy; name a file with -o", path)
+	}
+	return deliver.Check(path, inputs)
+}
+
+// isOpenAs reports whether path leads to the open file f. The null device does
+// not count, since any number of writers can share it.
+func isOpenAs(f *os.File, path string) bool {
+	info, err := os.Stat(path)
+	if err != nil {
+		return false
+	}
+	open, _ := f.Stat()
+	null, _ := os.Stat(os.DevNull)
+	return os.SameFile(info, open) && !os.SameFile(info, null)
 }
 
 // makeCopies calls makeCopy for each customer, on every core, until one call fails.

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/gowm/gowm/internal/customers"
-	"github.com/gowm/gowm/internal/ledger"
+	"github.com/gowm/gowm/internal/write/deliver"
 	"github.com/gowm/gowm/mark"
 )
 
@@ -83,22 +83,6 @@ func (c *copyFlags) readList(pattern string) ([]customers.Customer, error) {
 	return list, nil
 }
 
-// openLedger returns the ledger that -ledger names, or nil if there is none.
-func (c *copyFlags) openLedger() (*ledger.Writer, error) {
-	path, err := c.ledgerPath()
-	if path == "" {
-		return nil, err
-	}
-	w, err := ledger.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	for _, message := range w.Damaged() {
-		say("warning: " + message)
-	}
-	return w, nil
-}
-
 // ledgerPath returns "" if there is no ledger.
 func (c *copyFlags) ledgerPath() (string, error) {
 	if c.ledger == nil {
@@ -108,4 +92,19 @@ func (c *copyFlags) ledgerPath() (string, error) {
 		return "", errors.New("-ledger takes one file; give it once")
 	}
 	return *c.ledger, nil
+}
+
+// inputs returns the files that the flags name, which no copy may replace.
+func (c *copyFlags) inputs(m *markFlags) deliver.Inputs {
+	inputs := deliver.Inputs{}
+	for _, path := range m.keyFiles { // there is at most one
+		inputs["key"] = path
+	}
+	if c.each != nil {
+		inputs["list"] = *c.each
+	}
+	if c.ledger != nil {
+		inputs["ledger"] = *c.ledger
+	}
+	return inputs
 }

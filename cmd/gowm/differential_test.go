@@ -23,6 +23,24 @@ import (
 	"github.com/gowm/gowm/internal/testkit/marktest"
 )
 
+// The shell functions that a row calls. "copies FOLDER FLAGS" makes two copies in
+// one run, which takes gowm two links; only gowm is given the flags.
+const (
+	underGo = `build() { go build "$@"; }
+		copies() { go build -o "$1/a" && cp "$1/a" "$1/a-longer-name"; }
+		`
+	underGowm = `build() { gowm build -w 0x5eed1e55 "$@"; }
+		copies() { to=$1; shift; printf 'a\na-longer-name\n' | GOMAXPROCS=1 gowm build -each - -o "$to/{}" "$@"; }
+		`
+)
+
+// checkout makes the current folder a clean git checkout of v1.2.3. With the dates
+// fixed, it is the same commit every time.
+const checkout = `export GIT_AUTHOR_DATE=2020-01-01T00:00Z GIT_COMMITTER_DATE=2020-01-01T00:00Z GIT_CONFIG_GLOBAL=/dev/null
+	commit() { git add . && git -c user.name=t -c user.email=t@example.com commit -qm m && git tag "$1"; }
+	git init -q && commit v1.2.3 || exit
+	`
+
 // TestDifferential runs each line of the table under go build and under gowm
 // build, in the same folder, and wants the same outcome from both. Every program
 // that gowm writes must hold its mark besides.
@@ -42,6 +60,9 @@ func TestDifferential(t *testing.T) {
 		// Rows take turns at the two ways to mark: compiled in, and stamped.
 		key := []string{"", string(marktest.Key(0).File())}[rows%2]
 		rows++
+		if strings.Contains(head, "keyed") {
+			key = string(marktest.Key(0).File())
+		}
 		t.Run(name, func(t *testing.T) {
 			if !marktest.Long() && !strings.Contains(head, "quick") {
 				t.Skip(`"make differential" runs this`)
@@ -51,11 +72,14 @@ func TestDifferential(t *testing.T) {
 			}
 			t.Parallel()
 			dir := filepath.Join(t.TempDir(), "tree")
-			plain, _, log := outcome(t, tree, dir, script, "go build", "")
+			plain, _, log := outcome(t, tree, dir, underGo+script, "")
 			if !strings.HasPrefix(plain, want+"\n") {
 				t.Fatalf("the row expects go build to end with %q:\n%s%s", want, plain, log)
 			}
-			marked, programs, log := outcome(t, tree, dir, script, "gowm build -w 0x5eed1e55", key)
+			if _, version, ok := strings.Cut(head, " v1."); ok && !strings.Contains(plain, "\tv1."+strings.TrimSpace(version)+"\t") {
+				t.Fatalf("the row expects another version:\n%s", plain)
+			}
+			marked, programs, log := outcome(t, tree, dir, underGowm+script, key)
 			if d := diff.Diff("go", []byte(plain), "gowm", []byte(marked)); d != nil {
 				t.Fatalf("%s\n%s\n%s", script, d, log)
 			}
@@ -71,10 +95,10 @@ func TestDifferential(t *testing.T) {
 	}
 }
 
-// outcome runs a row in a fresh tree, with its word build standing for command.
-// It describes how that ended and each file that is new or changed, and returns
-// the paths of the programs among those.
-func outcome(t *testing.T, tree *txtar.Archive, dir, script, command, key string) (description string, programs []string, log []byte) {
+// outcome runs a row in a fresh tree. It describes how that ended and each file
+// that is new or changed, other than a ledger, and returns the paths of the
+// programs among those.
+func outcome(t *testing.T, tree *txtar.Archive, dir, script, key string) (description string, programs []string, log []byte) {
 	if err := os.RemoveAll(dir); err != nil {
 		t.Fatal(err)
 	}
@@ -87,18 +111,18 @@ func outcome(t *testing.T, tree *txtar.Archive, dir, script, command, key string
 			before[filepath.Dir(path)] = "" // as a folder reads
 		}
 	}
-	cmd := exec.Command("sh", "-c", "build() { "+command+` "$@"; }; `+script)
+	cmd := exec.Command("sh", "-c", checkout+script)
 	cmd.Dir = filepath.Join(dir, "app")
-	cmd.Env = append(cmd.Environ(), "GOWM_KEY="+key, "GOFLAGS=-buildvcs=false", "GOPROXY=off", "GOTOOLCHAIN=local")
+	cmd.Env = append(cmd.Environ(), "GOWM_KEY="+key, "GOFLAGS=-buildvcs=auto", "GOPROXY=off", "GOTOOLCHAIN=local")
 	log, err := cmd.CombinedOutput()
 	var b strings.Builder
 	fmt.Fprintln(&b, map[bool]string{true: "ok", false: "fails"}[err == nil])
 	err = filepath.WalkDir(dir, func(path string, d fs.DirEntry, err error) error {
-		if err != nil || d.Name() == ".git" {
+		if err != nil || d.Name() == ".git" && d.IsDir() {
 			return cmp.Or(err, fs.SkipDir)
 		}
 		data, _ := os.ReadFile(path)
-		if old, ok := before[path]; ok && old == string(data) {
+		if old, ok := before[path]; ok && old == string(data) || d.Name() == "ledger" {
 			return nil
 		}
 		info, err := d.Info()
@@ -109,7 +133,7 @@ func outcome(t *testing.T, tree *txtar.Archive, dir, script, command, key string
 		if built, err := buildinfo.ReadFile(path); err == nil && d.Type().IsRegular() {
 			programs = append(programs, path)
 			out, err := exec.Command(path).CombinedOutput()
-			fmt.Fprintf(&b, "%s%s%v\n", built, out, err)
+			fmt.Fprintf(&b, "%s%s\n%s%v\n", built, describeBuildID(t, path), out, err)
 		} else if utf8.Valid(data) {
 			b.Write(data)
 		}
@@ -119,4 +143,18 @@ func outcome(t *testing.T, tree *txtar.Archive, dir, script, command, key string
 		t.Fatal(err)
 	}
 	return b.String(), programs, log
+}
+
+// describeBuildID returns a program's Go build ID if the user chose it. One that
+// the go command made depends on the mark, so what counts is whether it follows
+// from the program's bytes: then writing it again changes nothing.
+func describeBuildID(t *testing.T, path string) string {
+	id := marktest.Go(t, "", nil, "tool", "buildid", path)
+	if strings.Count(id, "/") != 3 {
+		return "build ID " + id
+	}
+	again := filepath.Join(t.TempDir(), "again")
+	marktest.Run(t, "", nil, "cp", path, again)
+	marktest.Go(t, "", nil, "tool", "buildid", "-w", again)
+	return fmt.Sprint("build ID is its own: ", exec.Command("cmp", path, again).Run() == nil)
 }

@@ -17,7 +17,7 @@ func add(t testing.TB, w *Writer, name string) error {
 }
 
 // Each Writer opens and locks the file for itself, as a process does.
-func TestParallelWriters(t *testing.T) {
+func TestWritersInParallel(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "new", "ledger.jsonl")
 	var wg sync.WaitGroup
 	for writer := range 4 {
@@ -38,7 +38,7 @@ func TestParallelWriters(t *testing.T) {
 	}
 }
 
-func TestAppendAfterATornLine(t *testing.T) {
+func TestWriterAppendsAfterATornLine(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "ledger.jsonl")
 	check(t, add(t, open(t, path), "a"))
 	first := string(readFile(t, path))
@@ -54,7 +54,7 @@ func TestAppendAfterATornLine(t *testing.T) {
 	}
 }
 
-func TestLedgerReplacedWhileOpen(t *testing.T) {
+func TestWriterFollowsAReplacedLedger(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "ledger.jsonl")
 	w := open(t, path)
 	check(t, add(t, w, "a"))
@@ -66,7 +66,7 @@ func TestLedgerReplacedWhileOpen(t *testing.T) {
 	}
 }
 
-func TestOpenRefusesOtherFiles(t *testing.T) {
+func TestWriterRefusesOtherFiles(t *testing.T) {
 	dir := t.TempDir()
 	for content, want := range map[string]string{
 		"acme\nglobex\n":               "is not a ledger",

@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 )
 
 // A Build is a command line of go build that the go command has accepted. It
@@ -23,6 +24,9 @@ type Build struct {
 
 	With []string  // the builder: go, or a command that stands in for it
 	log  io.Writer // nil if what the builder prints belongs in errors
+
+	linkEnv []string // added to the builder's environment
+	stamps  sync.Map // for each main package, the version stamp of its first link
 }
 
 // NewBuild compiles the packages as they are, and fails where go build would.
@@ -34,7 +38,7 @@ func NewBuild(ctx context.Context, g *Go, patterns, with []string, log io.Writer
 			path, err = filepath.Abs(path)
 		}
 		if err != nil {
-			return nil, fmt.Errorf("cannot run the builder %s; install it, or give -with its path", with[0])
+			return nil, fmt.Errorf("cannot run the builder %s; install it, or give its path", with[0])
 		}
 		b.With = append([]string{path}, with[1:]...)
 	}
@@ -73,7 +77,7 @@ func (b *Build) askGoBuild(ctx context.Context) error {
 	switch {
 	case !broken:
 		args = append(args, "-n", "-o="+o)
-	case b.isFolder(o):
+	case IsFolder(b.Dir, o):
 		temp, err := os.MkdirTemp("", "gowm-")
 		if err != nil {
 			return err
@@ -136,7 +140,7 @@ func (b *Build) Link(ctx context.Context, main *Package, o Overlay, dir, name st
 	if linked.Program == "" {
 		return Linked{}, fmt.Errorf("%s wrote no program; the builder must honour -o", filepath.Base(b.With[0]))
 	}
-	return linked, nil
+	return linked, b.checkStamp(main, linked.Program)
 }
 
 func (b *Build) runBuilder(ctx context.Context, main *Package, o Overlay, dir, name string, log io.Writer) error {
@@ -151,6 +155,7 @@ func (b *Build) runBuilder(ctx context.Context, main *Package, o Overlay, dir, n
 	args := slices.Concat(b.With[1:], []string{"build"}, b.typed.Without("o", "overlay"),
 		[]string{"-overlay=" + file, "-o=" + dir + string(filepath.Separator) + name}, b.targets(main, name))
 	cmd := b.command(ctx, b.With[0], args...)
+	cmd.Env = append(cmd.Env, b.linkEnv...)
 	var printed strings.Builder
 	if log == nil {
 		log = &printed

@@ -22,7 +22,7 @@ import (
 // is safe for concurrent use.
 type Go struct {
 	Dir     string
-	Env     struct{ GOOS, GOARCH, GOVERSION, GOFLAGS, GOCACHE, GOMODCACHE string }
+	Env     struct{ GOOS, GOARCH, GOVERSION, GOFLAGS, GOCACHE, GOMODCACHE, GOMOD, GOWORK string }
 	Flags   Flags // all that apply: those of GOFLAGS, and then the command line's
 	Overlay Overlay
 
@@ -42,7 +42,8 @@ func New(ctx context.Context, dir string, words []string) (*Go, error) {
 	if g.Dir, err = workingFolder(dir, typed.Value("C")); err != nil {
 		return nil, err
 	}
-	out, _, err := g.run(ctx, g.command(ctx, "go", "env", "-json", "GOOS", "GOARCH", "GOVERSION", "GOFLAGS", "GOCACHE", "GOMODCACHE"))
+	anchorTempDir(g.Dir)
+	out, _, err := g.run(ctx, g.command(ctx, "go", "env", "-json", "GOOS", "GOARCH", "GOVERSION", "GOFLAGS", "GOCACHE", "GOMODCACHE", "GOMOD", "GOWORK"))
 	if err != nil {
 		return nil, err
 	}
@@ -81,6 +82,18 @@ func workingFolder(dir, change string) (string, error) {
 	return to, nil
 }
 
+// anchorTempDir makes a relative TMPDIR absolute, since the go command runs in
+// dir and is given the paths of temporary files. It changes the variable itself
+// because go/packages makes such files too. A folder that is not in the current
+// one is taken to be in dir, where go build -C looks for it.
+func anchorTempDir(dir string) {
+	for _, from := range []string{".", dir} {
+		if temp, err := workingFolder(from, os.TempDir()); err == nil && !filepath.IsAbs(os.TempDir()) {
+			os.Setenv("TMPDIR", temp)
+		}
+	}
+}
+
 // environ keeps the key from the compiler, and from whatever that runs.
 func environ(more ...string) []string {
 	env := slices.DeleteFunc(os.Environ(), func(s string) bool { return strings.HasPrefix(strings.ToUpper(s), "GOWM_KEY=") })
@@ -102,25 +115,26 @@ func (g *Go) run(ctx context.Context, cmd *exec.Cmd) (stdout, stderr []byte, err
 	if err = cmd.Run(); ctx.Err() != nil {
 		err = ctx.Err()
 	} else if err != nil && log.Len() > 0 {
-		err = explain(log.String())
+		err = g.explain(log.String())
 	}
 	return out.Bytes(), log.Bytes(), err
 }
 
 // explain turns a message of the go command into an error with a next step.
-func explain(message string) error {
+func (g *Go) explain(message string) error {
 	message = strings.TrimSpace(message)
 	if _, rest, ok := strings.Cut(message, "stderr: "); ok {
 		message = rest // go/packages says how it ran go
 	}
 	message, _, _ = strings.Cut(message, "\nusage: go ") // that of a command which the user did not type
+	noModule := g.Env.GOMOD == os.DevNull && (g.Env.GOWORK == "" || g.Env.GOWORK == "off")
 	switch {
+	case noModule && (strings.Contains(message, "go.mod file not found") || strings.Contains(message, "main module")):
+		message = "there is no go.mod here or above; change to the folder of the code's module, or make one with 'go mod init example.com/NAME' and 'go mod tidy'"
 	case strings.Contains(message, "requires go >="):
 		message += "; install that Go, and rebuild gowm with it"
 	case strings.Contains(message, "go.work"):
 		message += "\nname the workspace's modules, as in ./app/...; if go.work leaves this one out, add it with 'go work use', or set GOWORK=off"
-	case strings.Contains(message, "go.mod file not found"), strings.Contains(message, "cannot find main module"):
-		message = "there is no go.mod here or above; change to the folder of the code's module, or make one with 'go mod init'"
 	case strings.Contains(message, "outside main module"), strings.Contains(message, "does not contain main module"):
 		message += "; run gowm inside the package's own module"
 	case strings.Contains(message, "is not in std"):

@@ -1,15 +1,12 @@
 package gocmd
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"runtime"
-	"slices"
 	"strings"
 )
 
@@ -29,7 +26,7 @@ func (b *Build) Output(o string) (Output, error) {
 	switch {
 	case o == "" && len(b.Named) > 1, o == os.DevNull, runtime.GOOS == "windows" && strings.EqualFold(o, os.DevNull):
 		return Output{}, nil
-	case o == "" || b.isFolder(o):
+	case o == "" || IsFolder(b.Dir, o):
 		return Output{dir: path}, nil
 	case len(b.Mains) > 1:
 		return Output{}, fmt.Errorf("cannot write several programs to the one file %s; give -o a folder, such as %[1]s/", o)
@@ -40,11 +37,12 @@ func (b *Build) Output(o string) (Output, error) {
 	if b.ForC() {
 		out.LinkName = out.name
 	}
-	return out, MayReplace(path)
+	return out, nil
 }
 
-func (g *Go) isFolder(o string) bool {
-	info, err := os.Stat(Absolute(g.Dir, o))
+// IsFolder reports whether go build, run in dir, takes a value of -o for a folder.
+func IsFolder(dir, o string) bool {
+	info, err := os.Stat(Absolute(dir, o))
 	return o != "" && (err == nil && info.IsDir() || os.IsPathSeparator(o[len(o)-1]))
 }
 
@@ -62,37 +60,4 @@ func (b *Build) Mode() fs.FileMode {
 		return 0o666
 	}
 	return 0o777
-}
-
-// objectStarts are how the files begin that go build is willing to write over.
-var objectStarts = []string{
-	"\x7fELF",
-	"MZ\x90\x00\x03\x00", "MZx\x00\x01\x00", // PE
-	"\xfe\xed\xfa\xce", "\xfe\xed\xfa\xcf", "\xce\xfa\xed\xfe", "\xcf\xfa\xed\xfe", // Mach-O
-	"\x00asm",
-	"\x01\xdf", "\x01\xf7", // XCOFF
-	"\x00\x00\x01\xeb", "\x00\x00\x8a\x97", "\x00\x00\x06\x47", // Plan 9
-	"!<arch>\n", "<bigaf>\n",
-}
-
-// MayReplace refuses, as go build does, to put a program in the place of a
-// folder, or of a file that holds anything but compiled code.
-func MayReplace(path string) error {
-	info, err := os.Stat(path)
-	if err == nil && info.IsDir() {
-		return fmt.Errorf("the output %s is a folder; name another with -o", path)
-	}
-	if err != nil || !info.Mode().IsRegular() || info.Size() == 0 {
-		return nil
-	}
-	f, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer f.Close()
-	head, err := io.ReadAll(io.LimitReader(f, 8))
-	if err == nil && !slices.ContainsFunc(objectStarts, func(s string) bool { return bytes.HasPrefix(head, []byte(s)) }) {
-		err = fmt.Errorf("the output %s exists and is not a binary; remove it, or name another with -o", path)
-	}
-	return err
 }
