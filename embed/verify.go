@@ -19,6 +19,9 @@ import (
 // verifySource reads each new graph back from the changed text.
 func (r request) verifySource(changes []atomicfile.Change, placed []place.Placement) error {
 	for _, c := range changes {
+		if c.New == nil {
+			continue
+		}
 		file, err := program.ParseFile(c.Path, c.New)
 		if err != nil {
 			return fmt.Errorf("the marked text does not parse, so nothing was written; choose another host with embed.Options.Func: %w", err)

@@ -51,10 +51,11 @@ func newSubject(b *testing.B, dir string) subject {
 	return s
 }
 
-// afterEdit changes the code of the package in leaf, and then runs a command.
+// afterEdit changes what the package in leaf exports, so that the change reaches
+// past its own importers, and then runs a command.
 func (s subject) afterEdit(b *testing.B, leaf string, args ...string) cost {
 	name := strings.TrimSpace(marktest.Go(b, leaf, nil, "list", "-f", "{{.Name}}"))
-	marktest.Write(b, filepath.Join(leaf, "edited.go"), fmt.Sprintf("package %s\n\nfunc edited() int { return %d }\n", name, rand.Int32()))
+	marktest.Write(b, filepath.Join(leaf, "edited.go"), fmt.Sprintf("package %s\n\nfunc Edited() int { return %d }\n", name, rand.Int32()))
 	return run{dir: s.dir, env: keyEnv(), args: args}.measure(b)
 }
 
