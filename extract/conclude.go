@@ -1,7 +1,6 @@
 package extract
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -76,7 +75,7 @@ func describe(g Graph, s recognize.Sighting, part scheme.Part) Graph {
 }
 
 func newFinding(j scheme.Joined, graphs []Graph) Finding {
-	slices.SortStableFunc(graphs, func(a, b Graph) int { return cmp.Or(a.Piece-b.Piece, a.Place.compare(b.Place)) })
+	slices.SortStableFunc(graphs, compareGraphs)
 	f := Finding{
 		Place: graphs[0].Place, Graphs: graphs, Keyed: j.Key != nil, ID: j.ID, GaveUp: j.GaveUp,
 		Repaired: slices.ContainsFunc(graphs, func(g Graph) bool { return len(g.Repairs) > 0 }),

@@ -17,9 +17,7 @@ const unwanted = "not a kind of file that can hold a mark"
 // visit sends a file to its reader.
 func (s *scan) visit(ctx context.Context, f walk.File) {
 	defer s.survive(f)
-	if s.Progress != nil {
-		s.locked(func() { s.Progress(f.Path) })
-	}
+	s.progress(f.Path)
 	traced := s.startTrace(ctx, f)
 	defer traced() // f can be read only until visit returns
 	for _, p := range f.Programs {

@@ -40,6 +40,11 @@ type Options struct {
 	// only a candidate, since anyone could have made it.
 	Only *mark.Value
 
+	// History asks for every version of every file in git clones. A bare repository,
+	// a bundle, and a .git that is among the paths are read so without it. This runs
+	// git, on a repository of the scan's own that has only the suspect's objects.
+	History bool
+
 	// Evidence asks for the suspects' digests and the graphs' excerpts.
 	Evidence bool
 
@@ -49,7 +54,7 @@ type Options struct {
 	// Stdin is what the path "-" reads.
 	Stdin io.Reader
 
-	// Progress, if not nil, is called before each file is read, one call at a time.
+	// Progress, if not nil, is called before each file or commit is read, one call at a time.
 	Progress func(path string)
 }
 
@@ -58,21 +63,26 @@ type Options struct {
 // not exist, a ledger cannot be read, or ctx ends.
 func Scan(ctx context.Context, paths []string, opts Options) (*Result, error) {
 	s := &scan{
-		Options: opts,
-		keys:    scheme.Keys(append([]*mark.Key{opts.Key}, opts.Keys...)...),
-		parsing: semaphore.NewWeighted(source.MaxTokens),
-		result:  Result{Version: 1, Marks: []Finding{}, Candidates: []Finding{}, Skipped: []Skip{}, Passed: map[string]int{}},
+		Options:  opts,
+		keys:     scheme.Keys(append([]*mark.Key{opts.Key}, opts.Keys...)...),
+		versions: map[string]version{},
+		parsing:  semaphore.NewWeighted(source.MaxTokens),
+		result:   Result{Version: 1, Marks: []Finding{}, Candidates: []Finding{}, Skipped: []Skip{}, Passed: map[string]int{}},
 	}
 	if err := s.readLedgers(); err != nil {
 		return nil, err
 	}
-	walker := walk.Walker{Stdin: opts.Stdin, Visit: s.visit, Skip: s.skip, Pass: s.pass, Digest: opts.Evidence}
+	walker := walk.Walker{
+		Stdin: opts.Stdin, Visit: s.visit, Skip: s.skip, Pass: s.pass, Digest: opts.Evidence,
+		History: opts.History, Repository: s.keepVersions, Progress: s.progress,
+	}
 	roots, err := walker.Walk(ctx, paths)
 	if err != nil {
 		return nil, err
 	}
 	s.concludeSources(ctx)
 	s.concludeLedger()
+	s.result.Marks, s.result.Candidates = s.foldVersions(s.result.Marks), s.foldVersions(s.result.Candidates)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -102,12 +112,19 @@ type scan struct {
 	sources      []*sourceFile             // those with sightings
 	sourceChecks int                       // how often a number in source was checked against a key
 	matches      map[string][]ledger.Match // by the path of the file
+	versions     map[string]version        // likewise, for the files with findings that are from a history
 }
 
 func (s *scan) locked(f func()) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	f()
+}
+
+func (s *scan) progress(path string) {
+	if s.Progress != nil {
+		s.locked(func() { s.Progress(path) })
+	}
 }
 
 // count adds a file to the counter of those read, or skips it if err is not nil.

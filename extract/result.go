@@ -19,6 +19,9 @@ type Result struct {
 	// Masters has the paths of unstamped masters, which have blanks for a mark.
 	Masters []string `json:"masters,omitempty"`
 
+	// Repositories has the git repositories, whether or not their history was read.
+	Repositories []Repository `json:"repositories,omitempty"`
+
 	// Skipped is what could hold a mark and could not be read, or not all of it.
 	Skipped []Skip `json:"skipped"`
 
@@ -112,6 +115,9 @@ type Place struct {
 	From        string `json:"from"`
 	Note        string `json:"note,omitempty"`
 	Unflattened bool   `json:"unflattened,omitempty"` // a dispatcher was resolved first
+
+	// History is set if the file is, or was, in a repository whose history was read.
+	History *History `json:"history,omitempty"`
 }
 
 // A Graph is one reducible permutation graph in a suspect.

@@ -19,11 +19,14 @@ func (r *Result) sort() {
 	slices.SortFunc(r.Skipped, Skip.compare)
 	slices.SortFunc(r.PassedFiles, Skip.compare)
 	slices.Sort(r.Masters)
+	slices.SortFunc(r.Repositories, func(a, b Repository) int { return cmp.Compare(a.Path, b.Path) })
 	r.Skipped, r.Masters = slices.Compact(r.Skipped), slices.Compact(r.Masters)
 
 	// A program that was named itself has its digest among the suspects.
 	r.Programs = slices.DeleteFunc(slices.Compact(r.Programs), func(p Suspect) bool { return slices.Contains(r.Suspects, p) })
 }
+
+func compareGraphs(a, b Graph) int { return cmp.Or(a.Piece-b.Piece, a.Place.compare(b.Place)) }
 
 func (f Finding) matched() int {
 	if f.Ledger == nil {

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"runtime/debug"
+	"time"
 
 	"github.com/gowm/gowm/extract"
 )
@@ -26,6 +27,9 @@ of them opens is named by an id, which is the same for every copy of its value.
 With -ledger, every file is also matched with the record of the copies, by its
 hash and by its layout. That needs no key, and works after the graphs are wiped.
 
+In a git clone it reads the files as they are. With -history it also reads every
+earlier version, and names the commits that added and removed a mark.
+
 The exit code is 0 if a mark was found and 1 if none was. It is 2 if none was
 and something that could hold one could not be read.`,
 	example: "gowm extract -key vendor.key -report leak.html image.tar",
@@ -37,6 +41,7 @@ and something that could hold one could not be read.`,
 			return nil
 		})
 		flags.StringVar(&c.report, "report", "", "also write the evidence to `FILE`, as one HTML page")
+		flags.BoolVar(&c.history, "history", false, "also read every version of every file in a git clone")
 		flags.BoolVar(&c.json, "json", false, "print the result as JSON")
 		flags.BoolVar(&c.chance, "chance", false, "also list the readings that ordinary code produces by chance")
 		flags.BoolVar(&c.passed, "passed", false, "list the files that were passed over, by name")
@@ -46,12 +51,11 @@ and something that could hold one could not be read.`,
 
 type extractFlags struct {
 	markFlags
-	ledgers              []string
-	report               string
-	json, chance, passed bool
+	ledgers                       []string
+	report                        string
+	history, json, chance, passed bool
 }
 
-// run sets no signal handler: a scan has nothing to undo, so Ctrl-C ends it at once.
 func (c *extractFlags) run(args arguments) error {
 	only, keys, err := c.readAll()
 	if err != nil {
@@ -71,10 +75,10 @@ func (c *extractFlags) run(args arguments) error {
 	tuneCollector()
 	progress := newProgress()
 	opts := extract.Options{
-		Keys: keys, Ledgers: c.ledgers, Only: only, Evidence: c.report != "", ListPassed: c.passed,
+		Keys: keys, Ledgers: c.ledgers, Only: only, History: c.history, Evidence: c.report != "", ListPassed: c.passed,
 		Stdin: os.Stdin, Progress: progress.show,
 	}
-	result, err := extract.Scan(context.Background(), paths, opts)
+	result, err := scanUntilSignal(paths, opts)
 	progress.clear()
 	if errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("%w; name a file, a folder, or - for standard input", err)
@@ -104,6 +108,19 @@ func (c *extractFlags) run(args arguments) error {
 		return errReported
 	}
 	return errNotFound
+}
+
+// scanUntilSignal lets an interrupted scan remove its temporary files. Then it has
+// Ctrl-C end the program as usual, which tells a shell to stop its loop too.
+func scanUntilSignal(paths []string, opts extract.Options) (*extract.Result, error) {
+	ctx, stop := interruptible()
+	context.AfterFunc(ctx, stop) // so that a second Ctrl-C does not wait
+	result, err := extract.Scan(ctx, paths, opts)
+	stop()
+	if self, _ := os.FindProcess(os.Getpid()); errors.Is(err, context.Canceled) && self.Signal(os.Interrupt) == nil {
+		time.Sleep(time.Second) // the signal takes a moment to arrive
+	}
+	return result, err
 }
 
 // tuneCollector trades memory for time, unless the user has chosen. A scan keeps

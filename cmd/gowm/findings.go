@@ -48,6 +48,7 @@ func describeFinding(kind string, f extract.Finding) []string {
 	if f.Warning != "" {
 		lines = append(lines, "  warning: "+f.Warning)
 	}
+	lines = append(lines, describeHistory(f.History)...)
 	for _, g := range f.Graphs {
 		if f.Keyed {
 			lines = append(lines, fmt.Sprintf("  piece %d: %s (%s)", g.Piece, describePlace(g.Place), describeView(g.Place)))
@@ -55,6 +56,24 @@ func describeFinding(kind string, f extract.Finding) []string {
 		if len(g.Repairs) > 0 {
 			lines = append(lines, "    repaired: "+strings.Join(g.Repairs, "; "))
 		}
+	}
+	return lines
+}
+
+func describeHistory(h *extract.History) (lines []string) {
+	if h == nil {
+		return nil
+	}
+	if h.First == nil {
+		lines = append(lines, fmt.Sprintf("  in the blob %s, for which no commit was found", h.Blob))
+	}
+	for i, c := range []*extract.Commit{h.First, h.Removed, h.Restored} {
+		if c != nil {
+			lines = append(lines, fmt.Sprintf("  %s commit %s, dated %s, by %s", []string{"first in", "removed in", "added again in"}[i], c.ID, c.Date, c.Author))
+		}
+	}
+	if h.CheckedOut != "" {
+		lines = append(lines, "  in the checked-out files: "+h.CheckedOut)
 	}
 	return lines
 }

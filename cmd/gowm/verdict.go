@@ -28,14 +28,31 @@ func (c *extractFlags) summarize(r *extract.Result, only *mark.Value) (lines []s
 	for _, path := range r.Masters {
 		lines = append(lines, path+" is an unstamped master; 'gowm stamp' makes marked copies of it")
 	}
+	if slices.ContainsFunc(slices.Concat(r.Marks, r.Candidates), func(f extract.Finding) bool { return f.History != nil && !f.Chance }) {
+		lines = append(lines, "the dates and authors of commits are the suspect's own words; anyone can set them")
+	}
 	lines = append(lines, describeCounts(r))
 	if n := countFunc(r.Candidates, func(f extract.Finding) bool { return f.Chance }); n > 0 && !c.chance && !c.json {
 		lines = append(lines, fmt.Sprintf("left out %s that ordinary code produces by chance; -chance lists such readings", text.Count(n, "reading")))
 	}
 	if len(r.Marks) > 0 {
-		return append(lines, foundVerdict(r))
+		return append(lines, foundVerdict(r)+c.historyCaveat(r))
 	}
-	return append(lines, notFoundVerdict(r, only))
+	return append(lines, notFoundVerdict(r, only)+c.historyCaveat(r))
+}
+
+// historyCaveat returns what the verdict must add about history that was not read.
+func (c *extractFlags) historyCaveat(r *extract.Result) string {
+	if c.history && len(r.Repositories) == 0 {
+		return "; there is no git repository in these paths, so no history was read"
+	}
+	if len(r.Marks) == 0 && slices.ContainsFunc(r.Repositories, func(repo extract.Repository) bool { return !repo.Read }) {
+		return "; the git history was not read, and -history reads it"
+	}
+	if i := slices.IndexFunc(r.Repositories, func(repo extract.Repository) bool { return repo.Read && repo.Shallow }); i >= 0 {
+		return "; " + r.Repositories[i].Path + " is a shallow clone, so earlier commits could hold more"
+	}
+	return ""
 }
 
 func countFunc(findings []extract.Finding, counts func(extract.Finding) bool) (n int) {

@@ -22,6 +22,7 @@ type page struct {
 	Keyed, Plain int // how many different values there are of each kind
 	Repaired     bool
 	Traces       bool
+	Dated        bool // some finding has a history
 
 	Traced      []extract.Finding // a mark of each of the first few values that a ledger gave
 	OtherTraced int
@@ -30,12 +31,13 @@ type page struct {
 	Candidates []extract.Finding // those of the result that are listed
 	ByChance   int               // how many are only counted
 
-	SuspectList   table[extract.Suspect]
-	ProgramList   table[extract.Suspect]
-	UnopenedList  table[extract.Unopened]
-	MarkList      table[extract.Finding]
-	CandidateList table[extract.Finding]
-	SkipList      table[extract.Skip]
+	SuspectList    table[extract.Suspect]
+	ProgramList    table[extract.Suspect]
+	UnopenedList   table[extract.Unopened]
+	MarkList       table[extract.Finding]
+	CandidateList  table[extract.Finding]
+	RepositoryList table[extract.Repository]
+	SkipList       table[extract.Skip]
 
 	// CandidateExhibits is filled only if there is no mark to show.
 	CandidateExhibits []*exhibit
@@ -70,17 +72,19 @@ func newPage(r *extract.Result, run Run) (*page, error) {
 	_, near := splitByLedger(candidates)
 	p := &page{
 		Result: r, Run: run,
-		Candidates:    candidates,
-		ByChance:      len(r.Candidates) - len(candidates),
-		ProgramList:   newTable(r.Programs),
-		UnopenedList:  newTable(r.Unopened),
-		Repaired:      slices.ContainsFunc(r.Marks, func(f extract.Finding) bool { return f.Repaired }),
-		Traces:        slices.ContainsFunc(r.Candidates, isTrace),
-		SuspectList:   newTable(r.Suspects),
-		MarkList:      newTable(keyedFirst(graphs)),
-		MatchList:     newTable(slices.Concat(traced, near)),
-		CandidateList: newTable(keyedFirst(candidates)),
-		SkipList:      newTable(r.Skipped),
+		Candidates:     candidates,
+		ByChance:       len(r.Candidates) - len(candidates),
+		ProgramList:    newTable(r.Programs),
+		UnopenedList:   newTable(r.Unopened),
+		Repaired:       slices.ContainsFunc(r.Marks, func(f extract.Finding) bool { return f.Repaired }),
+		Traces:         slices.ContainsFunc(r.Candidates, isTrace),
+		SuspectList:    newTable(r.Suspects),
+		MarkList:       newTable(keyedFirst(graphs)),
+		MatchList:      newTable(slices.Concat(traced, near)),
+		CandidateList:  newTable(keyedFirst(candidates)),
+		RepositoryList: newTable(r.Repositories),
+		Dated:          slices.ContainsFunc(slices.Concat(r.Marks, candidates), func(f extract.Finding) bool { return f.History != nil }),
+		SkipList:       newTable(r.Skipped),
 	}
 	for _, v := range byValue(traced) {
 		if len(p.Traced) < maxValues {

@@ -59,7 +59,7 @@ func isPlain(mode fs.FileMode) bool { return mode.Type()&^fs.ModeIrregular == 0 
 // kindOfLink says why a link in a folder is not followed. None needs to be:
 // what is in the tree is read under its own name, and what is not was not asked for.
 func kindOfLink(root, link string) string {
-	target, err := realPath(link)
+	target, err := input.RealPath(link)
 	if errors.Is(err, fs.ErrNotExist) {
 		return "a dangling link"
 	} else if errors.Is(err, fs.ErrPermission) {
@@ -67,25 +67,12 @@ func kindOfLink(root, link string) string {
 	} else if err != nil {
 		return "a looping link"
 	}
-	if root, err = realPath(root); err == nil {
+	if root, err = input.RealPath(root); err == nil {
 		if rel, err := filepath.Rel(root, target); err == nil && filepath.IsLocal(rel) {
 			return "a link within the tree"
 		}
 	}
 	return "a link out of the tree"
-}
-
-func realPath(path string) (string, error) {
-	path, err := filepath.EvalSymlinks(path)
-	if err != nil || filepath.IsAbs(path) {
-		return path, err
-	}
-	// The working folder's name may itself lead through links.
-	dir, err := os.Getwd()
-	if err == nil {
-		dir, err = filepath.EvalSymlinks(dir)
-	}
-	return filepath.Join(dir, path), err
 }
 
 // list queues a file, unless it has been listed under another name.

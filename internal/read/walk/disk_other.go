@@ -5,6 +5,8 @@ package walk
 import (
 	"io/fs"
 	"os"
+
+	"github.com/gowm/gowm/internal/read/walk/input"
 )
 
 const noWait = 0
@@ -13,7 +15,7 @@ const noWait = 0
 type fileID string
 
 func identify(path string, _ fs.FileInfo) (fileID, bool) {
-	path, err := realPath(path)
+	path, err := input.RealPath(path)
 	return fileID(path), err == nil
 }
 

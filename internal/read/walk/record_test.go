@@ -10,6 +10,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/gowm/gowm/internal/read/walk/history"
 	"github.com/gowm/gowm/internal/read/walk/input"
 )
 
@@ -52,8 +53,10 @@ func recorder(t testing.TB) (*Walker, *record) {
 			defer r.mu.Unlock()
 			r.local[filepath.ToSlash(f.Path)] = f.Local != ""
 		},
-		Skip: note(r.skips),
-		Pass: note(r.passed),
+		Skip:       note(r.skips),
+		Pass:       note(r.passed),
+		Repository: func(*history.Repository) {},
+		Progress:   func(string) {},
 	}, r
 }
 

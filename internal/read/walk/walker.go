@@ -24,7 +24,8 @@
 //
 // This package lists folders and reads streams. Each file or stream is one
 // [input.Input], with limits of its own. Package unpack opens it if it is an
-// archive, and package search looks inside whatever is not.
+// archive, and package search looks inside whatever is not. Package history takes
+// the files that hold git objects.
 //
 // One goroutine lists, a few unpack one input each, and others run the caller's
 // Visit. The order of the callbacks depends on timing, but what they are told
@@ -38,6 +39,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"runtime"
 	"strings"
 	"sync"
@@ -45,12 +47,14 @@ import (
 	"golang.org/x/sync/errgroup"
 	"golang.org/x/sync/semaphore"
 
+	"github.com/gowm/gowm/internal/read/walk/history"
 	"github.com/gowm/gowm/internal/read/walk/input"
+	"github.com/gowm/gowm/internal/read/walk/magic"
 	"github.com/gowm/gowm/internal/read/walk/search"
 	"github.com/gowm/gowm/internal/read/walk/unpack"
 )
 
-// A Walker says what to do with the files that a walk finds. Visit is required.
+// A Walker says what to do with the files that a walk finds. Skip and Pass may be nil.
 // Each callback may be called from several goroutines at once.
 type Walker struct {
 	// Stdin is what the path "-" stands for.
@@ -65,6 +69,15 @@ type Walker struct {
 
 	// Pass is told of links, devices and the like, which have no bytes to read.
 	Pass func(path, reason string)
+
+	// History asks for the history of clones. That of a bare repository, a bundle or
+	// a .git that is among the paths is read in any case.
+	History bool
+
+	// Repository is told of each, read or not, once its files have been visited.
+	// Progress is told of each of its commits.
+	Repository func(*history.Repository)
+	Progress   func(path string)
 
 	// Digest asks for [Root.SHA256], at the cost of reading every byte.
 	Digest bool
@@ -98,6 +111,9 @@ type walk struct {
 	turn   sync.Mutex          // see [input.Budget]
 	slots  *semaphore.Weighted // one for each call of Visit that may run
 	cores  int64
+
+	onDisk *history.Finder // the repositories among the files on disk
+	named  map[string]bool // the folders whose .git was named
 }
 
 // Walk reads each path: a file, a folder, a named pipe, or "-". As in a Go
@@ -120,6 +136,9 @@ func (w *Walker) Walk(ctx context.Context, paths []string) ([]Root, error) {
 	}
 
 	run := w.start(ctx)
+	for _, root := range roots {
+		run.name(root.Path)
+	}
 	first := make(map[string]Root)
 	for i, root := range roots {
 		if _, ok := first[root.Path]; !ok && ctx.Err() == nil {
@@ -128,6 +147,7 @@ func (w *Walker) Walk(ctx context.Context, paths []string) ([]Root, error) {
 		roots[i] = first[root.Path]
 	}
 	run.readListed()
+	run.readRepositoriesOnDisk()
 	run.waitForVisits()
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -138,6 +158,7 @@ func (w *Walker) Walk(ctx context.Context, paths []string) ([]Root, error) {
 func (w *Walker) start(ctx context.Context) *walk {
 	cores := runtime.GOMAXPROCS(0)
 	run := &walk{caller: *w, ctx: ctx, seen: make(map[fileID]bool), slots: semaphore.NewWeighted(int64(cores)), cores: int64(cores)}
+	run.onDisk, run.named = history.NewFinder(run.readsHistory), map[string]bool{}
 	run.inputs.SetLimit(min(cores, input.MaxInputs))
 	return run
 }
@@ -192,8 +213,56 @@ func (w *walk) newInput(size int64) *input.Input {
 
 // read unpacks and searches c, which is the whole of an input.
 func (w *walk) read(in *input.Input, c input.Content) {
+	w.run(in, c.Path, func(u *unpack.Unpacker) error { return u.Read(c) })
+}
+
+// run calls read, and then reads the repositories among the members that it met.
+// They share the input's limits.
+func (w *walk) run(in *input.Input, path string, read func(*unpack.Unpacker) error) {
+	members := history.NewFinder(w.readsHistory)
 	u := &unpack.Unpacker{In: in, Leaf: search.Read}
-	in.Run(c.Path, func() error { return u.Read(c) })
+	u.Claim = func(in *input.Input, c input.Content, head []byte, f *magic.Format) (bool, error) {
+		if c.Local != "" {
+			return w.onDisk.Claim(in, c, head, f)
+		}
+		return members.Claim(in, c, head, f)
+	}
+	in.Run(path, func() error {
+		defer members.Finish(nil, func(r *history.Repository) { in.Report(input.Content{Path: r.Path}, w.readRepository(u, r)) })
+		return read(u)
+	})
+}
+
+// name notes a path that the user named, or that a .git file led to.
+func (w *walk) name(root string) {
+	if tree, ok := history.TreeOf(root); ok {
+		w.named[filepath.Clean(tree)] = true
+	}
+}
+
+// readsHistory reports whether the history of a clone was asked for, by History
+// or by naming its .git.
+func (w *walk) readsHistory(tree string) bool {
+	return w.caller.History || w.named[filepath.Clean(tree)]
+}
+
+func (w *walk) readRepository(u *unpack.Unpacker, r *history.Repository) error {
+	err := r.Unpack(u, w.caller.Progress)
+	w.waitForVisits()
+	w.caller.Repository(r)
+	return err
+}
+
+// readRepositoriesOnDisk reads each as an input of its own.
+func (w *walk) readRepositoriesOnDisk() {
+	follow := func(dir string) {
+		w.name(dir)
+		w.folder(dir, dir)
+		w.readListed()
+	}
+	w.onDisk.Finish(follow, func(r *history.Repository) {
+		w.run(w.newInput(r.Size()), r.Path, func(u *unpack.Unpacker) error { return w.readRepository(u, r) })
+	})
 }
 
 // Visit waits for a free slot and starts Visit on c, which must be in storage.

@@ -51,7 +51,7 @@ func Unreadable(err error) error {
 	return Refusef("cannot be read: %s; check its permissions and its disk", systemCause(err))
 }
 
-func unspillable(err error) error {
+func Unspillable(err error) error {
 	return Refusef("cannot be unpacked into the temporary folder: %s; make room there, or set TMPDIR", systemCause(err))
 }
 

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"io"
 	"os"
+	"path/filepath"
 	"sync/atomic"
 )
 
@@ -61,7 +62,7 @@ func (in *Input) Keep(c Content) (Content, error) {
 func spill(buf []byte, r io.Reader) (_ *store, size int64, readErr error) {
 	f, err := os.CreateTemp("", "gowm-")
 	if err != nil {
-		return nil, 0, unspillable(err)
+		return nil, 0, Unspillable(err)
 	}
 	// Unlinked now, it is gone even after a kill. Windows refuses until it is closed.
 	unlinked := os.Remove(f.Name()) == nil
@@ -83,11 +84,25 @@ func spill(buf []byte, r io.Reader) (_ *store, size int64, readErr error) {
 	}
 	if err != nil {
 		s.Release()
-		return nil, 0, unspillable(err)
+		return nil, 0, Unspillable(err)
 	}
 	return s, size, rest.Failure()
 }
 
 func AllZero(b []byte) bool {
 	return len(b) == 0 || b[0] == 0 && bytes.Equal(b[1:], b[:len(b)-1])
+}
+
+// RealPath returns the absolute path of a file on disk, with no link in it.
+func RealPath(path string) (string, error) {
+	path, err := filepath.EvalSymlinks(path)
+	if err != nil || filepath.IsAbs(path) {
+		return path, err
+	}
+	// The working folder's name may itself lead through links.
+	dir, err := os.Getwd()
+	if err == nil {
+		dir, err = filepath.EvalSymlinks(dir)
+	}
+	return filepath.Join(dir, path), err
 }

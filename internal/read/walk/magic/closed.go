@@ -1,9 +1,22 @@
 package magic
 
-// GitPack holds every version of every file, most as a difference from another.
-var GitPack = &Format{
-	Role: Closed, Name: "a git pack", Step: "clone or check out the repository, and scan its files",
-	signatures: []string{"PACK\x00\x00\x00\x02\x00"}, check: isGitPack,
+import "slices"
+
+// The formats that hold a repository's objects. Git reads them if they are whole
+// files; a pack in the middle of another file, such as a disk image, is Closed.
+var (
+	GitPack = &Format{
+		Role: Closed, Name: "a git pack", Step: "take out the repository first, and scan that",
+		signatures: []string{"PACK\x00\x00\x00\x02\x00"}, check: isGitPack,
+	}
+	GitBundle = atStart("a git bundle", "git clone it, and scan that", "# v2 git bundle\n", "# v3 git bundle\n")
+)
+
+// IsGitTable reports whether a file is one in which git lists the hashes of objects.
+// They look random, and hide nothing.
+func IsGitTable(head []byte) bool {
+	tables := []string{GitIndexSignature, "RIDX\x00", "MTME\x00", "MIDX\x01", "BITM\x00", "CGPH\x01", "# pack-refs with:"}
+	return slices.ContainsFunc(tables, func(s string) bool { return Matches(head, s) })
 }
 
 const (
@@ -16,7 +29,7 @@ const (
 // however small the file. A large one would be skipped for its texture anyway.
 var closedFormats = []*Format{
 	GitPack,
-	atStart("a git bundle", "git clone it, and scan its files", "# v2 git bundle\n", "# v3 git bundle\n"),
+	GitBundle,
 
 	{Role: Closed, Name: "an MSI installer or other cabinet", Step: use7z, signatures: []string{"MSCF\x00\x00\x00\x00????\x00\x00\x00\x00????\x00\x00\x00\x00\x03\x01"}, check: sizeFits(8)},
 	{Role: Closed, Name: "an NSIS installer", Step: use7z, signatures: []string{"\xef\xbe\xad\xdeNullsoftInst"}, check: isNSIS},

@@ -61,6 +61,7 @@ var le, be = binary.LittleEndian, binary.BigEndian
 // The signatures that readers need too.
 const (
 	ArSignature       = "!<arch>\n"
+	GitIndexSignature = "\xfftOc" // of the index of a pack
 	GzipSignature     = "\x1f\x8b\x08"
 	OldLz4Signature   = "\x02\x21\x4c\x18"
 	WasmSignature     = "\x00asm\x01\x00\x00\x00" // of a module, not a component

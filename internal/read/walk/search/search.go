@@ -94,6 +94,8 @@ func (s *search) identify() (f input.File) {
 	switch head, err := c.Head(); {
 	case err != nil || s.unread != nil:
 		s.unread = cmp.Or(s.unread, err)
+	case magic.IsGitTable(head):
+		s.mediaEnd = c.Size
 	case exe.Sniff(head):
 		f.Programs, err = exe.Open(c.Section(), c.Size)
 		if err != nil && !errors.Is(err, exe.ErrFormat) {

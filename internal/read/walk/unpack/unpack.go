@@ -21,6 +21,10 @@ import (
 type Unpacker struct {
 	In *input.Input
 
+	// Claim is shown each file first, with its start and its format, which may be nil.
+	// It may take the file, which is then not opened here.
+	Claim func(in *input.Input, c input.Content, head []byte, f *magic.Format) (claimed bool, err error)
+
 	// Leaf is given each file that is no archive, and each archive that could
 	// not be opened, with the reason.
 	Leaf func(u *Unpacker, c input.Content, unopened error) error
@@ -42,9 +46,11 @@ func (u *Unpacker) Read(c input.Content) error {
 	if err != nil && len(head) == 0 {
 		return err
 	}
-	switch f := magic.Sniff(head); {
-	case f == magic.GitPack: // a search would find some versions of some files, at great cost
-		return input.CannotOpen(f)
+	f := magic.Sniff(head)
+	if claimed, err := u.Claim(u.In, c, head, f); claimed {
+		return err
+	}
+	switch {
 	case f == nil:
 		return u.Leaf(u, c, nil)
 	case f.Role == magic.Closed:
