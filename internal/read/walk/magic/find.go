@@ -52,10 +52,12 @@ func Find(b []byte, n int, left int64) (at int, f *Format) {
 // nextPair returns the first offset, from the given one on, whose two bytes
 // start some signature, or else len(b). A search spends most of its time here.
 func nextPair(b []byte, at int) int {
-	for ; at+8 <= len(b); at += 7 {
-		w := le.Uint64(b[at : at+8])
-		if pairs[uint16(w)]|pairs[uint16(w>>8)]|pairs[uint16(w>>16)]|pairs[uint16(w>>24)]|
-			pairs[uint16(w>>32)]|pairs[uint16(w>>40)]|pairs[uint16(w>>48)] != 0 {
+	const step = 8
+	table := &pairs
+	for ; at+step < len(b); at += step {
+		w := (*[step + 1]byte)(b[at : at+step+1])
+		if table[le.Uint16(w[0:])]|table[le.Uint16(w[1:])]|table[le.Uint16(w[2:])]|table[le.Uint16(w[3:])]|
+			table[le.Uint16(w[4:])]|table[le.Uint16(w[5:])]|table[le.Uint16(w[6:])]|table[le.Uint16(w[7:])] != 0 {
 			break
 		}
 	}

@@ -1,5 +1,7 @@
 package magic
 
+import "bytes"
+
 // A Texture is what the counts of its bytes say of a sample.
 type Texture uint8
 
@@ -21,6 +23,11 @@ func TextureOf(b []byte) Texture {
 	if len(b) < SampleSize {
 		return Ordinary
 	}
+	const rarest = 170 // of the ordinary: one pair in this many
+	// Zeros alone usually make enough equal pairs, and are counted much faster.
+	if zeros := bytes.Count(b[:SampleSize], []byte{0}); zeros*(zeros-1)*rarest >= SampleSize*(SampleSize-1) {
+		return Ordinary
+	}
 	var counts histogram
 	for _, c := range b[:SampleSize] {
 		counts[c]++
@@ -29,7 +36,6 @@ func TextureOf(b []byte) Texture {
 	for _, n := range &counts {
 		equal += int(n) * (int(n) - 1)
 	}
-	const rarest = 170 // of the ordinary: one pair in this many
 	switch {
 	case equal*rarest < SampleSize*(SampleSize-1):
 		return Random
