@@ -34,7 +34,7 @@ func marksIn(t *testing.T, dir string, env []string, args ...string) []extract.F
 func keyEnv() []string { return []string{"GOWM_KEY=" + string(marktest.Key(0).File())} }
 
 // TestMatrix marks a program of several packages, builds it stripped in each
-// way, and reads a plain and a keyed mark from each build.
+// way, and reads plain and keyed marks from each build, guarded and running.
 func TestMatrix(t *testing.T) {
 	for _, c := range []struct {
 		env, flags, with string
@@ -78,16 +78,21 @@ func TestMatrix(t *testing.T) {
 				marktest.Go(t, dir, nil, "test", "-bench=.", "-cpuprofile=cpu.pprof")
 			}
 			gowm(t, dir, nil, "embed", "-w", "12", "./count")
+			gowm(t, dir, env, "embed", "-w", "0x99b8d5c59e421f03", "-file", "plain.go", "./report")
+			vendorKey, authorKey := filepath.Join(t.TempDir(), "key"), filepath.Join(t.TempDir(), "key")
+			marktest.Write(t, vendorKey, string(marktest.Key(0).File()))
+			marktest.Write(t, authorKey, string(marktest.Key(1).File()))
+			gowm(t, dir, env, "embed", "-key", authorKey, "-w", "7", "-file", "keyed.go", "./report")
 			gowm(t, dir, append(env, keyEnv()...), "build", "-w", "4000000000", "-ldflags=-s -w", cmp.Or(c.flags, "-tags=none"), "-with="+c.with, "-o", "app")
 
 			var got []string
-			for _, m := range marksIn(t, dir, keyEnv(), "app") {
+			for _, m := range marksIn(t, dir, nil, "-key", vendorKey, "-key", authorKey, "app") {
 				if got = append(got, m.W); m.Repaired || m.Found != m.Total {
 					t.Errorf("not read whole: %+v", m)
 				}
 			}
 			slices.Sort(got)
-			if strings.Join(got, " ") != "12 12 4000000000" {
+			if strings.Join(got, " ") != "11076838328258141955 12 12 4000000000 7" {
 				t.Errorf("got the marks %v", got)
 			}
 			if !c.foreign && runtime.GOOS+runtime.GOARCH == "linuxamd64" {
@@ -122,6 +127,8 @@ func TestKeyedMarkAddsAtMost32KiB(t *testing.T) {
 	}
 	marktest.Go(t, dir, env, "build", "-ldflags=-s -w", "-o", "app")
 	unmarked := size()
+	gowm(t, dir, env, "build", "-text", "acme-0042", "-ldflags=-s -w", "-o", "app")
+	t.Logf("the 8 pieces of acme-0042 add %d bytes", size()-unmarked)
 	for _, w := range []string{"0xffffffff", "1", "0x12345678", "0x9abcdef0", "77777", "31337", "65536", "3000000000"}[:marktest.Scale(2, 8)] {
 		gowm(t, dir, env, "build", "-w", w, "-ldflags=-s -w", "-o", "app")
 		if t.Logf("%s adds %d bytes to %d", w, size()-unmarked, unmarked); size()-unmarked > 32<<10 {
@@ -139,6 +146,7 @@ func TestMarkedCodeIsCleanUnderStaticcheck(t *testing.T) {
 	dir := marktest.Program(t, "tally")
 	gowm(t, dir, nil, "embed", "-w", "12", "./...")
 	gowm(t, dir, keyEnv(), "embed", "-text", "thirty-two bytes of customer id.", "./...")
+	gowm(t, dir, []string{"GOWM_KEY=" + string(marktest.Key(1).File())}, "embed", "-w", "12", "-file", "watermark.go", "./...")
 	if out := marktest.Run(t, dir, nil, strings.TrimSpace(string(tool)), "-checks=all", "./..."); out != "" {
 		t.Error(out)
 	}

@@ -113,9 +113,9 @@ func (s staged) commit() error {
 	case !holds(s.Path, s.Old):
 		return errEdited
 	case s.Old == nil:
-		return os.Rename(s.temp, s.Path)
+		return rename(s.temp, s.Path)
 	case s.New == nil:
-		return os.Rename(s.Path, s.temp) // where undo can find it
+		return rename(s.Path, s.temp) // where undo can find it
 	}
 	if exchange(s.temp, s.Path) != nil {
 		return rename(s.temp, s.Path)

@@ -37,8 +37,8 @@ func leftOut(g *gocmd.Go, listing *gocmd.Listing) (unbuilt []string, nested []Sk
 		}
 		mod, err := os.ReadFile(filepath.Join(path, "go.mod"))
 		module := modfile.ModulePath(mod)
-		inWorkspace := func(p *gocmd.Package) bool { return p.Module != nil && p.Module.Path == module }
-		if err != nil || slices.ContainsFunc(listing.Named, inWorkspace) {
+		isNamed := func(p *gocmd.Package) bool { return p.Module != nil && p.Module.Path == module }
+		if err != nil || slices.ContainsFunc(listing.Named, isNamed) {
 			return nil
 		}
 		nested = append(nested, Skip{module, "it is a module of its own, which ./... leaves out; to mark it, run gowm in " + gocmd.ShortPath(g.Dir, path)})

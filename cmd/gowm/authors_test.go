@@ -1,0 +1,63 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/gowm/gowm/internal/testkit/marktest"
+)
+
+// TestGenerateRecipe follows the manual from an unmarked module to the stripped
+// binary of someone who uses it.
+func TestGenerateRecipe(t *testing.T) {
+	t.Parallel()
+	blocks := recipes(t, "recipes.md")
+	recipe := blocks[slices.IndexFunc(blocks, func(block string) bool { return strings.Contains(block, "go generate") })]
+	library := marktest.Program(t, "tally")
+	marktest.Run(t, library, nil, "sh", "-ec", "git init -q; git add -A\n"+recipe+"git diff --exit-code")
+	if added := marktest.Run(t, library, nil, "git", "ls-files", "-o"); added != "count/generate.go\ncount/watermark.go\n" {
+		t.Errorf("the recipe adds\n%s", added)
+	}
+	marktest.Run(t, library, nil, "sh", "-ec", "git add -A; go generate ./...; GOOS=windows GOARCH=386 go generate ./...; git diff --exit-code")
+
+	user := marktest.Module(t, map[string]string{
+		"go.mod":  "module user\n\ngo 1.26\n\nrequire example.com/tally v0.0.0\n\nreplace example.com/tally => " + library + "\n",
+		"main.go": "package main\n\nimport \"example.com/tally/count\"\n\nfunc main() { print(count.Counts{\"a\": 2}.Total()) }\n",
+	})
+	marktest.Go(t, user, nil, "build", "-ldflags=-s -w", "-o", "app")
+	if out := marktest.Run(t, user, nil, "./app"); out != "2" {
+		t.Errorf("the program prints %q", out)
+	}
+	gowm(t, user, nil, "extract", "-w", "0x5eed1e55", "app")
+}
+
+// TestReadme types the README's first commands, all but the one that builds gowm.
+func TestReadme(t *testing.T) {
+	t.Parallel()
+	recipes(t, "recipes.md") // which skips the test where there is no sh
+	readme, err := os.ReadFile("../../README.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	script, want := "", ""
+	for line := range strings.Lines(regexp.MustCompile("(?s)```console\n.*?\n(.*?)```").FindStringSubmatch(string(readme))[1]) {
+		if command, ok := strings.CutPrefix(line, "$ "); ok {
+			script += command
+		} else {
+			want += line
+		}
+	}
+	clone := t.TempDir()
+	if err := os.CopyFS(filepath.Join(clone, "testdata"), os.DirFS("../../testdata")); err != nil {
+		t.Fatal(err)
+	}
+	got := marktest.Run(t, clone, nil, "sh", "-ec", "mkdir bin\n"+script)
+	byMachine := regexp.MustCompile(`0x[0-9a-f]+|from \w+ machine code`)
+	if byMachine.ReplaceAllString(got, "") != byMachine.ReplaceAllString(want, "") {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+}
