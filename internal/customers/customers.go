@@ -46,7 +46,7 @@ func Read(data []byte, column, pattern string) ([]Customer, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(entries) == 0 {
+	if entries = dropCounts(entries); len(entries) == 0 {
 		return nil, errors.New("the list has no values")
 	}
 
@@ -80,8 +80,8 @@ func Read(data []byte, column, pattern string) ([]Customer, error) {
 // has none.
 type entry struct {
 	line   int
-	text   string
-	quoted bool // whether it had a line to itself, in quotes
+	text   string // with an error, all of the row
+	quoted bool   // whether it had a line to itself, in quotes
 	err    error
 }
 

@@ -24,6 +24,7 @@ var otherFormats = []struct {
 	{regexp.MustCompile(`^\{\\rtf`), "rich text"},
 	{regexp.MustCompile(`^\s*<(\?xml|!|(?i:html|table))`), "HTML or XML"},
 	{regexp.MustCompile(`^\s*(\[\s*[{"]|\{\s*")`), "JSON"},
+	{regexp.MustCompile(`^-\[ RECORD`), "in psql's expanded form"},
 }
 
 var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
@@ -32,6 +33,7 @@ var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 // legacy code page stay, since they do no harm outside the values.
 func decode(data []byte) (string, error) {
 	content := lineEnds.Replace(string(text.DecodeUnicode(data)))
+	content = strings.ReplaceAll(content, "\n"+text.BOM, "\n") // each of several joined files has its own
 	for _, format := range otherFormats {
 		if format.start.MatchString(content) {
 			return "", fmt.Errorf("the list is %s; save it as CSV UTF-8, or as plain text", format.name)

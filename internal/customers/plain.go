@@ -24,8 +24,9 @@ func parsePlain(content string) ([]entry, error) {
 }
 
 // heading matches a text that has only the words of which headings are made,
-// such as "Customer ID" and "e-mail", or that ends in a colon.
-var heading = regexp.MustCompile(`(?i)^((customer|client|company|account|user|licen[cs]ee?|order|serial|id|no|number|key|code|name|e-?mail|address|value|text|list)s?[ _.-]*)+$|:$`)
+// such as "Customer ID" and "e-mail", or that ends as a database's column
+// does, or in a colon.
+var heading = regexp.MustCompile(`(?i)^((customer|client|company|account|user|licen[cs]ee?|order|serial|id|no|number|key|code|name|e-?mail|address|value|text|list|length|row|label)s?[ _.-]*)+$|_(id|ref|no|number|key|code|name)$|:$`)
 
 // parseLines returns a value for each line that is not blank, after the first
 // skip lines. A spreadsheet puts some values in quotes even when it saves one

@@ -1,11 +1,11 @@
 package customers
 
 import (
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
 )
@@ -81,9 +81,9 @@ func parseTable(content, column string) ([]entry, error) {
 	var entries []entry
 	for _, r := range body {
 		// Files that were joined end to end repeat their header.
-		if !slices.EqualFunc(r.cells, header.cells, strings.EqualFold) {
+		if whole := strings.Join(r.cells, " "); !slices.EqualFunc(r.cells, header.cells, strings.EqualFold) && !decoration.MatchString(whole) {
 			value, err := r.valueUnder(header, at)
-			entries = append(entries, entry{line: r.line, text: value, err: err})
+			entries = append(entries, entry{line: r.line, text: cmp.Or(value, whole), err: err})
 		}
 	}
 	return entries, nil
@@ -91,31 +91,30 @@ func parseTable(content, column string) ([]entry, error) {
 
 // parseOneColumn reads a table whose header does not show the separator.
 func parseOneColumn(content string, header row) ([]entry, error) {
-	entries := slices.DeleteFunc(parseLines(content, header.line), func(e entry) bool { return header.index(e.text) >= 0 })
+	entries := slices.DeleteFunc(parseLines(content, header.line), func(e entry) bool { return header.index(e.text) >= 0 || decoration.MatchString(e.text) })
 	if r, ok := findTableRow(entries); ok {
 		return nil, fmt.Errorf("line %d: %q looks like several cells, and the header on line %d has one; name every column, or put double quotes around the value", r.line, r.text, header.line)
 	}
 	return entries, nil
 }
 
-var totalLabel = regexp.MustCompile(`(?i)^((sub|grand )?totals?|sum):?$`)
-
 // valueUnder returns the row's cell in a column. A row with more or fewer cells
-// than the header has none, since its cells may have moved.
+// than the header has none, since its cells may have moved. Empty cells at the end
+// count too: under "name,id,note", the last is all that gives "Acme, Inc.,7," away.
 func (r row) valueUnder(header row, at int) (string, error) {
 	switch {
 	case r.err != nil:
 		return "", r.err
-	case r.width() > header.width():
-		return "", fmt.Errorf("the row has %d cells and the header has %d; put double quotes around a cell that has the separator in it", r.width(), header.width())
-	case len(r.cells) < header.width():
-		return "", fmt.Errorf("the row has only %d of the header's %d cells; complete it or remove it", len(r.cells), header.width())
+	case totalLabel.MatchString(cmp.Or(r.cells...)):
+		return "", fmt.Errorf("%q %s", cmp.Or(r.cells...), isTotal)
+	case len(r.cells) > len(header.cells) || r.width() > header.width():
+		return "", fmt.Errorf("the row has %d cells and the header names %d; put double quotes around a cell that has the separator in it, or remove the separators at the row's end", len(r.cells), header.width())
+	case len(r.cells) < len(header.cells):
+		return "", fmt.Errorf("the row has only %d of the header's %d cells; complete it or remove it", len(r.cells), len(header.cells))
 	case r.cells[at] == "":
 		return "", fmt.Errorf("the cell under %q is empty; fill it or remove the row", header.cells[at])
 	case header.index(r.cells[at]) >= 0:
 		return "", fmt.Errorf("%q is also a heading on line %d; keep one header and one table in the file", r.cells[at], header.line)
-	case totalLabel.MatchString(r.cells[0]):
-		return "", fmt.Errorf("%q looks like a row of totals; remove it", r.cells[0])
 	}
 	return r.cells[at], nil
 }
