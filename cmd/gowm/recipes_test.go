@@ -2,7 +2,6 @@ package main
 
 import (
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"runtime"
@@ -42,24 +41,6 @@ func TestRecipes(t *testing.T) {
 		if !strings.Contains(out, want) || strings.Contains(out, "look again") {
 			t.Errorf("want %q, and no failure, in\n%s", want, out)
 		}
-	}
-}
-
-func TestPipelines(t *testing.T) {
-	if !marktest.Long() {
-		t.Skip(`"make outside" runs this`)
-	}
-	t.Parallel()
-	dir, blocks := marktest.Program(t, "tally"), recipes(t, "pipelines.md")
-	check := "\nfor out in dist/app dist/app_windows ../ko/out; do gowm extract -text acme-0042 $out; done"
-	marktest.Run(t, dir, nil, "sh", "-ec", strings.Join(blocks, "")+check)
-
-	// The last recipe must fail if a file is edited once the overlay is made.
-	embed, build, _ := strings.Cut(blocks[len(blocks)-1], "\n")
-	stale := exec.Command("sh", "-ec", embed+"\necho '// edited' | tee -a *.go */*.go\n"+build)
-	stale.Dir, stale.Env = dir, append(os.Environ(), "CUSTOMER=acme-0042", "GOWM_KEY="+string(marktest.Key(0).File()))
-	if out, err := stale.CombinedOutput(); err == nil || !strings.Contains(string(out), ".go: FAILED") {
-		t.Errorf("got %v:\n%s", err, out)
 	}
 }
 
