@@ -6,9 +6,11 @@ FUZZTIME ?= 5m
 
 # garble has a release for each Go; this is the one for Go 1.26.
 GARBLE = mvdan.cc/garble@v0.17.0
+KO = github.com/google/ko@v0.19.1
+GORELEASER = github.com/goreleaser/goreleaser/v2@v2.17.0
 LONG = GOWM_LONG=1 PATH="$(CURDIR)/bin:$$PATH" $(GO) test -count=1 -timeout 0
 
-.PHONY: gowm demo test lint differential outside long matrix stamps stdlib reach resilience chance forms fuzz bench bench-overhead bench-layouts bench-scale bench-codec dist clean
+.PHONY: gowm demo test lint differential outside pipelines windows long matrix stamps stdlib reach resilience chance forms fuzz bench bench-overhead bench-layouts bench-scale bench-codec dist clean
 
 gowm:
 	$(GO) build -o bin/ ./cmd/gowm
@@ -37,17 +39,40 @@ lint:
 bin/garble:
 	GOBIN="$(CURDIR)/bin" $(GO) install $(GARBLE)
 
+bin/ko:
+	GOBIN="$(CURDIR)/bin" $(GO) install $(KO)
+
+bin/goreleaser:
+	GOBIN="$(CURDIR)/bin" $(GO) install $(GORELEASER)
+
 # The same command lines under go build and under gowm build.
 differential:
 	$(LONG) -run 'TestDifferential|TestScripts/(harm|verify|ledgertrees)' ./cmd/gowm
 
-# The tests of what depends on tools from outside: garble, pipelines, and the ways to install.
+# The tests of what depends on tools from outside: garble, and the ways to install.
 outside: bin/garble
-	$(LONG) -run 'TestMatrix/garble_-literals|TestInstall|TestPipelines' ./cmd/gowm
+	$(LONG) -run 'TestMatrix/garble_-literals|TestInstall' ./cmd/gowm
+
+# What needs no toolchain, as a Windows program under Wine. tools/wine.sh lists what to install.
+# The dot hides the folder from the go command.
+WINE = WINEPREFIX="$(CURDIR)/bin/.wine"
+WINDOWS = $(WINE) GOOS=windows GOARCH=amd64 $(GO) test -count=1 -overlay bin/.wine/overlay.json -exec "$(CURDIR)/tools/wine.sh"
+
+bin/.wine/overlay.json:
+	$(WINE) tools/wine.sh
+
+windows: bin/.wine/overlay.json
+	$(WINDOWS) ./internal/atomicfile ./internal/customers ./internal/write/deliver ./stamp
+	$(WINDOWS) -run TestWriter ./internal/ledger
+	$(WINDOWS) -run TestWindows ./cmd/gowm
 
 # Every test at its full size. The targets down to fuzz are parts of it.
-long: bin/garble
+long: bin/garble bin/ko bin/goreleaser
 	$(LONG) ./...
+
+# The recipes of docs/pipelines.md, through the real ko and GoReleaser.
+pipelines: bin/ko bin/goreleaser
+	$(LONG) -v -run 'TestPipelines|TestKo|TestGoReleaser' ./cmd/gowm
 
 matrix: bin/garble
 	$(LONG) -v -run 'TestMatrix|TestKeyedMarkAdds|TestMasterAdds|TestMarksSurviveCompilation' ./cmd/gowm ./internal/write/render
