@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"os"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -67,7 +68,8 @@ type searchCase struct {
 
 func searchCases() []searchCase {
 	const x86, hidden = "ELF amd64", "compressed or encrypted bytes"
-	random, much := noise(input.MinHidden+2*search.BlockSize), strings.Repeat(amd64Function, search.MuchCode)
+	random, much := noise(input.MinHidden+2*search.BlockSize), strings.Repeat(amd64Function, search.WholeCode)
+	fragments := byPath{"-": "fragments of Go code"}
 	picture, text := pngOf(random), byPath{"-": "text"}
 	cabinet := "MSCF" + zeros(4) + "\x24" + zeros(15) + "\x03\x01" + zeros(10)
 	return []searchCase{
@@ -84,12 +86,13 @@ func searchCases() []searchCase {
 		{"picture in a module's data", "\x00" + wasmWithData(picture), byPath{"-!@0x1": "wasm"}, nil},
 		{"random bytes in a module's data", wasmWithData(random), byPath{"-": "wasm"}, byPath{"-!@0x1d": hidden}},
 
-		{"bare code", "\x00" + amd64Function + "\x00" + arm64Function + amd64Function, byPath{"-": "bare code amd64, bare code arm64"}, nil},
+		{"bare code", "\x00" + amd64Function + "\x00" + arm64Function + amd64Function, byPath{"-": "bare code amd64, bare code arm64"}, fragments},
+		{"code that is all out of step", strings.Repeat(amd64Function+"\x00", search.WholeCode), byPath{"-": "bare code amd64"}, fragments},
 		{"bare code in a program", program + much, byPath{"-": x86, "-!@0x88": "bare code amd64"}, nil},
 		{"checks at odd places in a program", elfOf(elf.ET_EXEC, elf.EM_X86_64, "\x90"+much), byPath{"-": x86}, nil},
 		{"a constant in a program", program + arm64Function, byPath{"-": x86}, nil},
 		{"Go in an unknown format", "\x00" + buildInfo, nil, byPath{"-": "Go program in a format"}},
-		{"Go with bare code", much + buildInfo, byPath{"-": "bare code amd64"}, nil},
+		{"Go with bare code", zeros(112) + much + buildInfo, byPath{"-": "bare code amd64"}, nil},
 
 		{"random bytes", random, nil, byPath{"-": hidden}},
 		{"few random bytes", random[:input.MinHidden-search.BlockSize], nil, nil},
@@ -101,6 +104,9 @@ func searchCases() []searchCase {
 		{"random bytes after a picture", picture + random, nil, byPath{"-": hidden}},
 		{"picture in base64", "url(data:," + base64.StdEncoding.EncodeToString([]byte(picture)) + ")", text, nil},
 		{"base64", base64.StdEncoding.EncodeToString([]byte(random)), text, byPath{"-": "encoded bytes"}},
+		{"array of bytes", fmt.Sprintf("%#v", []byte(noise(300<<10))), text, byPath{"-": "encoded bytes"}},
+		{"quoted lines in UTF-16", strings.Join(strings.Split(fmt.Sprintf("%q", slices.Collect(slices.Chunk(hex.AppendEncode(nil, []byte(random)), 60))), ""), "\x00") + "\x00", text, byPath{"-": "encoded bytes"}},
+		{"program attached to a PDF", "%PDF-1.7\nstream\n" + zlibOf(program) + "\nendstream\n%%EOF\n", byPath{"-!@0x10": x86}, nil},
 		{"base32", base32.StdEncoding.EncodeToString([]byte(random)), text, byPath{"-": "encoded bytes"}},
 
 		{"program that a zip does not list", zipWithGap(program + zeros(2*unpack.ZipGap)), byPath{"-!@0x24": x86, "-!a.go": "text"}, nil},
@@ -146,7 +152,7 @@ func TestFalseStartsAreNotQuadratic(t *testing.T) {
 	for name, start := range map[string]string{
 		"program": elfOf(elf.ET_EXEC, elf.EM_X86_64, zeros(size))[:125],
 		"zip":     zipOf(fileA)[:34],
-		"PDF":     "%PDF-1.4\n",
+		"GIF":     "GIF89a" + zeros(7) + "\x21\x00" + "\x0f",
 		"gzip":    "\x1f\x8b\x08\x00" + zeros(6) + "\x00\xfb\xff\x04\x00",
 	} {
 		data := "\x00" + strings.Repeat(start, size/len(start)) + zeros(size/2) + gzipOf("end")
@@ -164,4 +170,14 @@ func TestFalseStartsAreNotQuadratic(t *testing.T) {
 			t.Errorf("%s: read %d MiB, found %q, skipped %q", name, read>>20, r.read, r.skips)
 		}
 	}
+}
+
+// LZ4 leaves the values of bytes uneven, and some of a program's code as it was.
+func TestBlocksOfLz4(t *testing.T) {
+	packed := lz4Of(string(must(os.ReadFile(must(os.Executable())))[:1<<20]))
+	bothWays(t, packed[len("\x04\x22\x4d\x18"):], nil, func(t *testing.T, r *record) {
+		if !strings.Contains(r.skips["-"], "compressed or encrypted bytes") {
+			t.Errorf("skipped %q", r.skips)
+		}
+	})
 }

@@ -4,7 +4,7 @@
 //
 // It runs on Linux, and needs these Debian packages:
 //
-//	7zip binutils bzip2 cpio dmg2img dosfstools e2fsprogs ffmpeg
+//	7zip binutils bzip2 cpio dmg2img dosfstools e2fsprogs erofs-utils ffmpeg
 //	gcc-mingw-w64-x86-64-win32 gdb git lz4 makeself mtools nsis openssl python3
-//	qemu-utils rpm sharutils squashfs-tools wixl xorriso xz-utils zip zstd
+//	qemu-utils qpdf rpm sharutils squashfs-tools wixl xorriso xz-utils zip zstd
 package forms

@@ -18,7 +18,7 @@ import (
 //
 // The script starts in an empty folder. $IN holds marked builds of one program:
 // app, app.exe, app.arm64, app.darwin and app.wasm; root, a tree with usr/bin/app;
-// and src, its marked source.
+// src, its marked source; and tables, the path of a module full of generated tables.
 type form struct {
 	name, script string
 	want         string // found, clean, or words of the reason for a skip
@@ -35,6 +35,7 @@ func TestForms(t *testing.T) {
 	}
 	in := marktest.Module(t, map[string]string{"src/go.mod": "module app\n\ngo 1.26\n", "src/main.go": program, "key": string(marktest.Key(0).File())})
 	marktest.Go(t, "", nil, "build", "-o", filepath.Join(in, "gowm"), "../../../cmd/gowm")
+	marktest.Write(t, filepath.Join(in, "tables"), marktest.Go(t, "", nil, "list", "-m", "-f", "{{.Dir}}", "golang.org/x/text"))
 	shell(t, in, in, `
 		cd src
 		build app

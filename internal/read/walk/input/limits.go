@@ -64,7 +64,7 @@ const (
 	HeadSize = 4096
 )
 
-// MinHidden is the shortest stretch of compressed, encrypted or encoded bytes
+// MinHidden is the least information, in compressed, encrypted or encoded bytes,
 // that is reported. The smallest Go program compresses to about 390 KB,
 // and the tables of ordinary programs are shorter.
 const MinHidden = 256 << 10

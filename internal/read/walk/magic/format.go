@@ -3,8 +3,8 @@
 // [Sniff] knows the start of a file, and [Find] knows signatures at any offset.
 // Both only suggest: four bytes of a signature turn up by chance in a few
 // gigabytes, and a program that reads a format holds that format's signature as
-// a constant. [TextureOf] covers what has no signature at all, so that a format
-// that is missing here is still noticed.
+// a constant. [IsRandom], [Packed] and [Spelled] cover what has no signature, so that
+// a format that is missing here is still noticed.
 package magic
 
 import (
@@ -30,7 +30,7 @@ const (
 	Code                // is the first instruction of a Go function
 	Source              // is the first line of a Go function
 	Trace               // shows that a Go program is near, in whatever format
-	Media               // is a picture, sound, font or document, and holds no program
+	Media               // is a picture, sound or font, and holds no program
 	Closed              // could hold a program, and gowm cannot open it
 )
 

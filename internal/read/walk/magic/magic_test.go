@@ -3,7 +3,7 @@ package magic
 import (
 	"bytes"
 	"encoding/ascii85"
-	"encoding/hex"
+	"fmt"
 	"image"
 	"image/color/palette"
 	"image/gif"
@@ -40,7 +40,6 @@ func mediaSamples(t testing.TB) map[string]string {
 		"GIF":      encoded(func(w io.Writer) error { return gif.Encode(w, picture, nil) }),
 		"WebP":     "RIFF\x20\x00\x00\x00WEBPVP8 " + data(24),
 		"WOFF2":    "wOF2\x00\x01\x00\x00\x00\x00\x00\x30\x00\x09\x00\x00" + data(32),
-		"PDF":      "%PDF-1.7\n1 0 obj\n%%EOF\n2 0 obj" + data(20) + "%%EOF\r\n",
 		"MP4":      "\x00\x00\x00\x10ftypisom\x00\x00\x00\x00" + "\x00\x00\x00\x01mdat\x00\x00\x00\x00\x00\x00\x00\x20" + data(16),
 		"Ogg":      strings.Repeat("OggS\x00"+data(21)+"\x02\xff\x10"+data(255+16), 2),
 		"FLAC":     "fLaC\x80\x00\x00\x22\x10\x00\x10\x00\x00\x00\x00\x00\x00\x20\x0a\xc4\x42\xf0\x00\x00\x20\x00" + data(16) + strings.Repeat("\xff\xf8"+data(30), 2),
@@ -85,31 +84,50 @@ func FuzzMedia(f *testing.F) {
 	})
 }
 
-func TestTexture(t *testing.T) {
-	random := noise(SampleSize)
-	base85 := make([]byte, ascii85.MaxEncodedLen(len(random)))
-	ascii85.Encode(base85, random)
+func TestInformation(t *testing.T) {
+	const block = 4096
+	random := noise(block)
 	source, err := os.ReadFile("texture.go")
 	if err != nil {
 		t.Fatal(err)
 	}
-	repeated := func(s string) []byte { return bytes.Repeat([]byte(s), SampleSize) }
+	if !IsRandom(random) || IsRandom(random[:SampleSize-1]) || IsRandom(source) {
+		t.Error("IsRandom is wrong")
+	}
+	each := func(spell func(i int, c byte) string) (b []byte) {
+		for i, c := range random {
+			b = append(b, spell(i, c)...)
+		}
+		return b
+	}
+	printed := func(format string) []byte { return each(func(_ int, c byte) string { return fmt.Sprintf(format, c) }) }
+	base85 := make([]byte, ascii85.MaxEncodedLen(len(random)))
+	ascii85.Encode(base85, random)
+	repeated := func(s string) []byte { return bytes.Repeat([]byte(s), block) }
 	for name, c := range map[string]struct {
-		data []byte
-		want Texture
+		data   []byte
+		spells int // how many of the random bytes
 	}{
-		"random":        {random, Random},
-		"too short":     {random[1:], Ordinary},
-		"hex":           {hex.AppendEncode(nil, random), Digits},
-		"base85":        {base85, Digits},
-		"source":        {source, Ordinary},
-		"decimals":      {repeated("3141592653589793238"), Ordinary},
-		"words":         {repeated("ABLE\nBaker\nCHARLIE\n"), Ordinary},
-		"minified code": {repeated(`function(e,t){return e.hasOwnProperty(t)?e[t]:null};`), Ordinary},
-		"source map":    {repeated("AAAA,CAAC,GAAG;AACA,"), Ordinary},
+		"hex":           {printed("%02x"), block},
+		"array":         {printed("0x%02x, "), block},
+		"decimals":      {printed("%d,\n\t"), block},
+		"bits":          {printed("%08b "), block},
+		"UTF-16":        {bytes.Join(bytes.Split(printed("%02X"), nil), []byte{0}), block},
+		"Latin-1":       {printed("%c"), block},
+		"base85":        {base85, block},
+		"source":        {source, 0},
+		"table":         {each(func(i int, c byte) string { return fmt.Sprintf("0x%08x, ", 0x40000000+32*i+int(c%4)) }), 0},
+		"digits":        {repeated("3141592653589793238"), 0},
+		"words":         {repeated("ABLE\nBaker\nCHARLIE\n"), 0},
+		"minified code": {repeated(`function(e,t){return e.hasOwnProperty(t)?e[t]:null};`), 0},
 	} {
-		if got := TextureOf(c.data); got != c.want {
-			t.Errorf("%s: got %d, want %d", name, got, c.want)
+		b := c.data[:min(block, len(c.data))]
+		got, want := Packed(b), c.spells*len(b)/len(c.data)
+		if size, ok := Spelled(b); ok {
+			got = max(got, size)
+		}
+		if got < want*9/10 || got > want*3/2+100 {
+			t.Errorf("%s: got %d bytes, want about %d", name, got, want)
 		}
 	}
 }

@@ -13,7 +13,6 @@ var mediaFormats = []*Format{
 	media(measureGIF, "GIF87a", "GIF89a"),
 	media(measureRIFF, "RIFF????WEBP", "RIFF????WAVE", "RIFF????AVI "),
 	media(measureWOFF, "wOFF??????????\x00\x00", "wOF2??????????\x00\x00"),
-	media(measurePDF, "%PDF-1.", "%PDF-2."),
 	media(measureOgg, "OggS\x00"),
 	media(measureFLAC, "fLaC?\x00\x00\x22"),
 	media(measureMatroska, "\x1a\x45\xdf\xa3"),
@@ -163,29 +162,4 @@ func measureWOFF(v *view) int64 {
 		return int64(be.Uint32(b[8:]))
 	}
 	return 0
-}
-
-// measurePDF finds the end marker after which no update of the document follows.
-// An update, and the main part of a linearized file, start with an object's
-// number or with a table.
-func measurePDF(v *view) (end int64) {
-	const marker = "%%EOF"
-	if b := v.from(0, 9); b == nil || b[8] > ' ' && b[8] != '%' {
-		return 0
-	}
-	for {
-		at := v.index(end, marker)
-		if at < 0 {
-			return end
-		}
-		end = v.chain(at+int64(len(marker)), 1, func(b []byte) int64 {
-			if b[0] == '\n' || b[0] == '\r' || b[0] == ' ' {
-				return 1
-			}
-			return 0
-		})
-		if b := v.from(end, 4); b == nil || b[0]-'0' > 9 && !Matches(b, "xref") {
-			return end
-		}
-	}
 }

@@ -1,34 +1,34 @@
 package magic
 
-import "bytes"
+import (
+	"bytes"
+	"hash/crc32"
 
-// A Texture is what the counts of its bytes say of a sample.
-type Texture uint8
-
-const (
-	Ordinary Texture = iota // text, code, tables
-	Random                  // compressed or encrypted
-	Digits                  // bytes written as text: hex, base32, base64, base85, uuencode
+	"github.com/klauspost/compress"
 )
 
-// SampleSize is how many bytes [TextureOf] needs.
+// This file estimates how much of a program a block of bytes could hide, however
+// it was compressed or spelled. Each function takes a block of a few kilobytes.
+
+// SampleSize is how many bytes [IsRandom] needs.
 const SampleSize = 1024
 
-// TextureOf classifies the first SampleSize bytes of b.
+// IsRandom reports whether b starts with bytes that are encrypted or well compressed.
 //
 // It counts the pairs of bytes that are equal. In random bytes one pair in 256
 // is, and in the output of a compressor hardly more. In machine code it is
 // about one in 30, and in text one in 15.
-func TextureOf(b []byte) Texture {
-	if len(b) < SampleSize {
-		return Ordinary
-	}
+func IsRandom(b []byte) bool {
 	const rarest = 170 // of the ordinary: one pair in this many
-	// Zeros alone usually make enough equal pairs, and are counted much faster.
-	if zeros := bytes.Count(b[:SampleSize], []byte{0}); zeros*(zeros-1)*rarest >= SampleSize*(SampleSize-1) {
-		return Ordinary
+	const pairs = SampleSize * (SampleSize - 1)
+	if len(b) < SampleSize {
+		return false
 	}
-	var counts histogram
+	// Zeros alone usually make enough equal pairs, and are counted much faster.
+	if zeros := bytes.Count(b[:SampleSize], []byte{0}); zeros*(zeros-1)*rarest >= pairs {
+		return false
+	}
+	var counts [256]uint16
 	for _, c := range b[:SampleSize] {
 		counts[c]++
 	}
@@ -36,42 +36,95 @@ func TextureOf(b []byte) Texture {
 	for _, n := range &counts {
 		equal += int(n) * (int(n) - 1)
 	}
-	switch {
-	case equal*rarest < SampleSize*(SampleSize-1):
-		return Random
-	case counts[0] == 0 && counts.areDigits():
-		return Digits
-	}
-	return Ordinary
+	return equal*rarest < pairs
 }
 
-type histogram [256]uint16
-
-func (h *histogram) between(first, last byte) (sum int) {
-	for _, n := range h[first : int(last)+1] {
-		sum += int(n)
+// Packed returns the bytes of information in b if it is dense with them, or else 0.
+// So is the output of LZ4 and its like, which is too uneven for [IsRandom], and so
+// are random bytes that are written as base64 or as characters of any script.
+func Packed(b []byte) int {
+	const leastBits = 5 // for each byte; prose and machine code have about four
+	b = bytes.ReplaceAll(b, []byte{0}, nil)
+	if compress.ShannonEntropyBits(b) < leastBits*len(b) { // a quick upper bound
+		return 0
 	}
-	return sum
+	if bits := information(b); bits >= leastBits*len(b) {
+		return bits / 8
+	}
+	return 0
 }
 
-// areDigits tells encoded bytes from text. Prose, lists and indented code have
-// spaces or short lines; minified code and JSON have few capitals; a source map
-// has many, but also a few very common characters. An encoding has only one
-// such, which stands for zeros.
-func (h *histogram) areDigits() bool {
-	breaks := int(h['\n'])
-	if h.between('!', '~')+breaks+int(h['\r']) < SampleSize-SampleSize/64 || breaks > SampleSize/32 {
-		return false
-	}
-	hexLetters := h.between('a', 'f') + h.between('A', 'F')
-	if hexLetters > 0 && hexLetters+h.between('0', '9')+int(h['\\']+h['x']+h['\r'])+breaks == SampleSize {
-		return true
-	}
-	common := 0
-	for _, n := range h {
-		if n > SampleSize/10 {
-			common++
+// Spelled returns the bytes of information in the digits of b, and whether b is text
+// that consists largely of digits. Quotes, commas, indentation and the zeros of UTF-16
+// make no difference, and nor does the base.
+//
+// Generated tables are digits too, but mostly of numbers wider than a byte. So wide
+// numbers count only if they are as good as random.
+func Spelled(b []byte) (size int, ok bool) {
+	const randomHex = 3.8 // bits for each digit, of 4
+	digits, wide := digitsOf(b)
+	bits := information(digits)
+	return bits / 8, digits != nil && (!wide || float64(bits) > randomHex*float64(len(digits)))
+}
+
+// digitsOf joins the words of b that are not like those of a language, such as "0x1f",
+// "207" and "H4sIAAAA". It returns nil if they are few, or b is not text. wide says
+// whether most of them are hexadecimal numbers of more than one byte.
+func digitsOf(b []byte) (digits []byte, wide bool) {
+	const longestWord = 40
+	var word []byte
+	all, inWide, lower, decimal := 0, 0, 0, false
+	for _, c := range b {
+		switch {
+		case 'a' <= c && c <= 'z':
+			word, lower = append(word, c), lower+1
+		case 'A' <= c && c <= 'Z', '0' <= c && c <= '9':
+			word, decimal = append(word, c), decimal || c <= '9'
+		case c == 0:
+		case c < '\t' || '\r' < c && c < ' ':
+			return nil, false
+		case len(word) > 0:
+			number, isHex := bytes.CutPrefix(word, []byte("0x"))
+			if decimal || len(word) <= 2 || len(word) > longestWord || 0 < lower && 2*lower <= len(word) {
+				digits = append(digits, number...)
+			}
+			if isHex && len(number) > 2 {
+				inWide += len(number)
+			}
+			all, word, lower, decimal = all+len(number), word[:0], 0, false
 		}
 	}
-	return common <= 1 && 2*h.between('A', 'Z') > h.between('a', 'z')
+	if len(word) > longestWord {
+		digits = append(digits, word...)
+	}
+	if 4*len(digits) <= all {
+		return nil, false
+	}
+	return digits, 2*inWide > len(digits)
 }
+
+// information estimates the bits that b would compress to, as the entropy of its byte
+// values, less the parts that come a second time. A part is long enough to have 40 bits,
+// so that none comes twice by chance.
+func information(b []byte) int {
+	const partBits, slotBits = 40, 13
+	bits := compress.ShannonEntropyBits(b)
+	if bits == 0 {
+		return 0
+	}
+	length := partBits*len(b)/bits + 1
+	var latest [1 << slotBits]uint16 // by the hash of a part, where it last started, from 1
+	repeated, covered := 0, 0
+	for i := 0; i+length <= len(b); i++ {
+		part := b[i : i+length]
+		slot := &latest[crc32.Checksum(part, castagnoli)>>(32-slotBits)]
+		if *slot > 0 && bytes.HasPrefix(b[*slot-1:], part) {
+			repeated, covered = repeated+i+length-max(covered, i), i+length
+		}
+		*slot = uint16(i + 1)
+	}
+	return bits * (len(b) - repeated) / len(b)
+}
+
+// castagnoli gives a hash that is fast, and the same in every run.
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)

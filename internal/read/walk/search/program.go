@@ -107,6 +107,10 @@ const (
 	// MuchCode is more checks than chance or constants give, and a twentieth of
 	// those in the smallest program.
 	MuchCode = 64
+
+	// A whole program has at least WholeCode checks, and minRun in a range on average.
+	WholeCode = 1000
+	minRun    = 16
 )
 
 func (s *search) addPrologue(arch string, at int64) {
@@ -150,9 +154,19 @@ func (b *bareCode) endAt(offset int64) {
 	last.Size = min(last.Size, uint64(offset)-last.Offset)
 }
 
-func (ps *programs) hasMuchBareCode() bool {
-	return slices.ContainsFunc(slices.Collect(maps.Values(ps.bare)), func(b *bareCode) bool { return b.prologues >= MuchCode })
+// fragments returns an error if some bare code is too little for a whole program, or
+// changes its alignment too often. Compression that copies some bytes as they are, such
+// as LZ4, leaves code like that, and so does a file that was cut up.
+func (s *search) fragments() error {
+	for _, p := range s.barePrograms() {
+		if code := s.programs.bare[p.Arch]; code.prologues < WholeCode || code.prologues < minRun*len(code.ranges) {
+			return errFragments
+		}
+	}
+	return nil
 }
+
+const errFragments = input.Refusal("has fragments of Go code that make no whole program; if it is compressed or split, unpack or join it first")
 
 // barePrograms returns one program for each architecture, so that the pieces of
 // a mark add up over all its ranges. Beside a program with headers, a few checks

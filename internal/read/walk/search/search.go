@@ -36,7 +36,7 @@ type search struct {
 	opened bool  // whether a member was found
 	unread error // the first reason why the file could hold more than was found
 
-	mediaEnd int64      // of the latest picture, sound, font or document
+	mediaEnd int64      // of the latest picture, sound or font
 	textEnd  int64      // of the latest text that was offered as source
 	searched input.Span // a part ahead that has been searched in another form
 	waste    map[*magic.Format]int64
@@ -46,7 +46,7 @@ type search struct {
 }
 
 const (
-	BlockSize  = 4096 // one sample of texture is taken from each block
+	BlockSize  = 4096 // the bytes whose information is judged together
 	WindowSize = 64 * BlockSize
 )
 
@@ -155,7 +155,7 @@ func (s *search) block(b []byte, n int) {
 	}
 	s.next += int64(n)
 	if input.AllZero(b[:min(n+1, len(b))]) {
-		s.opaque.add(start, magic.Ordinary)
+		s.opaque.add(ordinary)
 		return
 	}
 	for i := 0; i < n; i++ {
@@ -169,14 +169,13 @@ func (s *search) block(b []byte, n int) {
 			return
 		}
 	}
-	if s.c.Size < input.MinHidden-BlockSize { // it has no room for a stretch that counts
-		return
+	switch {
+	case s.c.Size < input.MinHidden-BlockSize: // it has no room for a stretch that counts
+	case s.isExplained(start):
+		s.opaque.add(ordinary)
+	default:
+		s.opaque.judge(start, b[:min(BlockSize, len(b))], start < s.programs.end)
 	}
-	texture := magic.TextureOf(b)
-	if texture != magic.Ordinary && s.isExplained(start) {
-		texture = magic.Ordinary
-	}
-	s.opaque.add(start, texture)
 }
 
 // isExplained reports whether the byte at offset is known to hold no program,
@@ -212,7 +211,7 @@ func (s *search) signature(f *magic.Format, at int64, b []byte) int64 {
 	case f.Role == magic.Archive:
 		try = s.tryArchive
 	case f == magic.Zlib:
-		// Pictures, documents and debug information are made of zlib streams.
+		// Pictures and debug information are made of zlib streams.
 		if !s.isExplained(at) && s.mayTry(f, at) && s.mayBeZlib(b) {
 			try = s.tryStream
 		}
@@ -240,10 +239,10 @@ func (s *search) whatIsUnread() error {
 	switch {
 	case s.unread != nil:
 		return s.unread
-	case s.programs.strayGo && !s.programs.hasMuchBareCode():
+	case s.programs.strayGo && len(s.barePrograms()) == 0:
 		return input.ErrStrayGo
 	case s.programs.packed:
 		return nil // the program is reported as packed, which is more useful
 	}
-	return s.opaque.err()
+	return cmp.Or(s.opaque.err(), s.fragments())
 }

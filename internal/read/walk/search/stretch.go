@@ -1,29 +1,59 @@
 package search
 
 import (
+	"cmp"
+
 	"github.com/gowm/gowm/internal/read/walk/input"
 	"github.com/gowm/gowm/internal/read/walk/magic"
 )
 
-// A stretch finds the first long run of blocks that cannot be read.
+// A stretch finds the first run of blocks with enough information to hide a program.
 //
-// Each such block adds to a score, and each ordinary one takes as much away. So
-// a few ordinary blocks do not end a run, and odd blocks far apart never add up.
+// Each block that could hide some adds that much to a score, and each ordinary one
+// takes its size away. So a few ordinary blocks do not end a run, and odd blocks far
+// apart never add up.
 type stretch struct {
 	start   int64
-	texture magic.Texture // of the first block
-	score   int64
+	encoded bool // some of it is digits
+	score   int
+
+	// The slower measures are taken of one block in sampleEvery, and stand for the others.
+	sampled, untilSample int
 }
 
-func (s *stretch) add(offset int64, texture magic.Texture) {
-	switch {
-	case s.score >= input.MinHidden:
-	case texture == magic.Ordinary:
-		s.score = max(s.score-BlockSize, 0)
-	case s.score == 0:
-		*s = stretch{offset, texture, BlockSize}
-	default:
-		s.score += BlockSize
+const (
+	ordinary    = -BlockSize // the score of a block that hides nothing
+	sampleEvery = 8
+)
+
+// judge adds the block at offset, which nothing explains. A program's own tables can
+// be as dense as LZ4's output, so that is not looked for in one.
+func (s *stretch) judge(offset int64, b []byte, inProgram bool) {
+	if s.score >= input.MinHidden {
+		return
+	}
+	if s.score == 0 {
+		s.start, s.encoded = offset, false
+	}
+	if magic.IsRandom(b) {
+		s.add(BlockSize)
+		return
+	}
+	if s.untilSample--; s.untilSample < 0 {
+		s.sampled, s.untilSample = ordinary, sampleEvery-1
+		if size, ok := magic.Spelled(b); ok {
+			s.sampled, s.encoded = size, true
+		}
+		if !inProgram {
+			s.sampled = max(s.sampled, cmp.Or(magic.Packed(b), ordinary))
+		}
+	}
+	s.add(s.sampled)
+}
+
+func (s *stretch) add(score int) {
+	if s.score < input.MinHidden {
+		s.score = max(s.score+score, 0)
 	}
 }
 
@@ -31,7 +61,7 @@ func (s *stretch) err() error {
 	switch {
 	case s.score < input.MinHidden:
 		return nil
-	case s.texture == magic.Digits:
+	case s.encoded:
 		return input.Refusef("has %s or more of encoded bytes at %#x, which could hide a program; decode them first", input.ByteSize(input.MinHidden), s.start)
 	}
 	return input.Refusef("has %s or more of compressed or encrypted bytes at %#x, which could hide a program; unpack or decrypt them first", input.ByteSize(input.MinHidden), s.start)
