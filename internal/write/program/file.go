@@ -44,7 +44,7 @@ func (f *File) Line(pos token.Pos) int { return f.Lines.PositionFor(pos, false).
 // IsMarkFile reports whether gowm generated f, and nobody has declared anything in
 // it since. Such a file can be overwritten or deleted with no loss.
 func (f *File) IsMarkFile() bool {
-	return ast.IsGenerated(f.AST) && render.IsMarkFile(f.Src) && !slices.ContainsFunc(f.AST.Decls, func(d ast.Decl) bool {
+	return render.IsMarkFile(f.Src) && !slices.ContainsFunc(f.AST.Decls, func(d ast.Decl) bool {
 		fn, ok := d.(*ast.FuncDecl)
 		return !ok || fn.Name.Name != "init"
 	})
