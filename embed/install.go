@@ -45,23 +45,22 @@ func (b *Builder) write(ctx context.Context, output string, link func(target) (*
 	}
 	defer os.RemoveAll(temp)
 
-	var targets []target
+	at := func(i int) target { return target{b.build.Mains[i], out, filepath.Join(temp, fmt.Sprint(i))} }
 	var templates []*template
 	taken := map[string]bool{}
-	for i, main := range b.build.Mains {
-		at := target{main, out, filepath.Join(temp, fmt.Sprint(i))}
-		t, err := link(at)
+	for i := range b.build.Mains {
+		t, err := link(at(i))
 		if err == nil && out.Kept() {
 			err = b.checkOutput(out.Path(t.linked), taken)
 		}
 		if err != nil {
 			return nil, err
 		}
-		targets, templates = append(targets, at), append(templates, t)
+		templates = append(templates, t)
 	}
 	products := make([]product, len(templates))
 	for i, t := range templates {
-		if products[i], err = produce(targets[i], t); err != nil {
+		if products[i], err = produce(at(i), t); err != nil {
 			return nil, err
 		}
 	}

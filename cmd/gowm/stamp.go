@@ -59,11 +59,14 @@ func (c *stampFlags) run(args arguments) error {
 	if key == nil {
 		return errors.New("stamp needs a key, since a master has room for keyed marks only; make one with 'gowm keygen FILE', and pass it with -key")
 	}
-	master, err := c.openMaster(args.paths[0])
+	master, err := stamp.Open(args.paths[0])
 	if err != nil {
 		return err
 	}
 	defer master.Close()
+	if err := c.keepLedger(master); err != nil {
+		return err
+	}
 
 	inputs := c.inputs(&c.markFlags)
 	inputs["master"] = args.paths[0]
@@ -91,25 +94,17 @@ func (c *stampFlags) run(args arguments) error {
 	return cmp.Or(err, printCopies(made, c.json))
 }
 
-// openMaster opens a master, with the ledger if there is one.
-func (c *stampFlags) openMaster(path string) (*stamp.Master, error) {
-	ledger, err := c.ledgerPath()
-	if err != nil {
-		return nil, err
+// keepLedger has the master record its copies, if there is a -ledger.
+func (c *stampFlags) keepLedger(master *stamp.Master) error {
+	path, err := c.ledgerPath()
+	if path == "" {
+		return err
 	}
-	master, err := stamp.Open(path)
-	if err != nil || ledger == "" {
-		return master, err
-	}
-	warnings, err := master.RecordIn(ledger)
-	if err != nil {
-		master.Close()
-		return nil, err
-	}
+	warnings, err := master.RecordIn(path)
 	for _, w := range warnings {
 		say("warning: " + w)
 	}
-	return master, nil
+	return err
 }
 
 // checkStdout says why the copy cannot go to standard output, if that is so.

@@ -36,7 +36,7 @@ type Customer struct {
 // The error has one line of text for each bad line of the list.
 func Read(data []byte, column, pattern string) ([]Customer, error) {
 	if !strings.Contains(pattern, placeholder) {
-		return nil, errors.New("-o needs {} where the value goes, as in -o 'dist/{}/app'")
+		return nil, errors.New("-o needs {} where the value goes, as in -o 'dist/{}/app'; if a tool such as GoReleaser sets -o, see docs/pipelines.md")
 	}
 	content, err := decode(data)
 	if err != nil {

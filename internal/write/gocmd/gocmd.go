@@ -83,9 +83,9 @@ func workingFolder(dir, change string) (string, error) {
 }
 
 // anchorTempDir makes a relative TMPDIR absolute, since the go command runs in
-// dir and is given the paths of temporary files. It changes the variable itself
-// because go/packages makes such files too. A folder that is not in the current
-// one is taken to be in dir, where go build -C looks for it.
+// dir and is given the paths of temporary files. It changes the variable itself,
+// so that the go command and gowm agree. A folder that is not in the current one
+// is taken to be in dir, where go build -C looks for it.
 func anchorTempDir(dir string) {
 	for _, from := range []string{".", dir} {
 		if temp, err := workingFolder(from, os.TempDir()); err == nil && !filepath.IsAbs(os.TempDir()) {

@@ -37,7 +37,12 @@ func openFile(path string) (*file, error) {
 	f := &file{ReaderAt: opened, Closer: opened, path: path}
 	f.info, err = opened.Stat()
 	if err == nil && runtime.GOOS == "windows" {
-		err = f.moveToMemory()
+		// Windows lets nothing be renamed over an open file, and that is how a new
+		// master is released. So there the file is kept in memory.
+		data := make([]byte, f.info.Size())
+		_, err = io.ReadFull(opened, data)
+		opened.Close()
+		f.ReaderAt, f.Closer = bytes.NewReader(data), io.NopCloser(nil)
 	}
 	if err == nil {
 		err = f.eachChunk(func(chunk []byte, _ int64) error {
@@ -50,16 +55,6 @@ func openFile(path string) (*file, error) {
 		return nil, err
 	}
 	return f, nil
-}
-
-// moveToMemory reads all of the file and closes it. Windows lets nothing be
-// renamed over an open file, and that is how a new master is released.
-func (f *file) moveToMemory() error {
-	defer f.Closer.Close()
-	data := make([]byte, f.info.Size())
-	_, err := f.ReadAt(data, 0)
-	f.ReaderAt, f.Closer = bytes.NewReader(data), io.NopCloser(nil)
-	return err
 }
 
 func (f *file) eachChunk(visit func(chunk []byte, offset int64) error) error {
