@@ -78,7 +78,7 @@ func newFinding(j scheme.Joined, graphs []Graph) Finding {
 	slices.SortStableFunc(graphs, compareGraphs)
 	f := Finding{
 		Place: graphs[0].Place, Graphs: graphs, Keyed: j.Key != nil, ID: j.ID, GaveUp: j.GaveUp,
-		Repaired: slices.ContainsFunc(graphs, func(g Graph) bool { return len(g.Repairs) > 0 }),
+		Repaired: slices.ContainsFunc(graphs, Graph.isRepaired),
 	}
 	if f.Keyed {
 		f.Key = j.Key.Fingerprint()
@@ -89,6 +89,8 @@ func newFinding(j scheme.Joined, graphs []Graph) Finding {
 	}
 	return f
 }
+
+func (g Graph) isRepaired() bool { return len(g.Repairs) > 0 }
 
 // odds bounds the chance that so many of the numbers checked pass by accident,
 // rounded up to a power of ten.

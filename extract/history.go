@@ -197,10 +197,12 @@ func joinHistories(f Finding) Finding {
 	if len(lasting) < enough {
 		h.Removed = removed
 	}
-	if h.CheckedOut != "" {
-		h.CheckedOut = map[bool]string{true: "yes", false: "no"}[len(checkedOut) >= enough]
+	if h.CheckedOut != "" && len(checkedOut) >= enough {
+		h.CheckedOut = "yes"
+	} else if h.CheckedOut != "" {
+		h.CheckedOut = "no"
 	}
-	f.Place, f.History = first.Place, &h
+	f.Place, f.History, f.Repaired = first.Place, &h, slices.ContainsFunc(f.Graphs, Graph.isRepaired)
 	return f
 }
 

@@ -125,6 +125,7 @@ func TestHistoryOfAClone(t *testing.T) {
 		for name, shown := range map[string]string{"repo/.git": "repo/.git", "bare": "bare", "bundle": "bundle", pack: "repo/.git"} {
 			r.want(scan(t, extract.Options{}, r.beside(name)), []string{"1234 " + shown + "!p/a.go add remove"})
 		}
+		r.want(scan(t, extract.Options{}, r.beside("repo/.git"), marktest.Module(t, nil)), []string{"1234 repo/.git!p/a.go add remove"})
 	}
 }
 
@@ -202,12 +203,17 @@ func TestHistoryOfABinary(t *testing.T) {
 	t.Parallel()
 	r := newRepo(t)
 	for _, version := range []string{"one", "two"} {
-		dir := marktest.Module(t, map[string]string{"main.go": "package main\n" + marked(305419896) + "func main() { F(len(version)) }\nvar version = \"" + version + "\"\n"})
+		dir := marktest.Module(t, map[string]string{"main.go": "package main\n" + marked(305419896) + strings.Join(pieces(marktest.Key(0), 77)[:3], "") +
+			"func main() { n := len(version); F(n); F77_0(n); F77_1(n); F77_2(n) }\nvar version = \"" + version + "\"\n"})
 		marktest.Go(t, dir, []string{"CGO_ENABLED=0"}, "build", "-ldflags=-s", "-o", filepath.Join(r.dir, "app"))
 		r.commit(version)
 	}
 	r.commit("remove", "app", "")
-	r.want(scan(t, withHistory, r.dir), []string{"305419896 repo/.git!app one remove no"})
+	got := scan(t, withHistory, r.dir)
+	if r.want(got, []string{"305419896 repo/.git!app one remove no"}); len(got.Unopened) != 1 {
+		t.Errorf("got the unopened marks %v", got.Unopened)
+	}
+	r.want(scan(t, extract.Options{History: true, Key: marktest.Key(0)}, r.dir), []string{"305419896 repo/.git!app one remove no", "77 repo/.git!app one remove no"})
 }
 
 func TestWorktreesAndSubmodules(t *testing.T) {

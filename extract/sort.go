@@ -2,6 +2,7 @@ package extract
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 )
 
@@ -12,9 +13,8 @@ func (r *Result) sort() {
 			return cmp.Or(a.Place.compare(b.Place), b.matched()-a.matched(), compareDigits(a.W, b.W), cmp.Compare(a.Text, b.Text))
 		})
 	}
-	slices.SortFunc(r.Unopened, func(a, b Unopened) int {
-		return cmp.Or(cmp.Compare(a.Path, b.Path), cmp.Compare(a.Arch, b.Arch), cmp.Compare(a.ID, b.ID))
-	})
+	slices.SortFunc(r.Unopened, func(a, b Unopened) int { return cmp.Or(a.compare(b), cmp.Compare(a.Path, b.Path)) })
+	r.Unopened = slices.CompactFunc(r.Unopened, func(a, b Unopened) bool { return a.compare(b) == 0 })
 	slices.SortFunc(r.Programs, func(a, b Suspect) int { return cmp.Or(cmp.Compare(a.Path, b.Path), cmp.Compare(a.SHA256, b.SHA256)) })
 	slices.SortFunc(r.Skipped, Skip.compare)
 	slices.SortFunc(r.PassedFiles, Skip.compare)
@@ -24,6 +24,14 @@ func (r *Result) sort() {
 
 	// A program that was named itself has its digest among the suspects.
 	r.Programs = slices.DeleteFunc(slices.Compact(r.Programs), func(p Suspect) bool { return slices.Contains(r.Suspects, p) })
+}
+
+// blobSuffix is what tells the versions of a file in a history apart.
+var blobSuffix = regexp.MustCompile(`@[0-9a-f]{12}\b`)
+
+// compare takes all the versions of a file for one.
+func (u Unopened) compare(v Unopened) int {
+	return cmp.Or(cmp.Compare(blobSuffix.ReplaceAllString(u.Path, ""), blobSuffix.ReplaceAllString(v.Path, "")), cmp.Compare(u.Arch, v.Arch), cmp.Compare(u.ID, v.ID))
 }
 
 func compareGraphs(a, b Graph) int { return cmp.Or(a.Piece-b.Piece, a.Place.compare(b.Place)) }

@@ -41,6 +41,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 
@@ -247,6 +248,8 @@ func (w *walk) readsHistory(tree string) bool {
 }
 
 func (w *walk) readRepository(u *unpack.Unpacker, r *history.Repository) error {
+	// The files beside a .git that was named itself were not scanned.
+	r.Trees = slices.DeleteFunc(r.Trees, func(tree string) bool { return w.named[filepath.Clean(tree)] })
 	err := r.Unpack(u, w.caller.Progress)
 	w.waitForVisits()
 	w.caller.Repository(r)
@@ -256,7 +259,9 @@ func (w *walk) readRepository(u *unpack.Unpacker, r *history.Repository) error {
 // readRepositoriesOnDisk reads each as an input of its own.
 func (w *walk) readRepositoriesOnDisk() {
 	follow := func(dir string) {
-		w.name(dir)
+		if !w.caller.History {
+			w.name(dir)
+		}
 		w.folder(dir, dir)
 		w.readListed()
 	}

@@ -91,6 +91,10 @@ func skipLine(out *bufio.Reader) error {
 // run runs git, and calls next until that has consumed the output, which is charged
 // to the budget. It returns the error of next, or else failure if git fails.
 func (s *scratch) run(in *input.Input, failure error, stdin []byte, next func(*bufio.Reader) error, args ...string) error {
+	const startCost = 1 << 20 // in bytes that take as long to unpack
+	if err := in.Budget.Spend(startCost); err != nil {
+		return err
+	}
 	ctx, cancel := context.WithCancel(in.Ctx)
 	defer cancel()
 	cmd := exec.CommandContext(ctx, "git", args...)

@@ -80,8 +80,8 @@ var (
 	// dotGit matches a tree, and a path in its .git that leads into no archive.
 	dotGit = regexp.MustCompile(`(?s)^(.*[/!])?\.git(/[^!]*)?$`)
 
-	usesSHA256 = regexp.MustCompile(`[0-9a-f]{62}`)       // in the name of an object or a pack
-	listsIDs   = regexp.MustCompile(`^[0-9a-f]{40,64}\n`) // as the file shallow does
+	usesSHA256 = regexp.MustCompile(`[0-9a-f]{62}`)                    // in the name of an object or a pack
+	listsIDs   = regexp.MustCompile(`^([0-9a-f]{40,64}\n)+[0-9a-f]*$`) // as the file shallow does
 )
 
 // TreeOf returns the folder of the checked-out files, if path is their .git or is in it.
@@ -138,11 +138,10 @@ func (fd *Finder) claimPart(in *input.Input, c input.Content, r *Repository, nam
 	if inGit != nil && inGit[2] == "/"+name {
 		r.Trees = []string{inGit[1]}
 	}
-	_, noGit := exec.LookPath("git")
 	switch {
 	case name == "objects/info/alternates":
 		r.fault = errAlternates
-	case r.Read && (noGit == nil || strings.HasSuffix(name, ".pack")):
+	case r.Read && (exec.Command("git").Err == nil || strings.HasSuffix(name, ".pack")):
 		r.git.sha256 = r.git.sha256 || usesSHA256.MatchString(name)
 		return true, r.git.add(name, c.Local, c.Size, in.Open(c))
 	case strings.HasSuffix(name, ".pack"):

@@ -13,7 +13,7 @@ import (
 )
 
 // entryCost is the memory for a commit, a change or a version, apart from its names.
-const entryCost = 256
+const entryCost = 128
 
 // A reader reads one repository, from the output of three git commands.
 type reader struct {
@@ -139,7 +139,7 @@ func (r *reader) nextObject(out *bufio.Reader) error {
 		err := r.unpacker.Read(m)
 		in.Report(m, err)
 		r.repo.Versions[m.Path], r.pointers = v, r.pointers || isPointer
-		v.present, v.whole = true, err == nil && !isPointer
+		v.present, v.whole = true, err == nil && !isPointer && data.N == 0
 	}
 	if _, err := io.CopyN(io.Discard, out, data.N+int64(len("\n"))); err != nil {
 		return io.ErrUnexpectedEOF

@@ -48,6 +48,7 @@ type Story struct {
 func Stories(versions []*Version) []*Story {
 	holds, stories := map[*Version]bool{}, map[string]*Story{}
 	var changes []*change
+	slices.SortFunc(versions, func(a, b *Version) int { return cmp.Compare(a.ID, b.ID) })
 	for _, v := range versions {
 		holds[v], changes = true, append(changes, v.changes...)
 		if len(v.changes) == 0 {

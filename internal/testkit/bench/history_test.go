@@ -1,0 +1,58 @@
+//go:build linux
+
+package bench
+
+import (
+	"bytes"
+	"fmt"
+	"math/big"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/gowm/gowm/internal/testkit/marktest"
+)
+
+// BenchmarkHistory reads a made-up history, and one ten times as long. The peer
+// is git printing every object, and then gofmt checking each distinct Go file.
+func BenchmarkHistory(b *testing.B) {
+	const commits = 1000
+	gowm := buildGowm(b)
+	scan := func(dir string) run { return run{args: []string{gowm, "extract", "-history", "-w", "1234", dir}} }
+	short, versions := makeHistory(b, commits)
+	b.Run("peer", func(b *testing.B) {
+		peer := run{dir: short, args: []string{"sh", "-c", `git cat-file --batch-all-objects --batch >/dev/null && gofmt -l "$0"`, versions}}
+		compare(b, 3, true, func() (run, run) { return scan(short), peer })
+	})
+	b.Run("tenfold", func(b *testing.B) {
+		long, _ := makeHistory(b, 10*commits)
+		compare(b, 3, false, func() (run, run) { return scan(long), scan(short) })
+	})
+}
+
+// makeHistory returns a bare repository in which each commit edits one file of package
+// go/types, and a folder with every version. A mark is there for a third of the commits.
+func makeHistory(b *testing.B, commits int) (repository, versions string) {
+	repository, versions = b.TempDir(), b.TempDir()
+	files, _ := filepath.Glob(filepath.Join(marktest.GOROOT(b), "src/go/types/*.go"))
+	var stream bytes.Buffer
+	for i := range commits {
+		name := files[i%len(files)]
+		src, err := os.ReadFile(name)
+		if err != nil {
+			b.Fatal(err)
+		}
+		text := fmt.Sprintf("%s\n// Edited in commit %d.\n", src, i)
+		if name == files[0] && 3*i/commits == 1 {
+			text += "func marked(n int) {\n" + marktest.Text(big.NewInt(1234)) + "}\n"
+		}
+		marktest.Write(b, filepath.Join(versions, fmt.Sprint(i, ".go")), text)
+		fmt.Fprintf(&stream, "commit refs/heads/main\ncommitter A <a@example.com> %d +0000\ndata 0\n", 1_600_000_000+i)
+		fmt.Fprintf(&stream, "M 644 inline types/%s\ndata %d\n%s\n", filepath.Base(name), len(text), text)
+	}
+	marktest.Run(b, repository, nil, "git", "init", "--bare", "-b", "main")
+	run{dir: repository, args: []string{"git", "fast-import", "--quiet"}, stdin: &stream}.measure(b)
+	run{dir: repository, args: strings.Fields("git repack -adfq")}.measure(b)
+	return repository, versions
+}
