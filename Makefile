@@ -75,7 +75,7 @@ pipelines: bin/ko bin/goreleaser
 	$(LONG) -v -run 'TestPipelines|TestKo|TestGoReleaser' ./cmd/gowm
 
 matrix: bin/garble
-	$(LONG) -v -run 'TestMatrix|TestKeyedMarkAdds|TestMasterAdds|TestMarksSurviveCompilation' ./cmd/gowm ./internal/write/render
+	$(LONG) -v -run 'TestMatrix|TestKeyedMarkAdds|TestMasterAdds|TestMarksSurviveCompilation|TestRunningGraphs|TestMarkFilesAreShort' ./cmd/gowm ./internal/write/render
 
 stamps: bin/garble
 	$(LONG) -v ./internal/write/stamp
@@ -106,7 +106,7 @@ fuzz:
 BENCH = $(GO) test -run '^$$' -timeout 0 -benchtime 1x ./internal/testkit/bench -bench
 
 bench:
-	$(BENCH) 'Peers|Customers|Ledger'
+	$(BENCH) 'Peers|Customers|Ledger|Edit|Packages|Startup'
 
 bench-overhead:
 	$(BENCH) Overhead
