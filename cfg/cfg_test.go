@@ -146,6 +146,41 @@ func TestResolveDoesNotUnrollLoops(t *testing.T) {
 	}
 }
 
+// In a graph that runs, constants decide the first node's test once. The entry must
+// still lead straight to the header, and not by way of that node's back edge.
+func TestResolveKeepsACounterOffTheBackEdge(t *testing.T) {
+	const state, counter = 0, 1
+	const entry, dispatcher, header, node, junk, exit = 0, 1, 2, 3, 5, 7
+	var f Flow
+	jump := func(pos uint64, to int64) {
+		f.Move(state, Const(to))
+		f.Add(pos, Test{}, dispatcher)
+	}
+	f.Move(counter, Const(0))
+	jump(entry, 0)
+	f.Add(dispatcher, Test{Rel: Index, X: Var(state, 0)}, header, node, junk, exit)
+	f.Move(counter, Var(counter, 1))
+	jump(header, 1)
+	f.Move(counter, Var(counter, 1))
+	f.Add(node, Test{Rel: Equal, X: Var(counter, 0), Y: Const(2)}, node+1, junk+1)
+	jump(node+1, 2)
+	jump(junk, 0)
+	jump(junk+1, 3)
+	f.Add(exit, Test{})
+
+	g, err := f.Resolve()
+	if err != nil {
+		t.Fatal(err)
+	}
+	var path []uint64
+	for b := int32(0); len(g.succs(b)) == 1; b = g.succs(b)[0] {
+		path = append(path, g.pos[g.succs(b)[0]])
+	}
+	if want := []uint64{header, node}; !slices.Equal(path, want) {
+		t.Errorf("the entry leads through %v, want %v", path, want)
+	}
+}
+
 func FuzzLocate(f *testing.F) {
 	f.Add([]byte{0, 1, 11, 0, 2, 2, 0, 1, 3, 0, 2, 4, 0, 3, 5, 0, 4, 6, 0, 5, 7, 0, 6, 8, 0, 7, 9, 0, 8, 10, 0, 9, 11, 255, 0, 0})
 	rng := rand.NewChaCha8([32]byte{})

@@ -47,7 +47,7 @@ func (f *Flow) Resolve() (*Graph, error) {
 	}
 	r := resolver{
 		Flow: f, state: newState(f.vars), steps: baseSteps + stepsPerBlock*f.Len(),
-		index: fill(nil, f.Len(), none), decided: make([]int32, f.Len()),
+		index: fill(nil, f.Len(), none), decided: make([]int32, f.Len()), passes: make([]pass, f.Len()),
 	}
 	r.start = r.walk(0)
 	for i := 0; i < len(r.queue); i++ {
@@ -75,7 +75,13 @@ type resolver struct {
 	queue   []*fork
 	index   []int32 // each block's place in forks, or none
 	decided []int32 // how many walks have decided each block's test
+	passes  []pass  // by block
+	walks   int32   // how many have begun
 }
+
+// A pass tells which walk last decided a block's test, and how long that walk's
+// via was when it first did so.
+type pass struct{ walk, via int32 }
 
 // A fork is a block whose test some walk could not decide.
 type fork struct {
@@ -97,6 +103,7 @@ type edge struct {
 func (r *resolver) walk(b int32) edge {
 	var e edge
 	entered := false
+	r.walks++
 	// A walk that ends passes a dispatcher at most once for each of its cases.
 	for limit := r.steps - 64*r.Len(); r.steps >= max(limit, 0); {
 		moves := r.movesOf(b)
@@ -114,10 +121,19 @@ func (r *resolver) walk(b int32) edge {
 		}
 		i, ok := r.state.decide(r.tests[b], len(succs))
 		if !ok {
+			// A counter is known for the first turn of its loop, and then no longer. The
+			// edge ends where it first met the test, or it would seem to enter the loop
+			// by the back edge.
+			if r.passes[b].walk == r.walks {
+				e.via = e.via[:r.passes[b].via]
+			}
 			e.fork = r.arrive(b)
 			return e
 		}
 		r.decided[b]++
+		if r.passes[b].walk != r.walks {
+			r.passes[b] = pass{r.walks, int32(len(e.via))}
+		}
 		b, entered = succs[i], true
 	}
 	return edge{fork: none}
