@@ -41,7 +41,8 @@ func TestDominatorsAgreeWithTheirDefinition(t *testing.T) {
 		}
 		var o order
 		o.compute(g, nil)
-		d := newDominators(&o)
+		var d dominators
+		d.compute(&o)
 		for a := range n {
 			for b := range n {
 				if reaches(g, b, none) && d.dominates(a, b) != !reaches(g, b, a) {
@@ -49,6 +50,55 @@ func TestDominatorsAgreeWithTheirDefinition(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+// TestShortcuts checks the two tests by which Locate passes over a graph, against
+// the work that they spare.
+func TestShortcuts(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	reducible, chains := 0, 0
+	for range 5000 {
+		// A path with branches that mostly go back, and sometimes a second entry.
+		n := 2 + rng.Int32N(30)
+		g := new(Graph)
+		for b := range n {
+			succs := []int32{min(b+1, n-1), rng.Int32N(b + 1)}
+			if rng.IntN(10) == 0 {
+				succs[rng.IntN(2)] = rng.Int32N(n)
+			}
+			g.Add(0, succs[:min(2, 1+rng.IntN(4))]...)
+		}
+		var l locator
+		l.order.compute(g, nil)
+		l.branches.compute(&l.order)
+		l.dom.compute(&l.order)
+		want := isReducible(&l.order, &l.dom)
+		if got := l.order.isSurelyReducible(); got != want {
+			t.Fatalf("in %v, isSurelyReducible is %v", g, got)
+		}
+		if want {
+			reducible++
+		}
+		if len(l.chains()) > 0 {
+			chains++
+			if !l.hasLongRun() {
+				t.Fatalf("%v has a chain, but no long run", g)
+			}
+		}
+	}
+	if reducible < 500 || reducible > 4500 || chains < 500 {
+		t.Errorf("the sample is one-sided: %d graphs are reducible, and %d have chains", reducible, chains)
+	}
+
+	// A loop with two ways in, before more loops than the quick test has bits for.
+	succs := [][]int32{{1, 2}, {2}, {1, 3}}
+	for b := int32(3); b < 100; b++ {
+		succs = append(succs, []int32{b, b + 1})
+	}
+	var o order
+	if o.compute(graphOf(append(succs, nil)...), nil); o.isSurelyReducible() {
+		t.Error("an irreducible graph with many loops passes for reducible")
 	}
 }
 

@@ -1,27 +1,32 @@
 package cfg
 
 // dominators is the dominator forest of an ordered graph: a tree for each entry.
+// Like an [order], it reuses its memory for the next graph.
 type dominators struct {
 	idom     []int32 // none for an entry
 	preds    [][]int32
 	in, size []int32 // a block's subtree is the interval from in, of that size
+
+	forest             forest
+	bucket, sameBucket []int32 // linked lists of the blocks that have one semidominator
+	allPreds           []int32 // the memory of preds
 }
 
 func (d *dominators) dominates(a, b int32) bool {
 	return d.in[a] <= d.in[b] && d.in[b] < d.in[a]+d.size[a]
 }
 
-// newDominators runs the simple form of Lengauer and Tarjan's algorithm. The
+// compute runs the simple form of Lengauer and Tarjan's algorithm. The
 // iterative algorithms are quadratic on nested loops, which is what marks are.
-func newDominators(o *order) *dominators {
-	n := o.g.Len()
-	d := &dominators{idom: fill(nil, n, none), preds: o.predecessors()}
-	semi := make([]int32, n) // as a preorder number
-	f := forest{semi: semi, ancestor: fill(nil, n, none), least: make([]int32, n)}
+func (d *dominators) compute(o *order) {
+	n, f := o.g.Len(), &d.forest
+	d.findPredecessors(o)
+	d.idom, d.bucket, d.sameBucket = fill(d.idom, n, none), fill(d.bucket, n, none), resize(d.sameBucket, n)
+	f.semi, f.ancestor, f.least = resize(f.semi, n), fill(f.ancestor, n, none), resize(f.least, n)
+	semi, bucket, sameBucket := f.semi, d.bucket, d.sameBucket // semi holds preorder numbers
 	for i, b := range o.visit {
 		semi[b], f.least[b] = int32(i), b
 	}
-	bucket, sameBucket := fill(nil, n, none), make([]int32, n)
 	for i := n - 1; i >= 0; i-- {
 		b := o.visit[i]
 		parent := o.parent[b]
@@ -48,20 +53,19 @@ func newDominators(o *order) *dominators {
 		}
 	}
 	d.number(o.visit)
-	return d
 }
 
 // number gives each subtree its interval. A dominator precedes its blocks in
 // any preorder of the graph.
 func (d *dominators) number(preorder []int32) {
 	n := len(preorder)
-	d.in, d.size = make([]int32, n), fill(nil, n, 1)
+	d.in, d.size = resize(d.in, n), fill(d.size, n, 1)
 	for i := n - 1; i >= 0; i-- {
 		if b := preorder[i]; d.idom[b] != none {
 			d.size[d.idom[b]] += d.size[b]
 		}
 	}
-	free := make([]int32, n)
+	free := d.bucket // the next unused number in each interval; the buckets are empty by now
 	for i, b := range preorder {
 		if p := d.idom[b]; p == none {
 			d.in[b] = int32(i)
@@ -96,22 +100,23 @@ func (f *forest) eval(b int32) int32 {
 	return f.least[b]
 }
 
-func (o *order) predecessors() [][]int32 {
+func (d *dominators) findPredecessors(o *order) {
 	n := o.g.Len()
-	count := make([]int32, n)
+	d.size = fill(d.size, n, 0)
+	count := d.size // until number needs it
 	for _, s := range o.g.succ {
 		count[s]++
 	}
-	preds, all := make([][]int32, n), make([]int32, len(o.g.succ))
-	for b := range preds {
-		preds[b], all = all[:0:count[b]], all[count[b]:]
+	d.preds, d.allPreds = resize(d.preds, n), resize(d.allPreds, len(o.g.succ))
+	all := d.allPreds
+	for b := range d.preds {
+		d.preds[b], all = all[:0:count[b]], all[count[b]:]
 	}
 	for b := range int32(n) {
 		for _, s := range o.g.succs(b) {
 			if o.isLive(b, s) {
-				preds[s] = append(preds[s], b)
+				d.preds[s] = append(d.preds[s], b)
 			}
 		}
 	}
-	return preds
 }

@@ -23,7 +23,8 @@ package cfg
 //     (order.go). If the graph is irreducible, that depends on the search, and
 //     the steps below are done for each of several orders (irreducible.go).
 //  2. Find the back branches, and for each block the longest run of them that
-//     lies ahead (branches.go). Nearly all functions have too few, and end here.
+//     lies ahead (branches.go). Nearly all functions are reducible and have no
+//     run that is long enough, and end here.
 //  3. From each self-loop on which later branches land, follow that run until
 //     nothing further on goes back into it. That is the footer (follow.go).
 //  4. Look at how the chain is joined to the code around it, to tell a whole
@@ -72,15 +73,15 @@ func Locate(g *Graph) []Chain {
 	defer locators.Put(l)
 	l.order.compute(g, nil)
 	l.branches.compute(&l.order)
-	if !l.mayHoldChain() {
+	if l.count < 2 || !l.hasLongRun() && l.order.isSurelyReducible() {
 		return nil
 	}
-	l.dom = newDominators(&l.order)
-	if isReducible(&l.order, l.dom) {
+	l.dom.compute(&l.order)
+	if isReducible(&l.order, &l.dom) {
 		return l.chains()
 	}
 	var chains []Chain
-	for _, r := range findRoutes(&l.order, l.dom) {
+	for _, r := range findRoutes(&l.order, &l.dom) {
 		l.order.compute(g, r)
 		l.branches.compute(&l.order)
 		for _, c := range l.chains() {
@@ -100,7 +101,7 @@ var locators = sync.Pool{New: func() any { return new(locator) }}
 type locator struct {
 	order order
 	branches
-	dom  *dominators
+	dom  dominators
 	last []int32 // for each back branch, the last one that lands on it, or none
 	skip []int32 // the next back branch that is not padding, or none
 
@@ -109,40 +110,19 @@ type locator struct {
 	earliest []int32
 }
 
-// mayHoldChain is a quick test that spares most graphs the dominator tree.
-//
-// Counting back branches is not enough: if the depth-first search took a
-// shortcut through a mark, some of the mark's back edges look like forward ones.
-// So a graph also passes if one cycle has two back branches, and enough forks of
-// any kind.
-func (l *locator) mayHoldChain() bool {
-	o := &l.order
-	if l.count < 2 || l.count >= MinBranches-2 {
-		return l.count >= 2
-	}
-	// Walking backwards, a block is within a cycle's ranks while some edge
-	// seen so far goes back to it or beyond.
-	start, forks, backs := int32(o.g.Len()), 0, 0
-	for r := int32(o.g.Len()) - 1; r >= 0; r-- {
-		if r < start {
-			forks, backs = 0, 0
-		}
-		b := o.block[r]
-		succs := o.g.succs(b)
-		for _, s := range succs {
-			if o.rank[s] <= r && o.isLive(b, s) {
-				start = min(start, o.rank[s])
-			}
-		}
-		if len(succs) > 1 {
-			forks++
-		}
-		if l.to[r] != none {
-			backs++
-		}
-		if forks >= MinBranches && backs >= 2 {
-			return true
+// hasLongRun reports whether the present order has what a chain needs: a self-loop
+// with a long run of back branches after it, and enough of those that are not
+// self-loops. A reducible graph has the same back branches in every order.
+func (l *locator) hasLongRun() bool {
+	start, nodes := false, 1
+	for r := range int32(len(l.to)) {
+		switch {
+		case l.to[r] == none:
+		case l.isSelfLoop(r):
+			start = start || l.depth[r] >= MinBranches
+		default:
+			nodes++
 		}
 	}
-	return false
+	return start && nodes >= MinBranches
 }

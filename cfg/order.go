@@ -15,6 +15,7 @@ type order struct {
 	parent []int32 // in the depth-first tree, or none for an entry
 	entry  []int32 // the entry from which each block was first reached
 	stack  []frame
+	loops  []loopSets // for isSurelyReducible, by rank
 }
 
 type frame struct{ block, next int32 }
@@ -81,7 +82,45 @@ func (o *order) search(root int32, r *route) {
 // such edges when it decodes the padding between functions.
 func (o *order) isLive(b, s int32) bool { return o.entry[b] == o.entry[s] }
 
-func resize(s []int32, n int) []int32 { return slices.Grow(s[:0], n)[:n] }
+// loopSets holds sets of loops, with a bit for each block that a back edge lands on.
+type loopSets struct {
+	headed uint64 // the loop that a block is the header of, if any
+	within uint64 // those whose back edges it reaches without passing their headers
+}
+
+// isSurelyReducible is [isReducible] without a dominator tree, which costs several
+// times as much. It gives up, and returns false, on a graph with over 64 loops.
+//
+// A header dominates its back edges unless an entry reaches one of them by forward
+// edges that go around the header.
+func (o *order) isSurelyReducible() bool {
+	o.loops = resize(o.loops, o.g.Len())
+	clear(o.loops)
+	unused := uint64(1)
+	for r, b := range slices.Backward(o.block) {
+		var within uint64
+		for _, s := range o.g.succs(b) {
+			switch to := &o.loops[o.rank[s]]; {
+			case !o.isLive(b, s):
+			case int(o.rank[s]) > r:
+				within |= to.within
+			case to.headed != 0:
+				within |= to.headed
+			case unused == 0:
+				return false
+			default:
+				to.headed, within, unused = unused, within|unused, unused<<1
+			}
+		}
+		o.loops[r].within = within &^ o.loops[r].headed
+		if o.parent[b] == none && o.loops[r].within != 0 {
+			return false
+		}
+	}
+	return true
+}
+
+func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
 func fill(s []int32, n int, v int32) []int32 {
 	s = resize(s, n)
