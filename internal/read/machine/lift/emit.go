@@ -34,8 +34,8 @@ func (b *builder) flow() *cfg.Flow {
 	for _, m := range b.t.moves {
 		if m.dst == everyRegister {
 			calls++
-		} else if m.src.kind != isUnknown {
-			used |= setOf(m.dst) & allRegisters
+		} else if m.src.kind != isUnknown && m.dst < registers {
+			used |= 1 << m.dst
 		}
 	}
 	if len(b.t.moves)+calls*bits.OnesCount64(uint64(used)) > maxMoves {

@@ -34,7 +34,6 @@ type Lifter struct {
 	entries  []constants
 	nodes    []node
 	surveyed []surveyed
-	needs    []placeSet
 }
 
 // New returns a Lifter for the architecture that GOARCH calls arch, or nil.
@@ -61,8 +60,8 @@ func (l *Lifter) stepAt(t *tracker, r *region.Region, at int32) int32 {
 	return end
 }
 
-// run applies the code from one offset to another as a block of its own, and
-// leaves only its moves in the Lifter's tracker.
+// run steps the code from one offset to another as if it were a whole block. The
+// Lifter's tracker then has the moves of that code, and no others.
 func (l *Lifter) run(r *region.Region, from, to int32, in *constants) {
 	l.t.moves = l.t.moves[:0]
 	l.t.begin(in, false)

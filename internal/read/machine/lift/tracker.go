@@ -12,14 +12,15 @@ type tracker struct {
 	constants
 	computed uint32 // the registers that hold no constant, whatever led here
 
-	narrow  bool      // the flags come from a 32-bit comparison
-	spoiled bool      // the flags come from no comparison at all
-	epoch   int       // how often the flags have changed
-	branch  condition // under which the block's closing branch is taken
-	table   uint64    // the address of the table that tableIndex is for
-	assumed choice    // how a conditional move went, in this copy of the block
-	blend   bool      // conditional moves are listed with both their sources
-	open    choice    // a conditional move that assumed does not settle
+	narrow   bool      // the flags come from a 32-bit comparison
+	spoiled  bool      // the flags come from no comparison at all
+	operands [2]value  // of the last comparison, as they were then
+	epoch    int       // how often the flags have changed
+	branch   condition // under which the block's closing branch is taken
+	table    uint64    // the address of the table that tableIndex is for
+	assumed  choice    // how a conditional move went, in this copy of the block
+	blend    bool      // conditional moves are listed with both their sources
+	open     choice    // a conditional move that assumed does not settle
 }
 
 type move struct {
@@ -44,6 +45,7 @@ type stepper func(t *tracker, inst []byte, addr uint64)
 func (t *tracker) begin(in *constants, narrow bool) {
 	t.known, t.computed, t.narrow, t.table, t.blend, t.spoiled = 0, 0, narrow, 0, false, false
 	t.branch, t.assumed.made, t.open.made = condition{}, false, false
+	t.operands = [2]value{held(flagsX), held(flagsY)}
 	if in != nil {
 		t.constants = *in
 	}
@@ -96,7 +98,7 @@ func (t *tracker) call() {
 
 func (t *tracker) compare(x, y value, narrow bool) {
 	t.epoch++
-	t.narrow, t.spoiled = narrow, false
+	t.narrow, t.spoiled, t.operands = narrow, false, [2]value{x, y}
 	t.set(flagsX, x)
 	t.set(flagsY, y)
 }
@@ -112,7 +114,7 @@ func (t *tracker) compareSum(x, y value, narrow bool) {
 func (t *tracker) spoilFlags() {
 	t.epoch++
 	if !t.spoiled {
-		t.spoiled = true
+		t.spoiled, t.operands[0] = true, unknown
 		t.set(flagsX, unknown)
 	}
 }
