@@ -28,7 +28,12 @@ func Find(f *exe.File, arch *isa.Arch) *Table {
 	}
 	var best *Table
 	bestHits, tried := samples/8, 0
-	for addr, data := range blocks(f, f.Loaded) {
+	// The table usually starts a section, so try those places before all others.
+	heads := slices.Clone(f.Loaded)
+	for i := range heads {
+		heads[i].Size = min(heads[i].Size, maxHeader)
+	}
+	for addr, data := range blocks(f, append(heads, f.Loaded...)) {
 		for i := int(-addr & 3); i+maxHeader <= len(data) && i < blockSize; i += 4 {
 			// Two bytes of padding, a quantum up to 7 and a pointer size of 4 or 8.
 			if w := binary.LittleEndian.Uint32(data[i+4:]) &^ 0x070000; w != 4<<24 && w != 8<<24 {
