@@ -23,14 +23,14 @@ type chunk struct {
 	torn bool // it was cut where no function is known to start
 }
 
-// A chunker deals out the code of a file in chunks.
+// A chunker cuts the code of a file into chunks, and hands them to the workers.
 type chunker struct {
 	file *exe.File
 	arch *isa.Arch
 
 	mu     sync.Mutex
 	ranges []exe.Range // those with code left
-	done   uint64      // how much of ranges[0] is dealt
+	done   uint64      // how much of ranges[0] has been handed out
 	window region.Region
 	err    error
 }
@@ -75,7 +75,7 @@ func (k *chunker) read(c *chunk, r exe.Range) error {
 		}
 		if size == maxChunk {
 			const start = maxChunk - cutWindow
-			k.window.Sweep(c.code[start:], c.addr+start, k.arch.Decode, false)
+			k.window.Sweep(c.code[start:], c.addr+start, k.arch, false)
 			end, _ := k.window.Cut(cutWindow/4, cutWindow*3/4)
 			c.code, c.torn = c.code[:start+end], true
 			return nil

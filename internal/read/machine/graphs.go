@@ -17,8 +17,8 @@ import (
 // keeps no more than this many busy.
 const maxWorkers = 8
 
-// Graphs calls visit with the graph of each function that has loops enough to
-// matter to [cfg.Locate]. If a function seems to be flattened, it is visited
+// Graphs calls visit with the graph of each function whose loops could hold a
+// chain for [cfg.Locate]. If a function seems to be flattened, it is visited
 // again without its dispatcher, with unflattened set.
 //
 // Visit may be called from several goroutines at once, in any order, and g is
@@ -51,8 +51,8 @@ func (p *Program) scan(ctx context.Context, visit func(*cfg.Graph, bool), refere
 		scanners[i] = newScanner(p, visit, reference)
 	}
 
-	// A large chunk can need 50 times its size, so those take turns with the
-	// memory of the first scanner.
+	// Scanning a chunk can take 50 times its size in memory. So the large ones are
+	// scanned one at a time, all by the first scanner, which does nothing else.
 	var turn sync.Mutex
 	scanLarge := func(c chunk) {
 		turn.Lock()

@@ -26,24 +26,26 @@ func newScanner(p *Program, visit func(*cfg.Graph, bool), reference bool) *scann
 	return &scanner{program: p, visit: visit, reference: reference, lifter: lift.New(p.Arch)}
 }
 
-// scan cuts a chunk into regions at Go's stack checks. No function has one
-// anywhere but at its entry, so no loop is cut, however its blocks are laid
-// out, and the sweep is back in step there after any data. A function without
-// a check shares the region of the one before it.
+// scan cuts a chunk into regions at Go's stack checks. A function has one only at
+// its entry, so no loop is cut, however its blocks are laid out. Decoding starts
+// afresh there, so data in the code cannot throw it off for long. A function
+// without a check shares the region of the one before it.
 func (s *scanner) scan(ctx context.Context, c chunk) {
-	arch := s.program.arch
-	decode := arch.Decode
+	arch := *s.program.arch
 	if s.reference {
-		decode = arch.Reference
+		arch.Decode, arch.Skim = arch.Reference, nil
 	}
 	for start := 0; start < len(c.code) && ctx.Err() == nil; {
 		end := arch.NextPrologue(c.code, c.addr, start+1)
-		s.region.Sweep(c.code[start:end], c.addr+uint64(start), decode, arch.Prologue(c.code[start:]))
+		s.region.Sweep(c.code[start:end], c.addr+uint64(start), &arch, arch.Prologue(c.code[start:]))
 		s.scanRegion(ctx, c.torn && end == len(c.code))
 		start = end
 	}
 }
 
+// scanRegion visits the functions of the swept region. Each step is dearer than the
+// one before, so a cheap test comes first and rules out what cannot hold a mark.
+// Torn says that the region was cut off where no function is known to end.
 func (s *scanner) scanRegion(ctx context.Context, torn bool) {
 	r := &s.region
 	if s.lifter != nil {
@@ -69,7 +71,7 @@ func (s *scanner) scanRegion(ctx context.Context, torn bool) {
 			continue
 		}
 		s.cycles.Find(f)
-		if s.cycles.Branches >= cfg.MinBranches || s.reference {
+		if s.cycles.Nodes >= cfg.MinBranches || s.reference {
 			f.Graph(&s.graph)
 			s.visit(&s.graph, false)
 		}
@@ -81,7 +83,7 @@ func (s *scanner) scanRegion(ctx context.Context, torn bool) {
 
 func (s *scanner) mayBeFlattened(f region.Function) bool {
 	if s.reference {
-		return s.cycles.Branches > 0
+		return s.cycles.Nodes > 0
 	}
 	return len(s.cycles.Large) > 0 && s.lifter.MayHaveDispatcher(f, s.cycles.Large)
 }

@@ -13,20 +13,21 @@ import (
 
 var le, be = binary.LittleEndian, binary.BigEndian
 
-// A Kind is what an instruction does to control flow.
+// A Kind is what an instruction does to control flow. The order matters: Skim packs
+// the first eight in three bits, and the sweep tests ranges of them.
 type Kind uint8
 
 const (
 	Plain    Kind = iota // goes on to the next instruction; so does anything unknown
 	Nop                  // the same, and does nothing else
-	Load4                // the same, and reads 4 bytes of data that lie in the code
-	Load8                // likewise, 8 bytes
 	Call                 // goes on to the next instruction, if the callee returns
 	Branch               // goes to its target or to the next instruction
 	Jump                 // goes to its target
 	Indirect             // goes to an address that it computes
 	Return               // leaves the function
 	Trap                 // goes nowhere; linkers pad with these
+	Load4                // like Plain, and reads 4 bytes of data that lie in the code
+	Load8                // likewise, 8 bytes
 )
 
 // A Decoder decodes the instruction at the start of code, which is not empty.
@@ -45,14 +46,34 @@ type Arch struct {
 	Decode    Decoder
 	Reference Decoder
 
+	// Skim, if it is not nil, passes over code faster than Decode, starting at an offset.
+	// It may stop at any instruction, and returns that one's offset. For each that it
+	// passes, it sets bit offset%64 of starts[offset/64]. It lists those that are not
+	// Plain, leaving room for one more, and returns their count.
+	Skim func(code []byte, at int, starts []uint64, list *[SkimSize]Inst) (next, count int)
+
 	// Prologue reports whether code starts with Go's check of the stack bound,
 	// which occurs only at the entry of a function. It looks at no more than
 	// PrologueSize bytes.
 	Prologue func(code []byte) bool
 
+	// Every stack check has prologueBits under prologueMask in its first four bytes,
+	// read little-endian. Both may be 0; they only spare calls of Prologue.
+	prologueMask, prologueBits uint32
+
 	// Text disassembles the instruction at the start of code, or returns "".
 	Text func(code []byte, addr uint64) string
 }
+
+// An Inst is an instruction's offset, and what a [Decoder] says of it. Delta may be
+// anything, for a kind that has no target.
+type Inst struct {
+	At, Size, Delta int
+	Kind            Kind
+}
+
+// SkimSize is the length of the list that [Arch.Skim] fills.
+const SkimSize = 64
 
 // PrologueSize is the most bytes that [Arch.Prologue] needs.
 const PrologueSize = 32
@@ -61,8 +82,8 @@ const PrologueSize = 32
 // function starts with a stack check, or len(code).
 func (arch *Arch) NextPrologue(code []byte, addr uint64, from int) int {
 	from += int(-(addr + uint64(from)) & uint64(arch.FuncAlign-1))
-	for at := from; at < len(code); at += arch.FuncAlign {
-		if arch.Prologue(code[at:]) {
+	for at := from; at+4 <= len(code); at += arch.FuncAlign {
+		if le.Uint32(code[at:at+4])&arch.prologueMask == arch.prologueBits && arch.Prologue(code[at:]) {
 			return at
 		}
 	}

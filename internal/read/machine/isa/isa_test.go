@@ -128,6 +128,39 @@ func TestRandomWords(t *testing.T) {
 	}
 }
 
+// TestSkim compares Skim with Decode on every pair of first bytes, with each kind
+// of ModRM and SIB byte after it.
+func TestSkim(t *testing.T) {
+	skimmed := 0
+	for pair := range 1 << 16 {
+		for _, operand := range []string{"\x00\x00", "\x04\x24", "\x04\x25", "\x05\x25", "\x44\x25", "\x84\xfd", "\xc4\xff"} {
+			// Eight bytes are room for just one instruction to be skimmed.
+			code := append(le.AppendUint16(nil, uint16(pair)), operand+"\x81\xf2\x03\x94"...)
+			var list [SkimSize]Inst
+			starts := []uint64{0}
+			next, count := amd64.Skim(code, 0, starts, &list)
+			if next == 0 && count == 0 && starts[0] == 0 {
+				continue
+			}
+			skimmed++
+			got := Inst{Size: next}
+			if count > 0 {
+				got = list[0]
+			}
+			if got.Kind != Branch && got.Kind != Jump {
+				got.Delta = 0
+			}
+			size, kind, delta := amd64.Decode(code)
+			if want := (Inst{0, size, delta, kind}); got != want || next != size || starts[0] != 1 {
+				t.Fatalf("% x: got %+v, next %d and starts %b; want %+v", code, got, next, starts[0], want)
+			}
+		}
+	}
+	if skimmed < 7<<15 {
+		t.Errorf("only %d instructions were skimmed", skimmed)
+	}
+}
+
 // TestX86Lengths has the instructions for which x86asm is no reference. Their
 // lengths are from the processor manuals.
 func TestX86Lengths(t *testing.T) {

@@ -10,10 +10,14 @@ var amd64 = Arch{
 	Order:     le,
 	Unit:      1,
 	FuncAlign: 16,
-	Decode:    decodeAMD64,
+	Decode:    func(code []byte) (int, Kind, int) { return decodeX86(code, 64) },
+	Skim:      skimAMD64,
 	Reference: func(code []byte) (int, Kind, int) { return referenceX86(code, 64) },
 	Prologue:  prologueAMD64,
 	Text:      func(code []byte, addr uint64) string { return textX86(code, addr, 64) },
+
+	prologueMask: ^uint32((compareSP ^ nearLEA) | (compareSP ^ farLEA)),
+	prologueBits: compareSP & nearLEA & farLEA,
 }
 
 var i386 = Arch{
@@ -26,17 +30,22 @@ var i386 = Arch{
 	Text:      func(code []byte, addr uint64) string { return textX86(code, addr, 32) },
 }
 
+// The first four bytes of the instructions in amd64's stack checks.
+const (
+	compareSP, compareR12 = 0x10663b49, 0x10663b4d // with 16(R14)
+	nearLEA, farLEA       = 0x24648d4c, 0x24a48d4c // LEAQ d(SP), R12, where d has 8 or 32 bits
+)
+
 func prologueAMD64(code []byte) bool {
-	const compareSP, compareR12 = 0x10663b49, 0x10663b4d // with 16(R14)
 	if len(code) < 12 {
 		return false
 	}
 	switch le.Uint32(code) {
 	case compareSP:
 		return code[4] == 0x76 || le.Uint16(code[4:]) == 0x860f // JBE
-	case 0x24648d4c: // LEAQ d8(SP), R12
+	case nearLEA:
 		return le.Uint32(code[5:]) == compareR12
-	case 0x24a48d4c: // LEAQ d32(SP), R12
+	case farLEA:
 		return le.Uint32(code[8:]) == compareR12
 	}
 	return false

@@ -2,27 +2,6 @@ package isa
 
 const maxX86 = 15 // the longest instruction
 
-// decodeAMD64 is decodeX86 with a short way for four instructions in five.
-// That way has no branch that depends on the instruction, since mispredicted
-// branches are most of what decoding costs.
-func decodeAMD64(code []byte) (int, Kind, int) {
-	if len(code) >= 8 {
-		w := le.Uint64(code)
-		rex := 0
-		if w&0xf0 == 0x40 {
-			rex = 1
-		}
-		w >>= uint(rex) * 8 & 63
-		if form := commonX86[byte(w)]; form.size != 0 {
-			return rex + int(form.size) + modRMSize(byte(w>>8), byte(w>>16))&int(form.modRM), Plain, 0
-		}
-		if w&0xf0 == 0x70 {
-			return rex + 2, Branch, rex + 2 + int(int8(w>>8))
-		}
-	}
-	return decodeX86(code, 64)
-}
-
 // decodeX86 is the [Decoder] for the 32-bit or the 64-bit mode.
 func decodeX86(code []byte, mode int) (int, Kind, int) {
 	if len(code) < 2*maxX86 {
@@ -69,7 +48,7 @@ func decodePadded(b *[2 * maxX86]byte, mode int) (int, Kind, int) {
 	if form == '3' || form == '4' {
 		at++
 	}
-	modRM := modRMSize(b[at], b[at+1])
+	modRM := modRMSize(le.Uint16(b[at:]))
 	if address == 2 {
 		modRM = modRMSize16(b[at])
 	}

@@ -58,10 +58,11 @@ func opcodeMap(rows string) [256]byte {
 }
 
 // modRMSize returns the size of a ModRM byte with its SIB byte and
-// displacement, for 32-bit and 64-bit addresses.
-func modRMSize(modRM, sib byte) int {
-	size := int(modRMSizes[modRM])
-	if modRM&0xc7 == 4 && sib&7 == 5 { // no base register
+// displacement, for 32-bit and 64-bit addresses. It takes that byte and the
+// next, little-endian.
+func modRMSize(bytes uint16) int {
+	size := int(modRMSizes[byte(bytes)])
+	if bytes&0x07c7 == 0x0504 { // a SIB byte with no base register
 		size += 4
 	}
 	return size
@@ -87,24 +88,4 @@ func modRMSize16(modRM byte) int {
 		return 3
 	}
 	return [4]int{1, 2, 3, 1}[modRM>>6]
-}
-
-// commonX86 has an entry for each one-byte opcode that leaves control flow
-// alone and whose length, without legacy prefixes, is a matter of adding up.
-var commonX86 = func() (table [256]commonForm) {
-	for op, form := range oneByteMap {
-		table[op] = map[byte]commonForm{
-			'.': {1, 0}, 'b': {2, 0}, 'z': {5, 0},
-			'm': {1, 0xff}, 'B': {2, 0xff}, 'Z': {5, 0xff},
-		}[form]
-	}
-	for rex := 0x40; rex <= 0x4f; rex++ {
-		table[rex] = commonForm{}
-	}
-	return table
-}()
-
-type commonForm struct {
-	size  uint8 // of the opcode and immediate; 0 if the opcode is not common
-	modRM uint8 // all ones if there is a ModRM byte
 }

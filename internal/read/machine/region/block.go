@@ -2,6 +2,7 @@ package region
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/gowm/gowm/internal/read/machine/isa"
 )
@@ -47,7 +48,7 @@ func (r *Region) Split() {
 		r.ranks = append(r.ranks, int32(count))
 		count += bits.OnesCount64(word)
 	}
-	r.Blocks = zeroed(r.Blocks, count-1)[:0]
+	r.Blocks = slices.Grow(r.Blocks[:0], count-1)
 	start, transfers := int32(0), r.transfers
 	for w, word := range r.leaders {
 		for ; word != 0; word &= word - 1 {

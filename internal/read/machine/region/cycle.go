@@ -1,18 +1,21 @@
 package region
 
-import (
-	"github.com/gowm/gowm/cfg"
-	"github.com/gowm/gowm/internal/read/machine/isa"
-)
+import "github.com/gowm/gowm/cfg"
 
 // Cycles is what lies in the cycles of a function. The zero Cycles is ready to
 // use, and each search reuses the memory of the last.
 type Cycles struct {
-	// Branches counts the two-way branches and jump tables in all cycles.
-	Branches int
+	// Nodes is the most nodes that a chain could have, or 0 if there is no cycle.
+	//
+	// A strongly connected component has one independent cycle, and one more for each
+	// edge that it has more than blocks. Every back branch closes such a cycle of its
+	// own, as does every case of a dispatcher. A branch that leaves its loop, like a
+	// bounds check, adds none. A path's first back branch in each component is a
+	// self-loop, and a chain counts only one of those.
+	Nodes int
 
-	// Large says for each block whether its strongly connected component has
-	// a jump table or [cfg.MinBranches] branches. It is empty if none has.
+	// Large says for each block whether its component has [cfg.MinBranches]
+	// independent cycles. It is empty if none has.
 	Large []bool
 
 	low     []int32 // 0 before the search reaches a block, and finished after its component
@@ -20,69 +23,70 @@ type Cycles struct {
 	path    []frame
 }
 
+// A frame is a block on the path of the search.
 type frame struct {
 	block, number int32
-	next          int32 // how many of its successors are searched
-	selfLoop      bool
+	next          int32 // the index of its next edge, among those of the function
+	edges         int32 // how many edges were counted when the search entered it
 }
 
 const finished = 1<<31 - 1
 
 // Find searches f by Tarjan's algorithm, without recursion.
 func (c *Cycles) Find(f Function) {
-	c.Branches, c.Large = 0, c.Large[:0]
+	c.Nodes, c.Large = 0, c.Large[:0]
 	c.low = zeroed(c.low, len(f.Blocks)+1)
-	c.low[len(f.Blocks)] = finished
-	count := int32(0)
-	enter := func(b int32) {
-		count++
-		c.low[b], c.pending, c.path = count, append(c.pending, b), append(c.path, frame{block: b, number: count})
-	}
-	for enter(0); len(c.path) > 0; {
-		top := &c.path[len(c.path)-1]
-		succs := f.Succs(int(top.block))
-		for ; int(top.next) < len(succs) && c.low[succs[top.next]] != 0; top.next++ {
-			s := succs[top.next]
-			c.low[top.block] = min(c.low[top.block], c.low[s])
-			top.selfLoop = top.selfLoop || s == top.block
-		}
-		if int(top.next) < len(succs) {
-			enter(succs[top.next])
+	first, succs := f.Region.walk.first, f.Region.walk.succs
+	low, pending, path := c.low, append(c.pending[:0], 0), c.path[:0]
+	low[0], low[len(f.Blocks)] = 1, finished
+	top, count := frame{number: 1}, int32(1)
+	edges := int32(0) // between pending blocks; both ends of such an edge are in one component
+	for {
+		if top.next < first[top.block+1] {
+			switch s := succs[top.next]; low[s] {
+			case 0:
+				count++
+				low[s], pending, path = count, append(pending, s), append(path, top)
+				top = frame{s, count, first[s], edges}
+			case finished:
+				top.next++
+			default:
+				low[top.block] = min(low[top.block], low[s])
+				top.next++
+				edges++
+			}
 			continue
 		}
-		if c.low[top.block] == top.number {
-			c.finish(f, top)
+		if low[top.block] == top.number { // it is the first block of a component
+			start := len(pending)
+			for low[top.block] != finished {
+				start--
+				low[pending[start]] = finished
+			}
+			if edges > top.edges {
+				c.add(pending[start:], int(edges-top.edges))
+			}
+			pending, edges = pending[:start], top.edges
 		}
-		c.path = c.path[:len(c.path)-1]
+		if len(path) == 0 {
+			break
+		}
+		top, path = path[len(path)-1], path[:len(path)-1]
 	}
+	c.pending, c.path = pending, path
 }
 
-// finish takes the component whose first block is root from those pending.
-func (c *Cycles) finish(f Function, root *frame) {
-	first := len(c.pending) - 1
-	for c.pending[first] != root.block {
-		first--
-	}
-	component := c.pending[first:]
-	c.pending = c.pending[:first]
-	if len(component) == 1 && !root.selfLoop {
-		c.low[root.block] = finished
+// add records a component that has a cycle.
+func (c *Cycles) add(component []int32, edges int) {
+	cycles := 1 + edges - len(component)
+	c.Nodes = max(c.Nodes, 1) + cycles - 1
+	if cycles < cfg.MinBranches {
 		return
 	}
-	branches, table := 0, false
-	for _, b := range component {
-		c.low[b] = finished
-		if kind := f.Block(int(b)).Kind; kind == isa.Branch || kind == isa.Indirect {
-			branches, table = branches+1, table || kind == isa.Indirect
-		}
+	if len(c.Large) == 0 {
+		c.Large = zeroed(c.Large, len(c.low)-1)
 	}
-	c.Branches += branches
-	if table || branches >= cfg.MinBranches {
-		if len(c.Large) == 0 {
-			c.Large = zeroed(c.Large, len(f.Blocks))
-		}
-		for _, b := range component {
-			c.Large[b] = true
-		}
+	for _, b := range component {
+		c.Large[b] = true
 	}
 }

@@ -1,6 +1,8 @@
 package region
 
 import (
+	"slices"
+
 	"github.com/gowm/gowm/cfg"
 	"github.com/gowm/gowm/internal/read/machine/isa"
 )
@@ -8,8 +10,8 @@ import (
 // link lists the successors of the function's blocks.
 func (f Function) link() {
 	r, w := f.Region, &f.Region.walk
-	first, succs := append(w.first[:0], 0), w.succs[:0]
-	for _, b := range f.Blocks {
+	first, succs := zeroed(w.first, len(f.Blocks)+1), slices.Grow(w.succs[:0], 2*len(f.Blocks))
+	for i, b := range f.Blocks {
 		switch block := &r.Blocks[b]; {
 		case block.Kind == isa.Branch:
 			succs = append(succs, block.Target, b+1)
@@ -22,11 +24,12 @@ func (f Function) link() {
 				succs = append(succs, r.BlockAt(target))
 			}
 		}
-		first = append(first, int32(len(succs)))
+		first[i+1] = int32(len(succs))
 	}
+	owner, number, self := w.owner, w.number, f.Blocks[0]+1
 	for i, s := range succs {
-		if s != Outside && int(s) < len(r.Blocks) && w.owner[s] == w.owner[f.Blocks[0]] {
-			succs[i] = w.number[s]
+		if uint(s) < uint(len(owner)) && owner[s] == self {
+			succs[i] = number[s]
 		} else {
 			succs[i] = int32(len(f.Blocks))
 		}

@@ -47,11 +47,11 @@ func (r *Region) Functions() iter.Seq[Function] {
 // function collects the blocks that entry reaches, lowest address first.
 //
 // Nothing in the code says whether a call returns, and the block after a call
-// that panics can be any block at all. So a call is believed to run into
-// another block only if nothing else leads there, or if that block came before
-// the call in the walk, as the head of a rotated loop does. A block that is only
-// a call, and perhaps a NOP, gets no such credit: that is how Go fails a bounds
-// check.
+// that panics can be any block at all. So a call is taken to run into the next
+// block in just two cases. One is that nothing else leads there. The other is that
+// the walk followed that block before the call's, as happens with the head of a
+// rotated loop. The second does not apply to a block that is only a call, and
+// perhaps a NOP, because that is how Go fails a bounds check.
 func (r *Region) function(entry int32) Function {
 	w := &r.walk
 	f := Function{Region: r, Blocks: w.blocks[:0]}
@@ -71,14 +71,18 @@ func (r *Region) function(entry int32) Function {
 			continue
 		}
 		b := w.ready.pop()
+	follow:
 		f.Blocks = append(f.Blocks, b)
 		w.number[b] = 1 // followed; the true number comes after sorting
 		switch block := &r.Blocks[b]; block.Kind {
-		case isa.Branch:
-			reach(block.Target)
-			reach(b + 1)
-		case isa.Plain:
-			reach(b + 1)
+		case isa.Branch, isa.Plain:
+			reach(block.Target) // which is Outside for a Plain block
+			// The next block is usually the lowest that is ready, and need not go through the heap.
+			if b++; int(b) < len(r.Blocks) && w.owner[b] == 0 && (len(w.ready) == 0 || b < w.ready[0]) {
+				w.owner[b] = entry + 1
+				goto follow
+			}
+			reach(b)
 		case isa.Jump:
 			reach(block.Target)
 		case isa.Indirect:
@@ -90,7 +94,7 @@ func (r *Region) function(entry int32) Function {
 				break
 			}
 			w.returns[b] = w.number[b+1] != 0 && r.Back(block.Last, 1) > block.Start
-			if !w.returns[b] {
+			if w.owner[b+1] == 0 {
 				w.doubted.push(b)
 			}
 		}

@@ -15,18 +15,17 @@ func (h *minHeap) push(b int32) {
 func (h *minHeap) pop() int32 {
 	s := *h
 	least, n := s[0], len(s)-1
-	s[0] = s[n]
-	for i := 0; 2*i+1 < n; {
-		child := 2*i + 1
-		if child+1 < n && s[child+1] < s[child] {
-			child++
+	last, i := s[n], 0
+	for child := 1; child < n; i, child = child, 2*child+1 {
+		right := 0 // set with no branch, which would be mispredicted half of the time
+		if s[child+1] < s[child] {
+			right = 1
 		}
-		if s[i] <= s[child] {
+		if child += right; last <= s[child] {
 			break
 		}
-		s[i], s[child] = s[child], s[i]
-		i = child
+		s[i] = s[child]
 	}
-	*h = s[:n]
+	s[i], *h = last, s[:n]
 	return least
 }

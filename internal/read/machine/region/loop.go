@@ -11,17 +11,18 @@ import (
 type interval struct{ from, to int32 }
 
 // Loops reports whether the swept code may have, in its cycles, a jump table
-// or [cfg.MinBranches] branches.
+// or enough branches for a mark. It is a rougher [Cycles] that needs no blocks.
 //
-// A cycle passes each address between its lowest and its highest on the way
-// down, so it lies within the intervals of the backward jumps.
+// A cycle must jump back over every address between its lowest and its highest, so
+// it lies within the intervals of the backward jumps, once those that overlap are
+// merged. A branch adds a cycle only if both of its ways stay in such an interval.
 func (r *Region) Loops() bool {
 	loops := r.loops[:0]
 	for _, t := range r.transfers {
 		if t.kind == isa.Indirect && r.Tables[t.at] != nil {
 			t.target = slices.Min(r.Tables[t.at])
 		}
-		if t.target == Outside || t.target > t.at {
+		if uint32(t.target) > uint32(t.at) { // forward, or Outside
 			continue
 		}
 		loop := interval{t.target, t.at}
@@ -33,7 +34,7 @@ func (r *Region) Loops() bool {
 	}
 	r.loops = loops
 
-	branches := 0
+	forks := 0
 	for _, t := range r.transfers {
 		for len(loops) > 0 && loops[0].to < t.at {
 			loops = loops[1:]
@@ -42,9 +43,9 @@ func (r *Region) Loops() bool {
 		case len(loops) == 0:
 			return false
 		case t.at < loops[0].from:
-		case t.kind == isa.Branch:
-			branches++
-			if branches == cfg.MinBranches {
+		case t.kind == isa.Branch && loops[0].from <= t.target && t.target <= loops[0].to && t.at < loops[0].to:
+			forks++
+			if forks == cfg.MinBranches-1 { // the interval itself is one more cycle
 				return true
 			}
 		case t.kind == isa.Indirect && r.Tables[t.at] != nil:

@@ -3,12 +3,13 @@
 // the basic blocks, and [Region.Functions] the blocks that belong together.
 //
 // It uses nothing but the code, so it must guess where functions start and
-// which calls return. Each guess is made so that a wrong one costs an edge out
-// of a loop, at worst, and does not add one into the middle of it.
+// which calls return. It errs towards losing an edge that leaves a loop, since
+// a false edge into the middle of one could hide a mark.
 package region
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/gowm/gowm/internal/read/machine/isa"
 )
@@ -31,6 +32,8 @@ type Region struct {
 	transfers []transfer
 	loops     []interval
 	walk      walk
+	insts     [isa.SkimSize]isa.Inst
+	dataEnd   int // of the last literal
 }
 
 // A transfer is an instruction that may end a block.
@@ -45,46 +48,76 @@ type transfer struct {
 // If the code starts with a stack check, a jump to its start is taken to leave
 // the region: that is how Go tries the function again on a larger stack, and
 // it would otherwise make a loop of every function.
-func (r *Region) Sweep(code []byte, addr uint64, decode isa.Decoder, stackCheck bool) {
-	r.Code, r.Addr, r.Tables = code, addr, nil
+func (r *Region) Sweep(code []byte, addr uint64, arch *isa.Arch, stackCheck bool) {
+	r.Code, r.Addr, r.Tables, r.dataEnd = code, addr, nil, 0
+	r.transfers = slices.Grow(r.transfers[:0], len(code)/16) // about as many as compiled code has
 	r.starts.reset(len(code))
 	r.data.reset(len(code))
 	first := 0
 	if stackCheck {
 		first = 1
 	}
-	transfers, starts, dataEnd := r.transfers[:0], r.starts, 0
 	for at := 0; at < len(code); {
-		size, kind, delta := decode(code[at:])
-		if at < dataEnd && r.data.has(at) {
-			size, kind = 4, isa.Trap
+		count := 0
+		if arch.Skim != nil {
+			at, count = arch.Skim(code, at, r.starts, &r.insts)
 		}
-		starts.add(at)
-		if kind == isa.Plain {
+		if at < len(code) { // the instruction at which Skim stopped, or else the next
+			size, kind, delta := arch.Decode(code[at:])
+			if at < r.dataEnd && r.data.has(at) {
+				size, kind = 4, isa.Trap
+			}
+			r.starts.add(at)
+			if kind == isa.Trap && size == 1 {
+				// Take a run of these as one. They pad functions on x86, and are one
+				// instruction in eight.
+				for ; at+size < len(code) && code[at+size] == code[at]; size++ {
+					r.starts.add(at + size)
+				}
+			}
+			if kind != isa.Plain {
+				r.insts[count] = isa.Inst{At: at, Size: size, Delta: delta, Kind: kind}
+				count++
+			}
 			at += size
-			continue
 		}
-		t := transfer{int32(at), int32(min(at+size, len(code))), Outside, kind}
-		inside := delta >= first-at && delta < len(code)-at
-		follows := isa.Plain
-		if n := len(transfers); n > 0 && transfers[n-1].end == t.at {
-			follows = transfers[n-1].kind
+		if count > 0 {
+			r.addTransfers(r.insts[:count], first)
+		}
+	}
+}
+
+// addTransfers notes what some instructions do. A target below first counts as
+// outside the region.
+func (r *Region) addTransfers(insts []isa.Inst, first int) {
+	transfers, size := r.transfers, len(r.Code)
+	for _, inst := range insts {
+		t := transfer{int32(inst.At), int32(min(inst.At+inst.Size, size)), Outside, inst.Kind}
+		target := inst.At + inst.Delta
+		inside := uint(target-first) < uint(size-first)
+		if inside {
+			t.target = int32(target)
+		}
+		if t.kind-isa.Branch > isa.Jump-isa.Branch { // neither of them
+			t.target = Outside
+		}
+		follows := func(kind isa.Kind) bool {
+			n := len(transfers)
+			return n > 0 && transfers[n-1].end == t.at && transfers[n-1].kind == kind
 		}
 		switch {
-		case kind == isa.Load4 || kind == isa.Load8:
-			if inside && delta > 0 {
-				dataEnd = max(dataEnd, r.addLiteral(at+delta, kind))
+		case isa.Call <= t.kind && t.kind <= isa.Indirect: // first, as these are most
+			transfers = append(transfers, t)
+		case t.kind == isa.Load4 || t.kind == isa.Load8:
+			if inside && inst.Delta > 0 {
+				r.dataEnd = max(r.dataEnd, r.addLiteral(target, t.kind))
 			}
-		case kind == isa.Nop && follows == isa.Call,
-			(kind == isa.Trap || kind == isa.Return) && (follows == isa.Trap || follows == kind): // a block for each byte would be waste
+		case t.kind == isa.Nop && follows(isa.Call),
+			t.kind != isa.Nop && (follows(isa.Trap) || follows(t.kind)): // a block for each trap or return would be waste
 			transfers[len(transfers)-1].end = t.end
-		case kind != isa.Nop:
-			if inside && (kind == isa.Branch || kind == isa.Jump) {
-				t.target = int32(at + delta)
-			}
+		case t.kind != isa.Nop:
 			transfers = append(transfers, t)
 		}
-		at += size
 	}
 	r.transfers = transfers
 }
