@@ -12,7 +12,8 @@ import (
 )
 
 // ListFields are the fields that [New] needs from go list.
-const ListFields = "ImportPath,Name,Dir,Standard,DepOnly,GoFiles,CgoFiles,EmbedFiles,Imports,Module"
+const ListFields = "ImportPath,Name,Dir,Standard,DepOnly,GoFiles,CgoFiles,EmbedFiles,Imports,Module," +
+	"SFiles,SysoFiles,SwigFiles,SwigCXXFiles,Shlib"
 
 type listedPackage struct {
 	ImportPath, Name, Dir         string
@@ -20,6 +21,9 @@ type listedPackage struct {
 	GoFiles, CgoFiles, EmbedFiles []string
 	Imports                       []string
 	Module                        *struct{ Path string }
+
+	SFiles, SysoFiles, SwigFiles, SwigCXXFiles []string
+	Shlib                                      string // the shared library that holds it, with -linkshared
 }
 
 // A graph is a program's packages.
@@ -74,34 +78,45 @@ func (g *graph) imports(p *listedPackage) (deps []*listedPackage) {
 	return deps
 }
 
-// heights returns [Plan.heights]: the packages that main already depends on and
-// may import. The rest follow their importers. It starts from main, since go list
-// also shows packages that only the linker adds.
+// sorted returns main and the packages that it depends on, each after its imports.
+// It starts from main, since go list also shows packages that only the linker adds.
+func (g *graph) sorted() (list []*listedPackage) {
+	seen := map[*listedPackage]bool{}
+	var visit func(*listedPackage)
+	visit = func(p *listedPackage) {
+		if seen[p] {
+			return
+		}
+		seen[p] = true
+		for _, dep := range g.imports(p) {
+			visit(dep)
+		}
+		list = append(list, p)
+	}
+	visit(g.main)
+	return list
+}
+
+// heights returns [Plan.heights]: the packages that main already depends on, may
+// import, and need not leave in their order. The rest follow their importers.
 func (g *graph) heights() map[string]int {
-	importable := map[*listedPackage]bool{}
-	for _, importer := range g.packages {
+	list, importable := g.sorted(), map[*listedPackage]bool{}
+	for _, importer := range list {
 		for _, p := range g.imports(importer) {
 			importable[p] = importable[p] || g.mayImport(p, importer)
 		}
 	}
+	pinned := g.pinned()
 	heights, measured := map[string]int{}, map[*listedPackage]int{}
-	var measure func(*listedPackage) int
-	measure = func(p *listedPackage) int {
-		height, ok := measured[p]
-		if ok {
-			return height
-		}
+	for _, p := range list {
 		for _, dep := range g.imports(p) {
-			height = max(height, measure(dep))
+			measured[p] = max(measured[p], measured[dep])
 		}
-		if importable[p] {
-			height++
-			heights[p.ImportPath] = height
+		if importable[p] && !pinned[p] {
+			measured[p]++
+			heights[p.ImportPath] = measured[p]
 		}
-		measured[p] = height
-		return height
 	}
-	measure(g.main)
 	return heights
 }
 

@@ -9,7 +9,8 @@
 //	package main; import (_ "errors"; _ "time"; _ "io"; _ "os"; _ "fmt")
 //
 // No line moves. Since Go 1.21, packages are initialised in the order of their
-// paths and not of their imports, so that stays the same too.
+// paths and not of their imports, so that stays the same too. Packages whose order
+// does count, such as those with C code, keep it; see pinned.go.
 package layout
 
 import (
@@ -22,6 +23,7 @@ import (
 	"go/token"
 	"go/version"
 	"maps"
+	"math"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -36,6 +38,7 @@ type Plan struct {
 	// heights has the packages to import. Each has the length of the longest chain
 	// of such packages that starts with it.
 	heights map[string]int
+	graph   *graph
 }
 
 // New makes a plan from what "go list -deps -json=ListFields" printed for one
@@ -49,7 +52,7 @@ func New(listing []byte, goVersion string) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Plan{File: g.firstFile(), heights: g.heights()}
+	p := &Plan{File: g.firstFile(), heights: g.heights(), graph: g}
 	switch {
 	case p.File == "":
 		return nil, errors.New("every file of the main package is embedded in the program, and must stay as it is; add a file that is not")
@@ -78,21 +81,35 @@ func (p *Plan) Apply(src, seed []byte) ([]byte, error) {
 	return slices.Concat(src[:end], []byte("; import ("+strings.Join(specs, "; ")+")"), src[end:]), nil
 }
 
-// order sorts the imports by ranks that are hashes, so no release of Go changes it.
+// order draws an order of the imports. Its random numbers are hashes, so no release
+// of Go changes them.
 //
-// The linker takes the dependencies of a package that have no place yet in their
-// usual order. So if fmt came first in a small program, all the code would lie as
-// in an unmarked build. A rank is therefore drawn from a range that starts later
-// for a higher package: halfway, for the highest. To put every package after all
-// its dependencies would go too far, as the data would then hardly move.
+// The linker puts a package's code after that of its dependencies, and takes those
+// that have no place yet in their usual order. So if fmt came first in a small
+// program, all the code would lie as in an unmarked build. Each package is therefore
+// ranked below its importers, at the greatest of as many random fractions as its
+// height, which leaves room for the chain beneath it.
+//
+// Data lies in the order of the imports alone, and would then be the same whenever
+// the code is. So some packages are put off to a later rank. The runtime always is,
+// since its code comes first anyway.
 func (p *Plan) order(seed []byte) []string {
-	const span = 1 << 32
-	top := slices.Max(slices.Collect(maps.Values(p.heights)))
-	ranks := map[string]uint64{}
-	for path, height := range p.heights {
-		sum := sha256.Sum256(slices.Concat(seed, []byte(path)))
-		start := span / 2 * uint64(height) / uint64(top)
-		ranks[path] = start + binary.BigEndian.Uint64(sum[:])%(span-start)
+	const putOff = 0.4
+	ceilings, ranks := map[string]float64{}, map[string]float64{}
+	for _, pkg := range slices.Backward(p.graph.sorted()) {
+		path := pkg.ImportPath
+		rank := cmp.Or(ceilings[path], 1)
+		if height := p.heights[path]; height > 0 {
+			sum := sha256.Sum256(slices.Concat(seed, []byte(path)))
+			fraction := func(n int) float64 { return (float64(binary.BigEndian.Uint32(sum[4*n:])) + 1) / (1 << 32) }
+			rank *= math.Pow(fraction(0), 1/float64(height))
+			if ranks[path] = rank; path == "runtime" || fraction(1) < putOff {
+				ranks[path] += (1 - rank) * fraction(2)
+			}
+		}
+		for _, dep := range pkg.Imports {
+			ceilings[dep] = min(cmp.Or(ceilings[dep], 1), rank)
+		}
 	}
 	return slices.SortedFunc(maps.Keys(ranks), func(a, b string) int { return cmp.Or(cmp.Compare(ranks[a], ranks[b]), cmp.Compare(a, b)) })
 }
