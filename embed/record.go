@@ -48,6 +48,9 @@ func (b *Builder) record(ctx context.Context, r request, v mark.Value, at target
 	if made.NoLayout != "" {
 		p.warnings = append(p.warnings, at.main.ImportPath+" is recorded by its hash alone, without a layout: "+made.NoLayout)
 	}
+	if made.NoPlaces != "" {
+		p.warnings = append(p.warnings, at.main.ImportPath+" cannot be traced once its calls and addresses are rewritten: "+made.NoPlaces)
+	}
 	return p, err
 }
 
@@ -72,6 +75,9 @@ func (b *Builder) newSeries(ctx context.Context, r request, at target, t *templa
 		}
 		return moved.linked.Program, nil
 	})
+	if err == nil && s.plan != nil {
+		s.Packages = s.plan.Len()
+	}
 	return s, err
 }
 

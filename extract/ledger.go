@@ -30,7 +30,7 @@ func (s *scan) startTrace(ctx context.Context, f walk.File) (wait func() bool) {
 	found := false
 	tracing.Go(func() {
 		defer s.survive(f)
-		matches, err := s.ledger.Trace(ctx, io.NewSectionReader(f, 0, f.Size), f.Size)
+		matches, err := s.trace(ctx, f)
 		if err != nil {
 			s.skip(f.Path, err.Error())
 		}
@@ -42,6 +42,26 @@ func (s *scan) startTrace(ctx context.Context, f walk.File) (wait func() bool) {
 		tracing.Wait()
 		return found
 	}
+}
+
+// trace matches a file with the ledger, and each slice of a universal file by its hash.
+func (s *scan) trace(ctx context.Context, f walk.File) ([]ledger.Match, error) {
+	matches, err := s.ledger.Trace(ctx, io.NewSectionReader(f, 0, f.Size), f.Size)
+	for _, p := range f.Programs {
+		offset, size := p.Extent()
+		if offset == 0 || err != nil {
+			continue
+		}
+		var inSlice []ledger.Match
+		inSlice, err = s.ledger.Trace(ctx, io.NewSectionReader(f, offset, size), size)
+		for _, m := range inSlice {
+			if m.Hash {
+				matches = slices.DeleteFunc(matches, func(old ledger.Match) bool { return old.Line == m.Line })
+				matches = slices.Insert(matches, 0, m)
+			}
+		}
+	}
+	return matches, err
 }
 
 // concludeLedger weighs the marks of graphs against what the ledger says of the
@@ -87,7 +107,7 @@ func (s *scan) dropContainers() {
 			if matches, ok := s.matches[outer]; ok {
 				s.matches[outer] = slices.DeleteFunc(matches, func(m ledger.Match) bool {
 					return slices.ContainsFunc(inner, func(in ledger.Match) bool {
-						return in.Line == m.Line && in.Held >= m.Held && (in.Doubt == "" || m.Doubt != "")
+						return in.Line == m.Line && in.Matched >= m.Matched && in.InPlace >= m.InPlace && (in.Doubt == "" || m.Doubt != "")
 					})
 				})
 			}
@@ -112,7 +132,7 @@ func (s *scan) weigh(f *Finding) {
 	}
 	own := slices.IndexFunc(matches, func(m ledger.Match) bool { return f.has(m.Line.Value) })
 	// A copy without a layout of its own could be any that the ledger does not know.
-	hasLayout := len(lines) > 0 && !slices.ContainsFunc(lines, func(l *ledger.Line) bool { return l.Landmarks() == 0 })
+	hasLayout := len(lines) > 0 && !slices.ContainsFunc(lines, func(l *ledger.Line) bool { return l.Sites() == 0 })
 	switch {
 	case own >= 0:
 	case len(matches) > 0 && matches[0].Doubt == "":

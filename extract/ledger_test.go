@@ -3,6 +3,9 @@ package extract_test
 import (
 	"archive/zip"
 	"bytes"
+	"crypto/sha256"
+	"debug/macho"
+	"encoding/binary"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -11,6 +14,7 @@ import (
 	"testing"
 
 	"github.com/gowm/gowm/extract"
+	"github.com/gowm/gowm/internal/ledger"
 	"github.com/gowm/gowm/internal/testkit/marktest"
 	"github.com/gowm/gowm/mark"
 	"github.com/gowm/gowm/stamp"
@@ -88,5 +92,40 @@ func TestLedger(t *testing.T) {
 		if got := strings.Join(got, ", "); got != c.want || len(r.Passed) > 0 {
 			t.Errorf("%s: got %q and passed over %v, want %q", c.name, got, r.Passed, c.want)
 		}
+	}
+}
+
+func TestSlicesAreMatchedByHash(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "ledger.jsonl")
+	acme, _ := mark.Text("acme")
+	w, err := ledger.Open(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	// Each slice is a Mach-O header with no commands, on a page of its own.
+	const page = 4096
+	header := []uint32{macho.MagicFat, 2}
+	var body []byte
+	for _, cpu := range []macho.Cpu{macho.CpuAmd64, macho.CpuArm64} {
+		slice, _ := binary.Append(nil, binary.LittleEndian, macho.FileHeader{Magic: macho.Magic64, Cpu: cpu, Type: macho.TypeExec})
+		slice = append(slice, make([]byte, page/2)...)
+		if err := w.Add(marktest.Key(0), acme, ledger.Program{Name: "app", Target: cpu.String()}, sha256.Sum256(slice)); err != nil {
+			t.Fatal(err)
+		}
+		header = append(header, uint32(cpu), 0, uint32(page+len(body)), uint32(len(slice)), 12)
+		body = append(append(body, slice...), make([]byte, page-len(slice))...)
+	}
+	file := make([]byte, page)
+	binary.Encode(file, binary.BigEndian, header)
+	r, err := extract.Scan(t.Context(), []string{"-"}, extract.Options{Stdin: bytes.NewReader(append(file, body...)), Ledgers: []string{path}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got []string
+	for _, f := range r.Marks {
+		got = append(got, f.Text+" "+f.From+" "+f.Ledger.Target)
+	}
+	if slices.Sort(got); fmt.Sprint(got) != "[acme hash CpuAmd64 acme hash CpuArm64]" {
+		t.Errorf("got %v", got)
 	}
 }

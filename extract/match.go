@@ -1,6 +1,8 @@
 package extract
 
 import (
+	"strings"
+
 	"github.com/gowm/gowm/internal/ledger"
 	"github.com/gowm/gowm/mark"
 )
@@ -13,15 +15,28 @@ type Match struct {
 	// What the line says of its copy. It has W or Text.
 	W       string `json:"w,omitempty"`
 	Text    string `json:"text,omitempty"`
-	Time    string `json:"time"`
+	Time    string `json:"time"` // the vendor's own record; "" if the line has no proper time
 	Program string `json:"program"`
-	Target  string `json:"target"`
+	Target  string `json:"target"` // "" if it is not known
 	SHA256  string `json:"sha256"`
 
-	Identical bool `json:"identical"` // the file has that SHA-256
+	Version int `json:"version"` // of the line; one of version 1 has no parts
 
-	// Of the line's landmarks: how many the file holds, how many it has in another
-	// form, how many it must hold, and how many there are.
+	Identical bool `json:"identical"` // the file, or a slice of a universal file, has that SHA-256
+
+	// Of the parts of the line's code: how many the file has in their places, how many
+	// it has only elsewhere, how many are needed for a mark by place, and how many there
+	// are. NeededParts is 0 if the line claims nothing by place alone.
+	InPlace     int `json:"in_place"`
+	OutOfPlace  int `json:"out_of_place"`
+	NeededParts int `json:"needed_parts"`
+	Parts       int `json:"parts"`
+
+	// Runs says where the file has the line's code, for a drawing.
+	Runs []Run `json:"-"`
+
+	// Of the line's landmarks: how many match in the file, how many it has in another
+	// form, how many are needed for a mark by landmarks, and how many there are.
 	Matched   int `json:"matched"`
 	Differ    int `json:"differ"`
 	Needed    int `json:"needed"`
@@ -31,14 +46,24 @@ type Match struct {
 	Next *Match `json:"next,omitempty"`
 }
 
+// A Run is a stretch of a copy's code that a file has in one piece.
+type Run struct {
+	Expected, Found int64 // the offsets in the file at which it should start, and does
+	Size            int64
+}
+
 func newMatch(m *ledger.Match) *Match {
 	if m == nil {
 		return nil
 	}
 	l := m.Line
 	match := &Match{
-		File: l.File, Line: l.Number, Time: l.Time, Program: l.Program, Target: l.Target, SHA256: l.SHA256,
-		Identical: m.Hash, Matched: m.Held, Differ: m.Differ, Needed: l.Needed, Landmarks: l.Landmarks(), Next: newMatch(m.Next),
+		File: l.File, Line: l.Number, Time: l.Time, Program: l.Program, Target: strings.Trim(l.Target, "/"), SHA256: l.SHA256,
+		Identical: m.Hash, Matched: m.Matched, Differ: m.Differ, Needed: l.Needed, Landmarks: l.Landmarks(), Next: newMatch(m.Next),
+		Version: l.Version, InPlace: m.InPlace, OutOfPlace: m.OutOfPlace, NeededParts: l.NeededParts, Parts: l.Parts(),
+	}
+	for _, run := range m.Runs {
+		match.Runs = append(match.Runs, Run(run))
 	}
 	match.W, match.Text = spell(l.Value)
 	return match

@@ -14,20 +14,40 @@ func describeMatch(kind string, f extract.Finding) []string {
 	if m.Identical {
 		grounds = append(grounds, "the same SHA-256")
 	}
+	if m.Parts > 0 {
+		needed := "not enough alone"
+		if m.NeededParts > 0 {
+			needed = fmt.Sprint("needed ", m.NeededParts)
+		}
+		grounds = append(grounds, describeParts(m)+", "+needed)
+	}
 	if m.Landmarks > 0 {
 		grounds = append(grounds, fmt.Sprintf("%s, needed %d", describeLandmarks(m), m.Needed))
 	}
-	lines := []string{
-		fmt.Sprintf("%s %s: %s (by %s; %s)", kind, describeValue(f), f.Path, f.From, strings.Join(grounds, "; ")),
-		fmt.Sprintf("  %s:%d: %s for %s, made %s", m.File, m.Line, m.Program, m.Target, m.Time),
+	line := fmt.Sprintf("  %s:%d: %s", m.File, m.Line, m.Program)
+	if m.Target != "" {
+		line += " for " + m.Target
 	}
+	if m.Time != "" {
+		line += ", made " + m.Time + " by the vendor's own record"
+	} else {
+		line += ", with no valid time"
+	}
+	lines := []string{fmt.Sprintf("%s %s: %s (by %s; %s)", kind, describeValue(f), f.Path, f.From, strings.Join(grounds, "; ")), line}
 	if next := m.Next; next != nil {
-		value := describeValue(extract.Finding{W: next.W, Text: next.Text})
-		lines = append(lines, fmt.Sprintf("  next best: %s at %s:%d (%s)", value, next.File, next.Line, describeLandmarks(next)))
+		value, counts := describeValue(extract.Finding{W: next.W, Text: next.Text}), describeLandmarks(next)
+		if next.Parts > 0 {
+			counts = describeParts(next) + "; " + counts
+		}
+		lines = append(lines, fmt.Sprintf("  next best: %s at %s:%d (%s)", value, next.File, next.Line, counts))
 	} else if m.Landmarks > 0 {
 		lines = append(lines, "  next best: no other value's line matches at all")
 	}
 	return lines
+}
+
+func describeParts(m *extract.Match) string {
+	return fmt.Sprintf("%d of %d parts in place, %d out of place", m.InPlace, m.Parts, m.OutOfPlace)
 }
 
 func describeLandmarks(m *extract.Match) string {

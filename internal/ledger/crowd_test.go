@@ -1,7 +1,6 @@
 package ledger
 
 import (
-	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -16,10 +15,12 @@ import (
 )
 
 // makeCopies records copies of the program in dir, whose values count from 0. It
-// returns the part of their code that moves.
+// returns the last third of their code, which has all that moves, or nil for a copy
+// that got no layout.
 func makeCopies(t *testing.T, dir, arch, ledger string, count int) (codes [][]byte) {
 	linker, temp := marktest.NewLinker(t, dir, arch), t.TempDir()
-	s, err := open(t, ledger).NewSeries(marktest.Key(0), Program{Name: "hello", Target: "linux/" + arch}, linker.To(filepath.Join(temp, "reference")))
+	natural := filepath.Join(temp, "natural")
+	s, err := open(t, ledger).NewSeries(marktest.Key(0), Program{Name: "hello", Target: "linux/" + arch}, linker.To(natural))
 	check(t, err)
 	codes = make([][]byte, count)
 	var links atomic.Int64
@@ -30,20 +31,23 @@ func makeCopies(t *testing.T, dir, arch, ledger string, count int) (codes [][]by
 		g.Go(func() error {
 			defer os.Remove(path)
 			c, err := s.Record(v, func(seed []byte) (string, error) {
+				if seed == nil {
+					return natural, nil
+				}
 				links.Add(1)
 				return linker.To(path)(seed)
 			})
 			if err != nil || c.NoLayout != "" {
-				return cmp.Or(err, fmt.Errorf("copy %d: %s", i, c.NoLayout))
+				return err
 			}
 			data, err := os.ReadFile(path)
 			m, _ := newImage(data)
-			codes[i] = append(codes[i], m.code()[s.survey.fixed:]...)
+			codes[i] = append(codes[i], m.code()[len(m.code())*2/3:]...)
 			return err
 		})
 	}
 	check(t, g.Wait())
-	t.Logf("%d copies took %d links; the survey showed %d causes", count, links.Load(), s.survey.causes)
+	t.Logf("%d copies took %d links", count, links.Load())
 	return codes
 }
 
@@ -59,32 +63,29 @@ func TestCrowdedLedger(t *testing.T) {
 			dir, path := marktest.Program(t, "hello"), filepath.Join(t.TempDir(), "ledger.jsonl")
 			codes := makeCopies(t, dir, arch, path, count)
 			l := read(t, path)
-			nearest, nearestDiffer, untraced := 0, maxLandmarks, 0
+			byHash, untraced := 0, 0
 			for i, code := range codes {
-				name, rest := fmt.Sprint(i), without(l, value(t, fmt.Sprint(i)))
-				damaged := damage(image{code, 0, len(code)}, 100, uint64(i))
+				if code == nil {
+					byHash++
+					continue
+				}
+				name := fmt.Sprint(i)
 				if got := verdict(t, l, code); got != name {
 					t.Errorf("copy %d is traced to %q", i, got)
 				}
-				if got := verdict(t, l, damaged); got != name {
+				if got := verdict(t, l, damage(image{code, 0, len(code)}, 100, uint64(i))); got != name {
 					untraced++
 					if hasMark(got) {
 						t.Errorf("copy %d, damaged, is traced to %q", i, got)
 					}
 				}
-				for kind, data := range map[string][]byte{"whole": code, "damaged": damaged, "without its end": code[:len(code)*5/6], "without its start": code[len(code)/6:]} {
-					if got := verdict(t, rest, data); hasMark(got) {
-						t.Errorf("copy %d, %s and without its line, names %q", i, kind, got)
-					}
+				if others := couldBeMadeToName(t, without(l, value(t, name)), code); len(others) > 0 {
+					t.Errorf("without its line, copy %d can be made to name %v", i, others)
 				}
-				s, err := rest.searchBytes(code)
-				check(t, err)
-				best := rest.rank(s)[0]
-				nearest, nearestDiffer = max(nearest, best.Held), min(nearestDiffer, best.Differ)
 			}
-			t.Logf("the nearest neighbour of any copy holds %d landmarks and differs at %d; %d damaged copies were not traced", nearest, nearestDiffer, untraced)
-			if untraced > count/1000 {
-				t.Errorf("%d damaged copies were not traced", untraced)
+			t.Logf("%d copies got no layout; %d damaged copies were not traced", byHash, untraced)
+			if untraced > count/1000 || byHash > count/4 {
+				t.Error("too few copies are traced")
 			}
 
 			for _, flags := range [][]string{nil, {"-ldflags=-s -w"}, {"-trimpath"}} {

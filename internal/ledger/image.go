@@ -3,7 +3,6 @@ package ledger
 import (
 	"bytes"
 	"cmp"
-	"encoding/binary"
 	"errors"
 	"slices"
 
@@ -27,11 +26,3 @@ func newImage(data []byte) (image, error) {
 }
 
 func (m image) code() []byte { return m.data[m.start:m.end] }
-
-// operand returns the operand of the site at an offset in the code, with the
-// three bytes after it, which are mostly the rest of its address.
-func (m image) operand(offset int) uint32 {
-	var operand [4]byte
-	copy(operand[:], m.code()[offset+operandAt:])
-	return binary.LittleEndian.Uint32(operand[:])
-}

@@ -16,8 +16,8 @@ import (
 // The gap is ignored: it may hold more of the same address, as arm64's ADRP does.
 //
 // A landmark's upper 40 bits are its site, a hash of the context. The lower 24 are
-// a hash of the context and the operand. So a suspect can hold a landmark, hold
-// its site with another operand, or hold neither.
+// a hash of the context and the operand. So in a suspect a landmark matches, or
+// differs (its site has another operand), or is lost.
 type landmark uint64
 
 // A site names a place in a program's code, wherever a layout has put it.

@@ -1,17 +1,21 @@
 // Package ledger keeps the record of a vendor's copies, and traces a suspect to
 // one of them by its hash or by its layout.
 //
-// A graph never runs, so whoever finds it can wipe it. Where a program's code
-// lies cannot be changed so cheaply. A build therefore gives each copy its own
-// order of packages, and records 256 landmarks of it: bits of code that hold a
-// call or a reference to data. Finding them again takes only a search for bytes.
+// A graph never runs, so whoever finds it can wipe it, and a call or a table can be
+// rewritten in place. Where a program's code lies cannot be changed so cheaply. A
+// build therefore gives each copy its own order of packages, and records 384 sites:
+// hashes of a few bytes of code, each with its place. Finding them again takes only
+// a search for bytes. A suspect is that copy if the sites lie at the recorded
+// distances from one another, in enough parts of the code.
 //
-//	building   survey.go   a few links show which sites depend on the layout
-//	           choose.go   the landmarks of one copy
-//	           series.go   link, trace, check against the other lines, try again
+//	building   survey.go   compare a copy with go build's layout, to see what moved
+//	           choose.go   the sites of one copy, and how many a suspect needs
+//	           series.go   link, check against the other lines, try again
 //	           writer.go   append the line, once
 //	tracing    read.go     read the lines
 //	           search.go   find their sites in a suspect
+//	           place.go    see which are in their places
+//	           stretch.go  the same for lines of version 1, which have no places
 //	           rule.go     decide between a mark and a candidate
 //
 // docs/ledger.md gives the rule and its reasons, and docs/format.md the line.
@@ -38,7 +42,7 @@ func (l *Ledger) add(line *Line) {
 		l.bySum = map[string][]*Line{}
 	}
 	l.lines, l.bySum[line.SHA256] = append(l.lines, line), append(l.bySum[line.SHA256], line)
-	for i := range line.Landmarks() {
+	for i := range line.Sites() {
 		l.sites.add(line.landmarks.at(i).site())
 	}
 }

@@ -27,7 +27,7 @@ func Read(paths ...string) (*Ledger, error) {
 		f, err := os.Open(path)
 		if err != nil {
 			// It is not wrapped, or a caller would take it for a suspect that is missing.
-			return nil, fmt.Errorf("cannot read the ledger: %v; name the file that build or stamp was given as -ledger", err)
+			return nil, fmt.Errorf("cannot read the ledger: %v; name the file in which the copies were recorded", err)
 		}
 		r := bufio.NewReaderSize(f, bufferSize)
 		if isUTF16(r) {
@@ -79,7 +79,7 @@ func (l *Ledger) parse(r *bufio.Reader, p *position) error {
 		}
 	}
 	if first && used == 0 && len(l.Damaged) > damaged {
-		return fmt.Errorf("%s is not a ledger that gowm can use; name one that -ledger wrote, with a copy on each line\n%v", p.file, l.Damaged[damaged])
+		return fmt.Errorf("%s is not a ledger that gowm can use; name one that gowm wrote, with a copy on each line\n%v", p.file, l.Damaged[damaged])
 	}
 	return nil
 }

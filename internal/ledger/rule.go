@@ -6,18 +6,22 @@ import (
 	"fmt"
 	"io"
 	"slices"
+
+	"github.com/gowm/gowm/internal/text"
 )
 
 const (
-	// minNeeded is the fewest landmarks that ever make a mark.
+	// These are the fewest landmarks, and the fewest parts, that ever make a mark.
 	minNeeded = 64
+	minParts  = 12
 
-	// minTrace is the fewest that make a candidate.
-	minTrace = 16
+	// And these are the fewest that make a candidate.
+	minTrace      = 16
+	minTraceParts = 4
 
 	// Of the sites that a suspect has, at most one in markTolerance may differ from a
 	// line. Changing 1% of the bytes makes one in 100 differ. A new copy must differ from
-	// every other line at more than one in buildTolerance, which leaves a margin.
+	// every line of version 1 at more than one in buildTolerance, which leaves a margin.
 	markTolerance  = 22
 	buildTolerance = 14
 
@@ -31,27 +35,51 @@ type Match struct {
 	Line *Line
 	Hash bool // the suspect is the line's copy, byte for byte
 
-	Held       int   // how many of the line's landmarks the suspect holds
-	Differ     int   // at how many of their sites it has another operand
-	lost       int   // how many sites it lacks, between the first and the last that it holds
-	Start, End int64 // where in the suspect those that it holds lie
+	InPlace    int     // how many of the line's parts have a site in its place
+	OutOfPlace int     // how many have none, though some of their sites are there
+	parts      partSet // those in place
+
+	Matched int // how many of the line's landmarks match
+	Differ  int // how many have another operand, or another place
+	lost    int // how many are missing; in version 1, between the first and last that match
+
+	Start, End int64 // where in the suspect the code that agrees lies
+	Runs       []Run // where it has each piece of the line's code
 
 	Doubt string // why it is only a candidate, or ""
-	Next  *Match // the best line of another value, if it holds any landmark
+	Next  *Match // the best line of another value, if any agrees at all
 }
 
-// ByLayout reports whether the landmarks are enough, other lines aside.
-func (m Match) ByLayout() bool { return m.Held > 0 && m.Held >= m.Line.Needed && m.consistent() }
+// ByLayout is the rule, other lines aside: the suspect is the line's copy by place,
+// or else by landmarks.
+func (m Match) ByLayout() bool { return m.byPlace() || m.byLandmarks() }
+
+// byPlace looks at no operand. Whatever is destroyed, no more parts come into place.
+func (m Match) byPlace() bool {
+	return m.Line.NeededParts > 0 && m.InPlace-m.OutOfPlace >= m.Line.NeededParts
+}
+
+// byLandmarks serves where places are too few to rule out every other order: in a small
+// program, or in the later half of a large one. Operands show where the rest lies.
+func (m Match) byLandmarks() bool {
+	return m.Matched > 0 && m.Matched >= m.Line.Needed && m.consistent() && m.OutOfPlace == 0 && m.Line.laterAmong(m.parts)
+}
+
+// laterAmong reports whether parts has every part in the later half of the code.
+func (l *Line) laterAmong(parts partSet) bool {
+	return l.places.partsFrom(l.Sites()-l.later)&^parts == 0
+}
 
 // consistent reports whether damage explains the landmarks that differ. It hits a
 // context twelve times as often as an operand, so a suspect that has lost no sites
 // gets no allowance, beyond one changed byte.
 func (m Match) consistent() bool {
-	return m.Differ <= 1+m.lost/2 && m.Differ*markTolerance <= m.Held+m.Differ
+	return m.Differ <= 1+m.lost/2 && m.Differ*markTolerance <= m.Matched+m.Differ
 }
 
 func (m Match) worthTelling() bool {
-	return m.Hash || m.Held >= minTrace && (3*m.Held >= 2*m.Line.Needed || m.consistent())
+	return m.Hash || m.InPlace >= max(minTraceParts, m.OutOfPlace) ||
+		m.Matched >= minTrace && (3*m.Matched >= 2*m.Line.Needed || m.consistent())
 }
 
 // Trace returns the lines that the bytes of r may have come from, one for each
@@ -67,9 +95,11 @@ func (l *Ledger) Trace(ctx context.Context, r io.Reader, size int64) ([]Match, e
 		if !m.worthTelling() {
 			continue
 		}
-		if i := slices.IndexFunc(all, func(other Match) bool { return other.Line != m.Line && other.Held > 0 }); i >= 0 {
+		if i := slices.IndexFunc(all, func(other Match) bool { return other.Line != m.Line && other.End > 0 }); i >= 0 {
 			m.Next = &all[i]
+			m.Next.Runs = s.runs(m.Next.Line)
 		}
+		m.Runs = s.runs(m.Line)
 		if m.Doubt = doubt(m, all); m.Doubt == "" {
 			marks = append(marks, m)
 		} else {
@@ -87,26 +117,34 @@ func (m Match) sharesCode(other Match) bool {
 }
 
 // rank returns each value's best match, the best first. Past the first few, it
-// leaves out those that hold too little to be marks.
+// leaves out those that cannot be marks.
 func (l *Ledger) rank(s *suspect) []Match {
-	var bounds []Match
-	for _, line := range l.bySum[s.sha256] {
-		bounds = append(bounds, Match{Line: line, Hash: true})
-	}
+	var matches []Match
 	for _, line := range l.lines {
-		if held := s.atMost(line); held > 0 && line.SHA256 != s.sha256 {
-			bounds = append(bounds, Match{Line: line, Held: held})
+		m := Match{Line: line}
+		switch bound := s.atMost(line); {
+		case line.places == nil:
+			m.Matched = bound // it is close, and stands in until the true count is needed
+		case bound >= minParts:
+			m = s.comparePlaces(line)
+		}
+		if m.Hash = line.SHA256 == s.sha256; m.Hash || m.Matched > 0 || m.End > 0 {
+			matches = append(matches, m)
 		}
 	}
-	slices.SortStableFunc(bounds, better)
+	slices.SortStableFunc(matches, better)
 	var all []Match
-	for _, bound := range bounds {
-		// Most lines hold too few landmarks to need a closer look.
-		if len(all) > maxCandidates && !bound.Hash && bound.Held < min(bound.Line.Needed, all[maxCandidates].Held+1) {
+	for _, m := range matches {
+		enough := len(all) > maxCandidates && !m.Hash
+		if m.Line.places == nil {
+			if enough && m.Matched < min(m.Line.Needed, all[maxCandidates].Matched+1) {
+				continue
+			}
+			m = s.compareStretch(m.Line)
+			m.Hash = m.Line.SHA256 == s.sha256
+		} else if enough && !m.worthTelling() {
 			continue
 		}
-		m := s.compare(bound.Line)
-		m.Hash = bound.Hash
 		same := slices.IndexFunc(all, func(old Match) bool { return old.Line.Value == m.Line.Value })
 		if same >= 0 && better(all[same], m) <= 0 {
 			continue
@@ -122,50 +160,44 @@ func (l *Ledger) rank(s *suspect) []Match {
 
 // better orders matches from the best.
 func better(a, b Match) int {
-	switch {
-	case a.Hash && !b.Hash:
-		return -1
-	case b.Hash && !a.Hash:
-		return 1
-	}
-	return cmp.Or(b.Held-a.Held, a.Differ-b.Differ)
+	return cmp.Or(b.certainty()-a.certainty(), b.InPlace-a.InPlace, b.Matched-a.Matched, a.Differ-b.Differ)
 }
 
-// doubt is the rule. It returns why m is not a mark, or "".
-func doubt(m Match, all []Match) string {
+// certainty is greatest for a match by hash, and 0 for one that is not worth telling.
+func (m Match) certainty() int {
 	switch {
 	case m.Hash:
+		return 3
+	case m.ByLayout():
+		return 2
+	case m.worthTelling():
+		return 1
+	}
+	return 0
+}
+
+// doubt returns why m is not a mark, or "".
+func doubt(m Match, all []Match) string {
+	const otherCopy = "the suspect may be a copy whose line is missing, another version, or a splice"
+	switch {
+	case m.Hash || m.ByLayout():
+	case m.OutOfPlace > 0:
+		return fmt.Sprintf("the code has %s out of place; %s", text.Count(m.OutOfPlace, "part"), otherCopy)
+	case m.Line.NeededParts > 0:
+		return fmt.Sprintf("it takes %d parts in place to tell this copy from others; scan more of the program", m.Line.NeededParts)
 	case !m.consistent():
-		return fmt.Sprintf("%d landmarks differ, which is too many for damage; the suspect may be a copy whose line is missing, another version, or a splice", m.Differ)
-	case m.Held < m.Line.Needed:
+		return fmt.Sprintf("%d landmarks differ, which is too many for damage; %s", m.Differ, otherCopy)
+	case m.Matched < m.Line.Needed:
 		return fmt.Sprintf("it takes %d landmarks to tell this copy from others; scan more of the program", m.Line.Needed)
+	default:
+		return "it takes every part in the later half of the code to tell this copy from others; scan more of the program"
 	}
 	for _, other := range all {
-		byLayout := !m.Hash && m.sharesCode(other) && (other.ByLayout() || other.Held >= m.Held)
+		asGood := other.Matched >= m.Matched && other.InPlace >= m.InPlace && other.OutOfPlace == 0
+		byLayout := !m.Hash && m.sharesCode(other) && (other.ByLayout() || asGood)
 		if other.Line != m.Line && (other.Hash || byLayout) {
 			return fmt.Sprintf("the line of %v matches as well (%s:%d)", other.Line.Value, other.Line.File, other.Line.Number)
 		}
 	}
 	return ""
-}
-
-// couldPassFor reports whether s, or any stretch of it, comes near to meeting the
-// rule for line. A build asks it of a new copy and every other line.
-func (s *suspect) couldPassFor(line *Line) bool {
-	if line.Needed == 0 || s.atMost(line) < line.Needed {
-		return false
-	}
-	visits := s.visits(line)
-	for first := range visits {
-		held := 0
-		for i, v := range visits[first:] {
-			if v.held {
-				held++
-			}
-			if seen := i + 1; held >= line.Needed && (seen-held)*buildTolerance <= seen {
-				return true
-			}
-		}
-	}
-	return false
 }

@@ -7,12 +7,11 @@ import (
 	"encoding/hex"
 	"errors"
 	"io"
-	"slices"
 )
 
 const (
 	chunkSize = 256 << 10
-	heldBits  = 1 << 20
+	seenBits  = 1 << 20
 
 	// maxSightings bounds the memory for one suspect. It is some hundreds of copies.
 	maxSightings = 1 << 20
@@ -31,7 +30,7 @@ type suspect struct {
 	sha256    string
 	sites     *siteSet               // those that were looked for
 	sightings [][]sighting           // by the site's number; nil if there are none at all
-	held      *[heldBits / 64]uint64 // a bit for each landmark that was seen, by its low bits
+	seen      *[seenBits / 64]uint64 // a bit for each landmark and each site that was seen, by its low bits
 }
 
 // search reads r once, from front to back.
@@ -46,11 +45,13 @@ func (l *Ledger) search(ctx context.Context, r io.Reader, size int64) (*suspect,
 		l.sites.find(chunk, func(number, at int) {
 			if s.sightings == nil {
 				s.sightings = make([][]sighting, l.sites.len())
-				s.held = new([heldBits / 64]uint64)
+				s.seen = new([seenBits / 64]uint64)
 			}
 			m := landmarkOf(chunk[at:])
 			s.sightings[number] = append(s.sightings[number], sighting{start + int64(at), m})
-			s.held[m%heldBits/64] |= 1 << (m % 64)
+			for _, bit := range [...]uint64{uint64(m), uint64(m.site())} {
+				s.seen[bit%seenBits/64] |= 1 << (bit % 64)
+			}
 			count++
 		})
 		switch {
@@ -68,88 +69,40 @@ func (l *Ledger) search(ctx context.Context, r io.Reader, size int64) (*suspect,
 	}
 }
 
-// atMost bounds how many landmarks of line s holds. It is quick enough to ask of
-// every line.
-func (s *suspect) atMost(line *Line) (held int) {
+// atMost bounds how many sites of line s has, or for version 1 how many of its
+// landmarks match. It is quick enough to ask of every line.
+func (s *suspect) atMost(line *Line) (count int) {
 	if s.sightings == nil {
 		return 0
 	}
-	for i := range line.Landmarks() {
-		bit := line.landmarks.at(i) % heldBits
-		held += int(s.held[bit/64] >> (bit % 64) & 1)
+	for i := range line.Sites() {
+		bit := uint64(line.landmarks.at(i))
+		if line.places != nil {
+			bit >>= checkBits
+		}
+		count += int(s.seen[bit%seenBits/64] >> (bit % 64) & 1)
 	}
-	return held
+	return count
 }
 
 // A visit is a sighting of one of a line's sites.
 type visit struct {
-	offset int64
-	index  int  // of the landmark, in the line
-	held   bool // or else the site has another operand
+	offset  int64
+	index   int  // of the landmark, in the line
+	matches bool // or else the site has another operand
 }
 
-// visits returns the sightings of line's sites, in the order of s.
+// visits returns the sightings of line's sites, in the order of the line.
 func (s *suspect) visits(line *Line) (visits []visit) {
 	if s.sightings == nil {
 		return nil
 	}
-	for i := range line.Landmarks() {
+	visits = make([]visit, 0, line.Sites())
+	for i := range line.Sites() {
 		m := line.landmarks.at(i)
 		for _, g := range s.sightings[s.sites.number(m.site())] {
 			visits = append(visits, visit{g.offset, i, g.landmark == m})
 		}
 	}
-	slices.SortFunc(visits, func(a, b visit) int { return cmp.Compare(a.offset, b.offset) })
 	return visits
-}
-
-// compare matches line with the part of s that holds most of its landmarks and
-// is no longer than its code. So a disk image with many copies cannot make up
-// one layout from several, and another program beside a copy does not count
-// against it.
-func (s *suspect) compare(line *Line) Match {
-	m := Match{Line: line}
-	visits := s.visits(line)
-	hits := slices.DeleteFunc(slices.Clone(visits), func(v visit) bool { return !v.held })
-	times := make([]int, line.Landmarks()) // how often the window holds each
-	var best []visit
-	first, held := 0, 0
-	for last, v := range hits {
-		times[v.index]++
-		if times[v.index] == 1 {
-			held++
-		}
-		for ; v.offset-hits[first].offset > line.span; first++ {
-			times[hits[first].index]--
-			if times[hits[first].index] == 0 {
-				held--
-			}
-		}
-		if held > m.Held {
-			m.Held, best = held, hits[first:last+1]
-		}
-	}
-	if best == nil {
-		return m
-	}
-	m.Start, m.End = best[0].offset, best[len(best)-1].offset+landmarkSize
-
-	// The rest of the same code lies within its size of both ends.
-	counted := make([]bool, line.Landmarks())
-	for _, v := range best {
-		counted[v.index] = true
-	}
-	first, last := slices.Index(counted, true), slices.MaxFunc(best, func(a, b visit) int { return a.index - b.index }).index
-	for _, v := range visits {
-		if !v.held && !counted[v.index] && m.End-v.offset <= line.span && v.offset-m.Start <= line.span {
-			counted[v.index] = true
-			m.Differ++
-		}
-	}
-	for _, seen := range counted[first:last] {
-		if !seen {
-			m.lost++
-		}
-	}
-	return m
 }

@@ -6,7 +6,6 @@ import (
 	"crypto/hkdf"
 	"crypto/sha256"
 	"encoding/hex"
-	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -15,21 +14,21 @@ import (
 )
 
 const (
-	// maxTries is how many layouts are tried for one copy.
-	maxTries = 16
+	// A copy is linked again, in another order, if it could pass for others. It gets no
+	// layout once its tries have come too near to maxClashes copies in all, so a
+	// program whose orders are used up costs few links.
+	maxClashes = 12
 
-	// A survey misses a site if all its links agree there. A program that shows
-	// fewer than plentyOfCauses is linked in maxReferences layouts beside the
-	// natural one. With fewer than minCauses, its layouts are too few to use.
-	// Hello world shows 120 to 170.
-	maxReferences  = 2
-	plentyOfCauses = 2 * maxLandmarks
-	minCauses      = 64
+	// In a program with this many packages to put in order, an order that cannot be
+	// traced by place alone is bad luck, and is drawn again up to maxRedraws times.
+	packagesToRedraw = 28
+	maxRedraws       = 4
 )
 
-var (
-	errTooSmall = errors.New("too little of the program's code moves with the order of its packages")
-	errTooAlike = fmt.Errorf("%d layouts in a row were too like other copies, so the program has few left", maxTries)
+const (
+	tooSmall = "too little of the program's code moves with the order of its packages"
+	tooAlike = "the orders that were tried are too like those of other copies, so the program has few left"
+	tooFew   = "the program has too few packages for their places alone to tell a copy from all others"
 )
 
 // A Link links a program in the layout that seed gives, and returns the file's
@@ -39,76 +38,49 @@ type Link func(seed []byte) (path string, err error)
 
 // A Series makes the copies of one program, each with a layout of its own.
 type Series struct {
+	// Packages is how many packages a layout puts in order, if that is known. Set it
+	// before the first call of Record.
+	Packages int
+
 	writer  *Writer
 	key     *mark.Key
 	program Program
-
-	// These are set unless program.CannotVary is.
-	natural image
 	secret  []byte // follows from the key and the program's bytes
-	survey  *survey
 }
 
 // A Copy is one that has its line in the ledger.
 type Copy struct {
 	SHA256   string
 	NoLayout string // why the line has no layout, or ""
+	NoPlaces string // why its layout is traced only by its landmarks, or ""
 }
 
-// NewSeries links the program two or three times, to learn which of its bytes
-// depend on the layout. The links must differ in nothing else.
-func (w *Writer) NewSeries(key *mark.Key, p Program, reference Link) (*Series, error) {
+// NewSeries begins the copies of a program. It calls natural once, with no seed.
+func (w *Writer) NewSeries(key *mark.Key, p Program, natural Link) (*Series, error) {
 	s := &Series{writer: w, key: key, program: p}
 	if p.CannotVary != nil {
 		return s, nil
 	}
-	data, err := reference.read(nil)
+	data, err := natural.read(nil)
 	if err != nil {
 		return nil, err
 	}
-	if s.natural, s.program.CannotVary = newImage(data); s.program.CannotVary != nil {
-		return s, nil
-	}
+	_, s.program.CannotVary = newImage(data)
 	// With the program in the secret, each version has layouts of its own, and a
 	// line never answers for a copy that it was not written for.
 	sum := sha256.Sum256(data)
-	if s.secret, err = hkdf.Key(sha256.New, key.File(), sum[:], "gowm v1 layout", sha256.Size); err != nil {
-		return nil, err
-	}
-	var others []image
-	for s.survey == nil || s.survey.causes < plentyOfCauses && len(others) < maxReferences {
-		other, err := reference.image(s.seed("reference", len(others)))
-		if err != nil {
-			return nil, err
-		}
-		others = append(others, other)
-		s.survey = newSurvey(s.natural, others, s.secret)
-	}
-	if s.survey.causes < minCauses || len(s.survey.causeOf) < minLandmarks {
-		s.program.CannotVary = errTooSmall
-	}
-	return s, nil
-}
-
-func (s *Series) seed(purpose string, try int) []byte {
-	sum := sha256.Sum256(fmt.Appendf(slices.Clip(s.secret), "%d %s", try, purpose))
-	return sum[:]
+	s.secret, err = hkdf.Key(sha256.New, key.File(), sum[:], "gowm v2 layout", sha256.Size)
+	return s, err
 }
 
 // Record makes the copy of v with link, and adds its line to the ledger, unless
 // it is there. The file of link's last call is the copy, and may be put in place
 // once Record has succeeded. Record is safe for concurrent use.
-func (s *Series) Record(v mark.Value, link Link) (Copy, error) {
-	why := s.program.CannotVary
-	for try := 0; s.program.CannotVary == nil && try < maxTries; try++ {
-		m, err := link.image(s.seed("value "+v.String(), try))
-		if err != nil {
-			return Copy{}, err
-		}
-		line := newLine(s.key, v, s.program, sha256.Sum256(m.data))
-		if why = s.recordLayout(line, m); why != errTooSmall && why != errTooAlike {
-			return Copy{SHA256: line.SHA256}, why
-		}
+func (s *Series) Record(v mark.Value, link Link) (c Copy, err error) {
+	if s.program.CannotVary != nil {
+		c.NoLayout = s.program.CannotVary.Error()
+	} else if c, err = s.recordLayout(v, link); err != nil || c.NoLayout == "" {
+		return c, err
 	}
 	// Any other layout could be taken for another customer's. No line matches the
 	// natural one.
@@ -117,44 +89,97 @@ func (s *Series) Record(v mark.Value, link Link) (Copy, error) {
 		return Copy{}, err
 	}
 	sum := sha256.Sum256(data)
-	return Copy{hex.EncodeToString(sum[:]), why.Error()}, s.writer.Add(s.key, v, s.program, sum)
+	c.SHA256 = hex.EncodeToString(sum[:])
+	return c, s.writer.Add(s.key, v, s.program, sum)
 }
 
-// recordLayout gives line the landmarks of m, and adds it to the ledger if they
-// trace m and nothing else that is known.
-func (s *Series) recordLayout(line *Line, m image) error {
-	s.survey.describe(m, line)
-	if line.Landmarks() < minLandmarks {
-		return errTooSmall
+// recordLayout links v's copy in one order after another, until it can record one that
+// is far from every other that is known. Failing that, it says why in NoLayout.
+func (s *Series) recordLayout(v mark.Value, link Link) (Copy, error) {
+	// This has v's own graphs, so that the copy differs from it in its layout alone.
+	whole, err := link.image(nil)
+	if err != nil {
+		return Copy{}, err
 	}
-	var alone Ledger
-	alone.add(line)
-	self, err := alone.searchBytes(m.data)
-	if err != nil || !self.compare(line).ByLayout() {
-		return errors.Join(err, errors.New("the copy cannot be traced by its own layout; please report it"))
+	natural, why := slices.Clone(whole.code()), tooSmall // the rest of the file can be freed
+	for try, clashes := 0, 0; clashes < maxClashes; try++ {
+		seed := sha256.Sum256(fmt.Appendf(slices.Clip(s.secret), "%d %v", try, v))
+		moved, err := link.image(seed[:])
+		if err != nil {
+			return Copy{}, err
+		}
+		line := newLine(s.key, v, s.program, sha256.Sum256(moved.data))
+		if !describe(line, moved.code(), survey(natural, moved.code(), s.secret)) {
+			clashes += 2 // it is near the natural layout, as all are in a tiny program
+			continue
+		}
+		if line.NeededParts == 0 && s.Packages >= packagesToRedraw && try < maxRedraws {
+			continue
+		}
+		switch near, err := s.addIfDistinct(line, moved.code(), natural); {
+		case err != nil:
+			return Copy{}, err
+		case near > 0:
+			why, clashes = tooAlike, clashes+near
+		case line.NeededParts == 0:
+			return Copy{SHA256: line.SHA256, NoPlaces: tooFew}, nil
+		default:
+			return Copy{SHA256: line.SHA256}, nil
+		}
 	}
+	return Copy{NoLayout: why}, nil
+}
+
+// addIfDistinct adds the line of the code in moved to the ledger, unless that copy is too near to
+// some others. It returns how many those are.
+func (s *Series) addIfDistinct(line *Line, moved, natural []byte) (near int, err error) {
 	// Unmarked builds and stamped copies have the natural layout, or one near it.
 	// They should not even be candidates.
-	natural, err := alone.searchBytes(s.natural.code())
-	if err != nil {
-		return err
+	var alone Ledger
+	alone.add(line)
+	unmarked, err := alone.searchBytes(natural)
+	if err != nil || unmarked.comparePlaces(line).worthTelling() {
+		return 1, err
 	}
-	if natural.compare(line).worthTelling() {
-		return errTooAlike
-	}
-	return s.writer.update(func(l *Ledger) (*Line, error) {
+	err = s.writer.update(func(l *Ledger) (*Line, error) {
 		if l.find(line) != nil {
 			return nil, nil
 		}
-		found, err := l.searchBytes(m.code())
+		found, err := l.searchBytes(moved)
 		if err != nil {
 			return nil, err
 		}
-		if slices.ContainsFunc(l.lines, func(other *Line) bool { return other.Value != line.Value && found.couldPassFor(other) }) {
-			return nil, errTooAlike
+		for _, other := range l.lines {
+			if other.Value != line.Value && found.near(line, other) {
+				near++
+			}
+		}
+		if near > 0 {
+			return nil, nil
 		}
 		return line, nil
 	})
+	return near, err
+}
+
+// near reports whether s, which is the code of line, could pass for the copy of other,
+// or that copy for s. A leaker can destroy whatever speaks against a line, so only
+// what speaks for it is counted.
+func (s *suspect) near(line, other *Line) bool {
+	if other.places == nil {
+		return s.nearStretch(other)
+	}
+	if s.atMost(other) < minParts {
+		return false
+	}
+	// Each line has sites of its own, so what is known of the other copy is an estimate.
+	// The margins are one part, and a quarter of the landmarks.
+	m := s.comparePlaces(other)
+	manyMatch := 4*m.Matched >= 3*other.Needed
+	passes := func(l *Line, parts partSet) bool {
+		return l.NeededParts > 0 && parts.len()+1 >= l.NeededParts || manyMatch && l.laterAmong(parts)
+	}
+	return passes(other, m.parts) || m.InPlace >= minTraceParts && passes(line, s.sharedParts(line, other))
 }
 
 func (l *Ledger) searchBytes(data []byte) (*suspect, error) {

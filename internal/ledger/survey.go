@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
-	"maps"
 	"slices"
 )
 
@@ -13,119 +12,97 @@ const (
 	// One context in so many serves as an anchor, to line two layouts up.
 	anchorSpacing = 8
 
-	// sitesPerCause is how many sites are kept of those that change alike.
-	sitesPerCause = 8
-
 	// minRuntime is less than the runtime's code on any target.
 	minRuntime = 128 << 10
 )
 
-// A survey holds the sites at which a program's code depends on its layout.
+// A spot is a place in a copy's code that could be a landmark.
+type spot struct {
+	offset int    // in the copy's code
+	shift  int    // how far it lies from its place in the natural layout
+	rank   uint64 // the key's order of preference
+
+	// change is how much its operand differs from the natural layout's. Operands that
+	// changed by the same amount mostly did so for one reason, such as all the calls
+	// from fmt to the runtime, and say little more together than one of them does.
+	change uint32
+}
+
+// survey returns the spots at which a copy's code has another operand than the
+// code in the natural layout, in the order of the copy. Their contexts do not overlap.
 //
-// It comes from comparing links that differ in their layout alone. So it needs no
-// names and no knowledge of the instructions, and no site lies in a graph, where
-// it could be wiped or moved into another copy.
-type survey struct {
-	sites siteSet // numbered in an order that the key chose
-	fixed int     // how much code comes first in every layout: the runtime's
-
-	// Sites whose operands changed by the same amounts mostly did so for one reason,
-	// such as all the calls from fmt to the runtime, and say little more together
-	// than one of them does. They have the same cause.
-	causeOf []cause // by the site's number
-	causes  int     // how many different ones there are
+// The two must differ in their layout alone. Then the survey needs no names and no
+// knowledge of the instructions, and no spot lies in a graph, where it could be
+// wiped or moved into another copy.
+func survey(natural, moved, secret []byte) (spots []spot) {
+	sites := differences(natural, moved)
+	inNatural := sites.locate(natural)
+	for n, offset := range sites.locate(moved) {
+		if offset < 0 || inNatural[n] < 0 {
+			continue
+		}
+		sum := sha256.Sum256(binary.BigEndian.AppendUint64(slices.Clip(secret), uint64(sites.list[n])))
+		spots = append(spots, spot{
+			offset: offset, shift: offset - inNatural[n], rank: binary.BigEndian.Uint64(sum[:]),
+			change: operand(moved, offset) - operand(natural, inNatural[n]),
+		})
+	}
+	slices.SortFunc(spots, func(a, b spot) int { return cmp.Compare(a.offset, b.offset) })
+	return afterRuntime(spots)
 }
 
-// A cause is how much an operand changed from the natural layout to each other.
-type cause [maxReferences]uint32
-
-func newSurvey(natural image, others []image, secret []byte) *survey {
-	varying := new(siteSet)
-	for _, other := range others {
-		addDifferences(varying, natural.code(), other.code())
-	}
-	inNatural := varying.locate(natural.code())
-	causes := make([]cause, len(inNatural))
-	shifted := map[[2]int][]int{} // the offsets that one layout moved by one amount
-	for i, other := range others {
-		for n, offset := range varying.locate(other.code()) {
-			if offset < 0 || inNatural[n] < 0 {
-				inNatural[n] = absent
-				continue
-			}
-			causes[n][i] = other.operand(offset) - natural.operand(inNatural[n])
-			if shift := [2]int{i, offset - inNatural[n]}; shift[1] != 0 {
-				shifted[shift] = append(shifted[shift], inNatural[n])
-			}
-		}
-	}
-	s := &survey{fixed: afterRuntime(shifted)}
-
-	// The runtime's code stays put, and its data moves only a few bytes this way or
-	// that. Half of all copies agree at a site there, so it is of little use.
-	ranks := map[site]uint64{}
-	for n, x := range varying.list {
-		if inNatural[n] >= s.fixed && causes[n] != (cause{}) {
-			sum := sha256.Sum256(binary.BigEndian.AppendUint64(slices.Clip(secret), uint64(x)))
-			ranks[x] = binary.BigEndian.Uint64(sum[:])
-		}
-	}
-	kept := map[cause]int{}
-	for _, x := range slices.SortedFunc(maps.Keys(ranks), func(a, b site) int { return cmp.Compare(ranks[a], ranks[b]) }) {
-		if c := causes[varying.number(x)]; kept[c] < sitesPerCause {
-			kept[c]++
-			s.sites.add(x)
-			s.causeOf = append(s.causeOf, c)
-		}
-	}
-	s.causes = len(kept)
-	return s
+// operand returns the operand of the site at an offset in code, with the three bytes
+// after it, which are mostly the rest of its address.
+func operand(code []byte, offset int) uint32 {
+	var operand [4]byte
+	copy(operand[:], code[offset+operandAt:])
+	return binary.LittleEndian.Uint32(operand[:])
 }
 
-// addDifferences adds the sites whose operands are where a and b stop being the
+// differences returns the sites whose operands are where a and b stop being the
 // same. From each anchor that they share, it follows both to that byte.
-func addDifferences(sites *siteSet, a, b []byte) {
-	anchors := map[site]int{}
+func differences(a, b []byte) *siteSet {
+	anchors := make(map[uint32]uint32, len(a)/anchorSpacing) // offsets in a, by a part of the site
 	for i := 0; i+contextSize <= len(a); i++ {
 		if x := siteOf(a[i:]); x%anchorSpacing == 0 {
-			anchors[x] = i
+			anchors[uint32(x/anchorSpacing)] = uint32(i)
 		}
 	}
+	sites, last := new(siteSet), 0
 	for j := 0; j+contextSize <= len(b); j++ {
 		x := siteOf(b[j:])
 		if x%anchorSpacing != 0 {
 			continue
 		}
-		i, ok := anchors[x]
+		at, ok := anchors[uint32(x/anchorSpacing)]
 		if !ok {
 			continue
 		}
+		i := int(at)
 		for i < len(a) && j < len(b) && a[i] == b[j] {
 			i, j = i+1, j+1
 		}
-		if min(i, j) >= operandAt && bytes.Equal(a[i-operandAt:i], b[j-operandAt:j]) {
+		if min(i, j) >= operandAt && j-last >= contextSize && bytes.Equal(a[i-operandAt:i], b[j-operandAt:j]) {
 			sites.add(siteOf(b[j-operandAt:]))
+			last = j
 		}
 	}
+	return sites
 }
 
-// afterRuntime returns where the code that moves begins. The runtime is the first
-// long stretch in which nothing moved. Its small dependencies, which come before
-// it, may change places among themselves.
-func afterRuntime(shifted map[[2]int][]int) int {
-	var moved []int
-	for _, offsets := range shifted {
-		if len(offsets) > 2 { // fewer are places that only look alike
-			moved = append(moved, offsets...)
+// afterRuntime drops the spots up to the end of the runtime, which is the first long
+// stretch in which nothing moved. Its code stays put, and its data moves only a few
+// bytes this way or that, so half of all copies agree at a spot there.
+func afterRuntime(spots []spot) []spot {
+	last := 0 // the offset of the last spot that moved
+	for i := range len(spots) - 2 {
+		// One or two spots with a shift of their own are places that only look alike.
+		if s := spots[i]; s.shift != 0 && s.shift == spots[i+1].shift && s.shift == spots[i+2].shift {
+			if s.offset-last >= minRuntime {
+				return spots[i:]
+			}
+			last = s.offset
 		}
 	}
-	slices.Sort(moved)
-	last := 0
-	for _, offset := range moved {
-		if offset-last >= minRuntime {
-			return offset
-		}
-		last = offset
-	}
-	return 0
+	return nil
 }

@@ -42,6 +42,7 @@ func Write(w io.Writer, r *extract.Result, run Run) error {
 		"shell":      shell,
 		"value":      value,
 		"matchValue": func(m *extract.Match) string { return value(extract.Finding{W: m.W, Text: m.Text}) },
+		"drawOrder":  drawOrder,
 		"hex":        text.Hex,
 		"count":      text.Count,
 	}).ParseFS(pageFiles, "page/*")

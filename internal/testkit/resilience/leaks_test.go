@@ -2,7 +2,11 @@ package resilience
 
 import (
 	"bytes"
+	"cmp"
 	"debug/elf"
+	"debug/gosym"
+	"encoding/binary"
+	"encoding/json"
 	"math/rand/v2"
 	"slices"
 	"strconv"
@@ -19,6 +23,57 @@ type delivery struct {
 	data   []byte
 	file   *elf.File
 	graphs []span // in the same order in every copy
+
+	functions []span // each with its padding
+	sites     []int  // where its line says they are, in the file
+}
+
+// A leaker has their own copy, and what else may help.
+type leaker struct {
+	own, other     *delivery
+	nearest        *delivery // the copy whose line has the most sites in place in own
+	unmarked, next []byte    // builds of this version and of the next
+	random         *rand.Rand
+
+	redirected, respelled []byte // own, wiped and then rewritten so far
+}
+
+func newLeaker(copies []*delivery, i int, unmarked, next []byte) *leaker {
+	own := copies[i]
+	l := &leaker{own: own, other: copies[(i+1)%len(copies)], unmarked: unmarked, next: next, random: rand.New(rand.NewPCG(*seed, uint64(i)))}
+	l.nearest = slices.MaxFunc(slices.Delete(slices.Clone(copies), i, i+1), func(a, b *delivery) int { return a.sitesIn(own.data) - b.sitesIn(own.data) })
+	l.redirected = own.wiped()
+	own.redirectCalls(l.redirected)
+	l.respelled = slices.Clone(l.redirected)
+	own.respell(l.respelled, l.random)
+	return l
+}
+
+// likeNearest returns the wiped copy without the code that its nearest neighbour has
+// in another place. A real leaker would have to guess which that is.
+func (l *leaker) likeNearest() []byte {
+	data := l.own.wiped()
+	for _, f := range l.own.functions {
+		if _, same := slices.BinarySearchFunc(l.nearest.functions, f, compareSpans); !same {
+			clear(data[f.start:f.end])
+		}
+	}
+	return data
+}
+
+func compareSpans(a, b span) int { return cmp.Or(a.start-b.start, a.end-b.end) }
+
+// These sizes are those of docs/format.md.
+const contextSize, landmarkSize = 12, 19
+
+// sitesIn returns how many of the copy's sites data has in their places.
+func (d *delivery) sitesIn(data []byte) (count int) {
+	for _, at := range d.sites {
+		if bytes.Equal(data[at:at+contextSize], d.data[at:at+contextSize]) {
+			count++
+		}
+	}
+	return count
 }
 
 // A span is a range of a file.
@@ -27,49 +82,73 @@ type span struct{ start, end int }
 // A leak is what a customer makes of their own copy, perhaps with another's.
 type leak struct {
 	name string
-	make func(own, other *delivery, random *rand.Rand) []byte
+	make func(*leaker) []byte
 
-	traced bool // the owner must be named, and nobody else
+	traced bool // the owner must be named
+	joint  bool // the other customer has a part in it
 	runs   bool // it must still work
 	moved  bool // its graphs give the other's value; otherwise they give none
 }
 
 var leaks = []leak{
-	{name: "graphs wiped", traced: true, runs: true, make: func(own, _ *delivery, _ *rand.Rand) []byte { return own.wiped() }},
-	{name: "wiped, with the build ID, build info and names", traced: true, make: func(own, _ *delivery, random *rand.Rand) []byte {
-		data := own.wiped()
-		for _, s := range own.file.Sections {
+	{name: "Graphs wiped", traced: true, runs: true, make: func(l *leaker) []byte { return l.own.wiped() }},
+	{name: "Wiped, with the build ID, build info and names", traced: true, make: func(l *leaker) []byte {
+		data := l.own.wiped()
+		for _, s := range l.own.file.Sections {
 			if slices.Contains([]string{".note.go.buildid", ".note.gnu.build-id", ".go.buildinfo", ".gopclntab", ".symtab", ".strtab"}, s.Name) {
 				for i := range s.Size {
-					data[s.Offset+i] = byte(random.Uint32())
+					data[s.Offset+i] = byte(l.random.Uint32())
 				}
 			}
 		}
 		return data
 	}},
-	{name: "wiped, with 1% of the code changed", traced: true, make: func(own, _ *delivery, random *rand.Rand) []byte {
-		data, code := own.wiped(), own.code()
+	{name: "Wiped, with 1% of the code changed", traced: true, make: func(l *leaker) []byte {
+		data, code := l.own.wiped(), l.own.code()
 		for range (code.end - code.start) / 100 {
-			data[code.start+random.IntN(code.end-code.start)] ^= byte(1 + random.IntN(255))
+			data[code.start+l.random.IntN(code.end-code.start)] ^= byte(1 + l.random.IntN(255))
 		}
 		return data
 	}},
-	{name: "wiped, the later half of the code alone", traced: true, make: func(own, _ *delivery, _ *rand.Rand) []byte {
-		code := own.code()
-		return own.wiped()[(code.start+code.end)/2 : code.end]
+	{name: "Wiped, the later half of the code alone", traced: true, make: func(l *leaker) []byte {
+		code := l.own.code()
+		return l.own.wiped()[(code.start+code.end)/2 : code.end]
 	}},
-	{name: "another customer's graphs moved in", traced: true, moved: true, runs: true, make: func(own, other *delivery, _ *rand.Rand) []byte {
-		data := slices.Clone(own.data)
-		for i, g := range own.graphs {
-			copy(data[g.start:g.end], other.data[other.graphs[i].start:])
+	{name: "Another customer's graphs moved in", traced: true, joint: true, moved: true, runs: true, make: func(l *leaker) []byte {
+		data := slices.Clone(l.own.data)
+		for i, g := range l.own.graphs {
+			copy(data[g.start:g.end], l.other.data[l.other.graphs[i].start:])
 		}
 		return data
 	}},
-	{name: "a splice of two wiped copies", make: func(own, other *delivery, random *rand.Rand) []byte {
+	{name: "A splice of two wiped copies", joint: true, make: func(l *leaker) []byte {
 		// A cut in the runtime, which is most of the code, would change little.
-		code := own.code()
-		cut := code.end - random.IntN((code.end-code.start)/4)
-		return slices.Concat(own.wiped()[:cut], other.wiped()[cut:])
+		code := l.own.code()
+		cut := code.end - l.random.IntN((code.end-code.start)/4)
+		return slices.Concat(l.own.wiped()[:cut], l.other.wiped()[cut:])
+	}},
+	{name: "Wiped, and every call redirected", traced: true, runs: true, make: func(l *leaker) []byte { return l.redirected }},
+	{name: "That, and instructions rewritten until half of the sites are lost", traced: true, runs: true, make: func(l *leaker) []byte { return l.respelled }},
+	{name: "That, with an unmarked build added", traced: true, runs: true, make: func(l *leaker) []byte { return slices.Concat(l.respelled, l.unmarked) }},
+	{name: "That, with the next version added in front", traced: true, make: func(l *leaker) []byte { return slices.Concat(l.next, l.respelled) }},
+	{name: "Rewritten, and sites destroyed at random until a quarter are left", make: func(l *leaker) []byte {
+		data := slices.Clone(l.respelled)
+		for _, i := range l.random.Perm(len(l.own.sites)) {
+			if at := l.own.sites[i]; 4*l.own.sitesIn(data) > len(l.own.sites) {
+				data[at] = ^l.own.data[at]
+			}
+		}
+		return data
+	}},
+	{name: "Wiped, without the packages that the nearest neighbour has elsewhere", make: (*leaker).likeNearest},
+	{name: "That, and without the sites at which its operands differ", make: func(l *leaker) []byte {
+		data := l.likeNearest()
+		for _, at := range l.nearest.sites {
+			if !bytes.Equal(data[at:at+landmarkSize], l.nearest.data[at:at+landmarkSize]) {
+				data[at] = ^l.nearest.data[at]
+			}
+		}
+		return data
 	}},
 }
 
@@ -89,7 +168,7 @@ func (d *delivery) wiped() []byte {
 }
 
 // newDelivery finds the graphs with the key, which is only the short way to them.
-func newDelivery(t *testing.T, value string, data []byte) *delivery {
+func newDelivery(t *testing.T, value, line string, data []byte) *delivery {
 	file, err := elf.NewFile(bytes.NewReader(data))
 	if err != nil {
 		t.Fatal(err)
@@ -100,6 +179,21 @@ func newDelivery(t *testing.T, value string, data []byte) *delivery {
 		t.Fatalf("the copy of %s has the marks %v (%v)", value, r, err)
 	}
 	text, graphs := file.Section(".text"), r.Marks[0].Graphs
+	var record struct{ Places []byte }
+	if err := json.Unmarshal([]byte(line), &record); err != nil || len(record.Places) == 0 {
+		t.Fatalf("the line of %s has no places (%v)", value, err)
+	}
+	for place := range slices.Chunk(record.Places, 5) {
+		d.sites = append(d.sites, int(text.Offset)+int(binary.BigEndian.Uint32(place)))
+	}
+	pclntab, _ := file.Section(".gopclntab").Data()
+	table, err := gosym.NewTable(nil, gosym.NewLineTable(pclntab, text.Offset))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, f := range table.Funcs {
+		d.functions = append(d.functions, span{int(f.Entry), int(f.End)})
+	}
 	slices.SortFunc(graphs, func(a, b extract.Graph) int { return strings.Compare(a.Function+a.Address, b.Function+b.Address) })
 	for _, g := range graphs {
 		var branches []int

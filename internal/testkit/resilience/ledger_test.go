@@ -1,8 +1,10 @@
 package resilience
 
 import (
+	"cmp"
+	"encoding/json"
+	"flag"
 	"fmt"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -14,115 +16,143 @@ import (
 	"github.com/gowm/gowm/internal/testkit/marktest"
 )
 
-// TestLedger builds copies of tally as a vendor does, makes every kind of leak from
-// each, and scans those with the ledger and the key.
+var copyCount = flag.Int("copies", 0, "how many copies TestLedger builds, if not the usual number")
+
+// TestLedger builds copies of a program as a vendor does, makes every kind of leak from
+// each, and scans those with the ledger and the key. The program is tally, or else the
+// main package in the folder GOWM_PROGRAM, which is run with GOWM_ARGS.
 func TestLedger(t *testing.T) {
 	if runtime.GOOS != "linux" || runtime.GOARCH != "amd64" {
 		t.Skip("the leaks are run as linux/amd64 binaries")
 	}
 	gowm := filepath.Join(t.TempDir(), "gowm")
 	marktest.Go(t, "", nil, "build", "-ldflags=-s -w", "-o", gowm, "../../../cmd/gowm")
-	table := "| Leak | Target | Traced | Only a candidate | Missed | Someone else | Someone else, without its line |\n|---|---|--:|--:|--:|--:|--:|\n"
 	for _, arch := range []string{"amd64", "arm64"}[:marktest.Scale(1, 2)] {
 		t.Run(arch, func(t *testing.T) {
-			copies, lines := deliver(t, gowm, arch, marktest.Scale(3, 200))
-			for _, l := range leaks {
-				table += fmt.Sprintf("| %s | %s | %s |\n", l.name, arch, l.evaluate(t, copies, lines, arch == runtime.GOARCH))
+			v := &vendor{t: t, dir: t.TempDir(), source: cmp.Or(os.Getenv("GOWM_PROGRAM"), marktest.Program(t, "tally")), arch: arch}
+			copies := v.deliver(gowm, cmp.Or(*copyCount, marktest.Scale(3, 200)))
+			unmarked, next := v.build("package main"), v.build(`package main; import ("fmt"; "os"); func init() { fmt.Fprintf(os.Stderr, "version %d", 2) }`)
+			rows := make([]leakCounts, len(leaks))
+			for i := range copies {
+				from := newLeaker(copies, i, unmarked, next)
+				marktest.Write(t, v.path("without.jsonl"), strings.Join(slices.Delete(slices.Clone(v.lines), i, i+1), ""))
+				for n, l := range leaks {
+					v.evaluate(l, from, &rows[n], arch == runtime.GOARCH && i < 3)
+				}
+			}
+			table := "| Leak | Traced | Candidate | Missed | Someone else | Anyone else, without its line |\n|---|--:|--:|--:|--:|--:|\n"
+			for n, l := range leaks {
+				o := rows[n]
+				table += fmt.Sprintf("| %s | %d | %d | %d | %d | %d |\n", l.name, o.traced, o.doubted, o.missed, o.wrong, o.wrongWithout)
+				if o.wrong+o.wrongWithout > 0 || l.traced && o.traced < len(copies) {
+					t.Errorf("%s: %+v", l.name, o)
+				}
+			}
+			if testing.Verbose() {
+				fmt.Printf("\n%s\n", table)
 			}
 		})
 	}
-	if testing.Verbose() {
-		fmt.Printf("\n%s\n", table)
-	}
 }
 
-// deliver returns some copies, and the lines of their ledger.
-func deliver(t *testing.T, gowm, arch string, count int) (copies []*delivery, lines []string) {
-	dir := marktest.Program(t, "tally")
+// A vendor builds one program for one target, and traces its leaks.
+type vendor struct {
+	t                 *testing.T
+	source, dir, arch string
+	lines             []string // of the ledger, in the order of the copies
+}
+
+func (v *vendor) path(name string) string { return filepath.Join(v.dir, name) }
+
+func (v *vendor) read(name string) []byte {
+	data, err := os.ReadFile(v.path(name))
+	if err != nil {
+		v.t.Fatal(err)
+	}
+	return data
+}
+
+func (v *vendor) env() []string {
+	return []string{"GOARCH=" + v.arch, "CGO_ENABLED=0", "GOWM_KEY=" + string(marktest.Key(0).File())}
+}
+
+// build returns an unmarked build, with one more file in its main package.
+func (v *vendor) build(extra string) []byte {
+	overlay, _ := json.Marshal(map[string]map[string]string{"Replace": {filepath.Join(v.source, "extra.go"): v.path("extra.go")}})
+	marktest.Write(v.t, v.path("extra.go"), extra)
+	marktest.Write(v.t, v.path("overlay.json"), string(overlay))
+	marktest.Go(v.t, v.source, v.env(), "build", "-overlay", v.path("overlay.json"), "-trimpath", "-ldflags=-s -w", "-o", v.path("unmarked"))
+	return v.read("unmarked")
+}
+
+// deliver builds some copies, and their ledger.
+func (v *vendor) deliver(gowm string, count int) (copies []*delivery) {
 	var values []string
 	for i := range count {
 		values = append(values, fmt.Sprintf("c-%04d", i))
 	}
-	marktest.Write(t, filepath.Join(dir, "customers.txt"), strings.Join(values, "\n"))
-	env := []string{"GOARCH=" + arch, "GOWM_KEY=" + string(marktest.Key(0).File())}
-	marktest.Run(t, dir, env, gowm, "build", "-each", "customers.txt", "-ledger", "ledger.jsonl", "-trimpath", "-ldflags=-s -w", "-o", "dist/{}")
-	read := func(name string) []byte {
-		data, err := os.ReadFile(filepath.Join(dir, name))
-		if err != nil {
-			t.Fatal(err)
-		}
-		return data
+	marktest.Write(v.t, v.path("customers.txt"), strings.Join(values, "\n"))
+	marktest.Run(v.t, v.source, v.env(), gowm, "build", "-each", v.path("customers.txt"), "-ledger", v.path("ledger.jsonl"), "-trimpath", "-ldflags=-s -w", "-o", v.path("dist/{}"))
+	v.lines = slices.Sorted(strings.Lines(string(v.read("ledger.jsonl"))))
+	for i, value := range values {
+		copies = append(copies, newDelivery(v.t, value, v.lines[i], v.read("dist/"+value)))
 	}
-	for _, v := range values {
-		copies = append(copies, newDelivery(t, v, read("dist/"+v)))
-	}
-	return copies, slices.Collect(strings.Lines(string(read("ledger.jsonl"))))
+	return copies
 }
 
-// evaluate makes the leak from every copy, and returns the cells of its row.
-func (l leak) evaluate(t *testing.T, copies []*delivery, lines []string, native bool) string {
-	dir, random := t.TempDir(), rand.New(rand.NewPCG(*seed, 0))
-	path := filepath.Join(dir, "leak")
-	var inGraphs string // the value that the last scan read from graphs
-	scan := func(lines []string) (marks, candidates []string) {
-		marktest.Write(t, path+".jsonl", strings.Join(lines, ""))
-		r, err := extract.Scan(t.Context(), []string{path}, extract.Options{Key: marktest.Key(0), Ledgers: []string{path + ".jsonl"}})
-		if err != nil {
-			t.Fatal(err)
+// scan returns the values that are found in the file "leak", and those of its graphs.
+func (v *vendor) scan(ledger string) (marks, candidates []string, inGraphs string) {
+	r, err := extract.Scan(v.t.Context(), []string{v.path("leak")}, extract.Options{Key: marktest.Key(0), Ledgers: []string{v.path(ledger)}})
+	if err != nil {
+		v.t.Fatal(err)
+	}
+	for _, f := range slices.Concat(r.Marks, r.Candidates) {
+		if f.Ledger == nil {
+			inGraphs += f.Text
 		}
-		inGraphs = ""
-		for _, f := range slices.Concat(r.Marks, r.Candidates) {
-			if f.Ledger == nil {
-				inGraphs += f.Text
-			}
-		}
-		for _, f := range r.Marks {
+		if f.Reason == "" {
 			marks = append(marks, f.Text)
-		}
-		for _, f := range r.Candidates {
+		} else {
 			candidates = append(candidates, f.Text)
 		}
-		return marks, candidates
 	}
-	var traced, doubted, missed, wrong, wrongWithout int
-	for i, own := range copies {
-		other := copies[(i+1)%len(copies)]
-		marktest.Write(t, path, string(own.data))
-		want := ""
-		if l.runs && native && i < 3 {
-			want = marktest.Run(t, dir, nil, path)
-		}
-		marktest.Write(t, path, string(l.make(own, other, random)))
-		if want != "" && marktest.Run(t, dir, nil, path) != want {
-			t.Errorf("%s: the leak of %s does not print what its copy does", l.name, own.value)
-		}
+	return marks, candidates, inGraphs
+}
 
-		hadPart := func(v string) bool { return v == own.value || v == other.value }
-		named := hadPart
-		if l.traced {
-			named = func(v string) bool { return v == own.value }
+// leakCounts counts what came of one kind of leak.
+type leakCounts struct{ traced, doubted, missed, wrong, wrongWithout int }
+
+// evaluate makes one leak, scans it with and without its own line, and counts the result.
+func (v *vendor) evaluate(l leak, from *leaker, o *leakCounts, run bool) {
+	own, other := from.own.value, from.other.value
+	output := func(data []byte) string {
+		marktest.Write(v.t, v.path("leak"), string(data))
+		if !run || !l.runs {
+			return ""
 		}
-		switch marks, candidates := scan(lines); {
-		case len(slices.DeleteFunc(slices.Clone(marks), named)) > 0:
-			wrong++
-		case len(marks) > 0:
-			traced++
-		case slices.ContainsFunc(candidates, named):
-			doubted++
-		default:
-			missed++
-		}
-		if l.moved && inGraphs != other.value || !l.moved && inGraphs != "" {
-			t.Errorf("%s: the graphs in the leak of %s give %q", l.name, own.value, inGraphs)
-		}
-		marks, _ := scan(slices.DeleteFunc(slices.Clone(lines), func(line string) bool { return strings.Contains(line, `"`+own.value+`"`) }))
-		if len(slices.DeleteFunc(marks, hadPart)) > 0 {
-			wrongWithout++
-		}
+		return marktest.Run(v.t, v.dir, nil, v.path("leak"), strings.Fields(os.Getenv("GOWM_ARGS"))...)
 	}
-	cells := fmt.Sprintf("%d | %d | %d | %d | %d", traced, doubted, missed, wrong, wrongWithout)
-	if wrong+wrongWithout > 0 || l.traced && traced < len(copies) {
-		t.Errorf("%s: traced, candidate, missed, wrong, wrong without its line: %s", l.name, cells)
+	if output(from.own.data) != output(l.make(from)) {
+		v.t.Errorf("%s: the leak of %s does not print what its copy does", l.name, own)
 	}
-	return cells
+
+	hadPart := func(value string) bool { return value == own || l.joint && value == other }
+	mayName := func(value string) bool { return value == own || !l.traced && hadPart(value) }
+	marks, candidates, inGraphs := v.scan("ledger.jsonl")
+	switch {
+	case len(slices.DeleteFunc(slices.Clone(marks), mayName)) > 0:
+		o.wrong++
+	case len(marks) > 0:
+		o.traced++
+	case slices.ContainsFunc(candidates, mayName):
+		o.doubted++
+	default:
+		o.missed++
+	}
+	if l.moved && inGraphs != other || !l.moved && inGraphs != "" {
+		v.t.Errorf("%s: the graphs in the leak of %s give %q", l.name, own, inGraphs)
+	}
+	if marks, _, _ := v.scan("without.jsonl"); len(slices.DeleteFunc(marks, hadPart)) > 0 {
+		o.wrongWithout++
+	}
 }

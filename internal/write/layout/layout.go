@@ -62,6 +62,9 @@ func New(listing []byte, goVersion string) (*Plan, error) {
 	return p, nil
 }
 
+// Len returns how many packages the plan puts in order.
+func (p *Plan) Len() int { return len(p.heights) }
+
 // Apply returns src, the content of p.File, with the imports in the order that
 // seed gives. A nil seed leaves the program in the order that go build gives it.
 func (p *Plan) Apply(src, seed []byte) ([]byte, error) {
