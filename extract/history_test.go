@@ -2,6 +2,7 @@ package extract_test
 
 import (
 	"bytes"
+	"crypto/sha1"
 	"fmt"
 	"os"
 	"os/exec"
@@ -127,6 +128,26 @@ func TestHistoryOfAClone(t *testing.T) {
 		}
 		r.want(scan(t, extract.Options{}, r.beside("repo/.git"), marktest.Module(t, nil)), []string{"1234 repo/.git!p/a.go add remove"})
 	}
+}
+
+// A busy repository has long lists of hashes, which are as dense as an encoded program.
+func TestListsOfRefsAreNoSkip(t *testing.T) {
+	t.Parallel()
+	r := newRepo(t)
+	for name, line := range map[string]string{
+		"packed-refs":                  "# pack-refs with: peeled\n%x refs/pull/%d/head\n",
+		"objects/pack/pack-1.promisor": "%x refs/pull/%d/head\n",
+		"info/refs":                    "%x\trefs/pull/%d/head\n",
+		"FETCH_HEAD":                   "%x\tnot-for-merge\t'refs/pull/%d/head' of origin\n",
+		"logs/HEAD":                    "%x %[1]x Ann <ann@example.com> %d +0000\tcommit\n",
+	} {
+		var list strings.Builder
+		for i := range 30_000 {
+			fmt.Fprintf(&list, line, sha1.Sum(fmt.Append(nil, i)), i)
+		}
+		marktest.Write(t, filepath.Join(r.dir, ".git", name), list.String())
+	}
+	r.want(scan(t, extract.Options{}, r.dir), nil)
 }
 
 func TestHistoryInAnArchive(t *testing.T) {

@@ -139,7 +139,8 @@ func TestLimitsOnSource(t *testing.T) {
 	}
 	r := scan(t, extract.Options{}, dir)
 	wantMarks(t, r, append(slices.Repeat([]string{"4611686018427387904"}, 500_000/127), "12")...)
-	if !slices.EqualFunc(r.Skipped, []string{"500,000 branches", "100,000 levels", "10,000,000 tokens", "64 MiB"}, func(s extract.Skip, limit string) bool {
+	// The crowd is so full of numbers that it could also spell out a program.
+	if !slices.EqualFunc(r.Skipped, []string{"encoded bytes", "500,000 branches", "100,000 levels", "10,000,000 tokens", "64 MiB"}, func(s extract.Skip, limit string) bool {
 		return strings.Contains(s.Reason, limit)
 	}) {
 		t.Errorf("skipped %+v", r.Skipped)

@@ -1,6 +1,9 @@
 package magic
 
-import "slices"
+import (
+	"regexp"
+	"slices"
+)
 
 // The formats that hold a repository's objects. Git reads them if they are whole
 // files; a pack in the middle of another file, such as a disk image, is Closed.
@@ -15,9 +18,13 @@ var (
 // IsGitTable reports whether a file is one in which git lists the hashes of objects.
 // They look random, and hide nothing.
 func IsGitTable(head []byte) bool {
-	tables := []string{GitIndexSignature, "RIDX\x00", "MTME\x00", "MIDX\x01", "BITM\x00", "CGPH\x01", "# pack-refs with:"}
-	return slices.ContainsFunc(tables, func(s string) bool { return Matches(head, s) })
+	tables := []string{GitIndexSignature, "RIDX\x00", "MTME\x00", "MIDX\x01", "BITM\x00", "CGPH\x01", "DIRC\x00", "# pack-refs with:"}
+	return slices.ContainsFunc(tables, func(s string) bool { return Matches(head, s) }) || gitRefLine.Match(head)
 }
+
+// gitRefLine begins the lists of refs that have no header. After a hash comes the name
+// of a ref (in info/refs and .promisor), the tabs of FETCH_HEAD, or the rest of a reflog's entry.
+var gitRefLine = regexp.MustCompile(`^[0-9a-f]{40,64}(\s(HEAD\n|refs/)|\t(not-for-merge)?\t| [0-9a-f]{40,64} .*<)`)
 
 const (
 	unpack  = "unpack it first"
