@@ -69,6 +69,7 @@ func (im importer) Import(path string) (*types.Package, error) {
 		return nil, err
 	}
 	defer f.Close()
+	//lint:ignore SA1019 Up to Go 1.27 the file is an archive, which Read alone refuses.
 	data, err := gcexportdata.NewReader(f)
 	if err != nil {
 		return nil, err
