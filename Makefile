@@ -45,9 +45,9 @@ bin/ko:
 bin/goreleaser:
 	GOBIN="$(CURDIR)/bin" $(GO) install $(GORELEASER)
 
-# The same command lines under go build and under gowm build.
+# The same command lines under go build and under gowm build, and the same programs in many layouts.
 differential:
-	$(LONG) -run 'TestDifferential|TestScripts/(harm|verify|ledgertrees)' ./cmd/gowm
+	$(LONG) -run 'TestDifferential|TestScripts/(harm|verify|ledgertrees)|TestOrderOfLoading' ./cmd/gowm ./internal/write/layout
 
 # The tests of what depends on tools from outside: garble, and the ways to install.
 outside: bin/garble
@@ -106,7 +106,7 @@ fuzz:
 BENCH = $(GO) test -run '^$$' -timeout 0 -benchtime 1x ./internal/testkit/bench -bench
 
 bench:
-	$(BENCH) 'Peers|Customers|Ledger|Edit|Packages|Startup'
+	$(BENCH) 'Peers|Customers|Ledger|Edit|Packages|Startup|History'
 
 bench-overhead:
 	$(BENCH) Overhead

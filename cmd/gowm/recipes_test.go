@@ -37,7 +37,7 @@ func TestRecipes(t *testing.T) {
 			out += marktest.Run(t, dir, nil, "sh", "-ec", block)
 		}
 	}
-	for _, want := range []string{`mark "acme-0042": leak.tar.gz!app`, "it is Acme's copy", "the statement matches", `found the keyed mark "globex-0007"`, `mark "0107": download`, `mark "globex-0007": fragment (by layout`} {
+	for _, want := range []string{`mark "acme-0042": leak.tar.gz!app`, "it is Acme's copy", "the statement matches", `found the keyed mark "globex-0007"`, `mark "0107": download`, `mark "serial-0001": download (by layout`, "serial-0001,0107", `mark "globex-0007": fragment (by layout`} {
 		if !strings.Contains(out, want) || strings.Contains(out, "look again") {
 			t.Errorf("want %q, and no failure, in\n%s", want, out)
 		}
@@ -85,13 +85,9 @@ func TestInstall(t *testing.T) {
 		mainJob(t, filepath.Join(bin, "gowm"))
 	})
 	t.Run("go generate", func(t *testing.T) {
-		dir, out := marktest.Program(t, "tally"), ""
-		for _, block := range recipes(t, "recipes.md") {
-			if strings.Contains(block, module) {
-				script := `PATH="$GOBIN:$PATH"; cp go.mod go.old; ` + block + "GOOS=windows go generate ./count; cmp go.mod go.old"
-				out += marktest.Run(t, dir, env, "sh", "-ec", script)
-			}
-		}
+		recipe := strings.Join(recipes(t, "recipes.md")[:2], "") // install, and generate
+		script := `PATH="$GOBIN:$PATH"; cp go.mod go.old; ` + recipe + "GOOS=windows go generate ./count; cmp go.mod go.old"
+		out := marktest.Run(t, marktest.Program(t, "tally"), env, "sh", "-ec", script)
 		if !strings.Contains(out, "mark 1592598101:") || !strings.Contains(out, "already holds") {
 			t.Error(out)
 		}
