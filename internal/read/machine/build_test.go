@@ -15,6 +15,7 @@ import (
 	"github.com/gowm/gowm/cfg"
 	"github.com/gowm/gowm/codec"
 	"github.com/gowm/gowm/internal/read/machine"
+	"github.com/gowm/gowm/internal/read/machine/exe"
 	"github.com/gowm/gowm/internal/testkit/marktest"
 )
 
@@ -81,7 +82,7 @@ func (tg target) build(t testing.TB, source string) []byte {
 
 func openAll(t testing.TB, binary []byte) []*machine.Program {
 	t.Helper()
-	if !machine.Sniff(binary[:min(512, len(binary))]) {
+	if !exe.Sniff(binary[:min(512, len(binary))]) {
 		t.Fatal("Sniff does not know the file")
 	}
 	programs, err := machine.Open(bytes.NewReader(binary), int64(len(binary)))

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/gowm/gowm/internal/read/machine"
+	"github.com/gowm/gowm/internal/read/machine/exe"
 	"github.com/gowm/gowm/internal/testkit/marktest"
 )
 
@@ -94,7 +95,7 @@ func craftedFiles() []craftedFile {
 func TestCraftedFiles(t *testing.T) {
 	for _, f := range craftedFiles() {
 		t.Run(f.name, func(t *testing.T) {
-			if !machine.Sniff(f.binary[:min(512, len(f.binary))]) {
+			if !exe.Sniff(f.binary[:min(512, len(f.binary))]) {
 				t.Error("Sniff does not know the file")
 			}
 			var found bool
@@ -128,7 +129,7 @@ func TestSniffRefuses(t *testing.T) {
 		"DOS":        "MZ" + strings.Repeat("\x00", 600),
 		"wasm":       "\x00asm\x01\x00\x00\x00",
 	} {
-		if machine.Sniff([]byte(head)) {
+		if exe.Sniff([]byte(head)) {
 			t.Errorf("Sniff takes %s", name)
 		}
 	}

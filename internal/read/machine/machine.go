@@ -33,10 +33,6 @@ type Program struct {
 	lines func() *pcln.Table
 }
 
-// Sniff reports whether head, the first 512 or more bytes of a file, starts an
-// ELF, PE, Mach-O or universal Mach-O file.
-func Sniff(head []byte) bool { return exe.Sniff(head) }
-
 // Open reads a file's headers and returns its programs: one, or one for each
 // slice of a universal file. What is wrong with a single program is left for
 // [Program.Graphs] to report.

@@ -172,14 +172,10 @@ func (l loader) argument(p *gocmd.Package) []string {
 	case p.ImportPath == gocmd.AdHoc:
 		return l.listing.Patterns
 	case p.Module == nil && strings.HasPrefix(p.ImportPath, "_/"): // outside any module and GOPATH
-		return []string{"." + string(filepath.Separator) + relative(l.Dir, p.Dir)}
+		rel, _ := filepath.Rel(l.Dir, p.Dir)
+		return []string{"." + string(filepath.Separator) + rel}
 	}
 	return []string{p.ImportPath}
-}
-
-func relative(dir, path string) string {
-	rel, _ := filepath.Rel(dir, path)
-	return rel
 }
 
 // profileFlag spells out what -pgo=auto means. Left to itself, the go command

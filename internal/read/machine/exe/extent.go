@@ -10,6 +10,9 @@ import (
 // count from the start of what [Open] was given, also for a slice of a
 // universal file.
 
+// Extent returns the bytes that are this program's: all of them, or one slice.
+func (f *File) Extent() (offset, size int64) { return int64(f.src.base), int64(f.src.size) }
+
 // End returns the offset after the last byte that the program's headers
 // describe. What follows was appended, or belongs to something else.
 func (f *File) End() int64 { return int64(f.src.base + f.end) }
