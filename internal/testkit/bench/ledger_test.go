@@ -48,13 +48,13 @@ func BenchmarkLedger(b *testing.B) {
 
 // ledgerFor writes a ledger for an amd64 program, by docs/format.md alone, since
 // 10,000 links would take hours. Every line has sites that the program has. The
-// first holds all its operands, and each other one in ten, as a neighbour might.
+// first has them all in their places, and each other one part in ten, as a neighbour might.
 func ledgerFor(b *testing.B, program string, lines int) string {
 	data, err := os.ReadFile(program)
 	if err != nil {
 		b.Fatal(err)
 	}
-	const call, landmarks, sites = 0xe8, 256, 20_000
+	const call, landmarks, partSize, sites = 0xe8, 384, 16, 20_000
 	code := data[:len(data)/3]
 	counts := map[string]int{}
 	var offsets []int
@@ -75,21 +75,26 @@ func ledgerFor(b *testing.B, program string, lines int) string {
 	for n := range lines {
 		chosen := random.Perm(sites)[:landmarks]
 		slices.SortFunc(chosen, func(i, j int) int { return offsets[i] - offsets[j] })
-		var all []byte
-		for _, i := range chosen {
-			context, operand := code[offsets[i]:][:12], code[offsets[i]+18]
-			if n > 0 && random.IntN(10) > 0 {
-				operand += byte(1 + random.IntN(255))
+		var all, places []byte
+		shift := 0
+		for k, i := range chosen {
+			if k%partSize == 0 {
+				if shift = 0; n > 0 && random.IntN(10) > 0 {
+					shift = 32 * (1 + random.IntN(1000))
+				}
 			}
+			places = append(binary.BigEndian.AppendUint32(places, uint32(offsets[i]+shift)), byte(1+k/partSize))
+			context, operand := code[offsets[i]:][:12], code[offsets[i]+18]+byte(shift>>5)
 			h := binary.LittleEndian.Uint64(context) * 0x9e3779b97f4a7c15
 			h = (h ^ h>>32 ^ uint64(binary.LittleEndian.Uint32(context[8:]))) * 0xd6e8feb86659fd93
 			check := sha256.Sum256(append(bytes.Clone(context), operand))
 			all = append(append(all, binary.BigEndian.AppendUint64(nil, h)[:5]...), check[:3]...)
 		}
-		fields := []any{fmt.Sprint("customer-", n), marktest.Key(0).Fingerprint(), sha256.Sum256(all), len(code)}
-		sum := crc32.ChecksumIEEE(append(fmt.Appendf(nil, "1\n\n%s\n%s\ncmd/compile\nlinux/amd64\n%x\n%d\n96\n", fields...), all...))
-		fmt.Fprintf(&ledger, `{"version":1,"text":"%s","time":"2026-01-01T00:00:00Z","key":"%s","program":"cmd/compile","target":"linux/amd64","sha256":"%x","span":%d,"needed":96,"landmarks":"%s","check":"%08x"}`+"\n",
-			append(fields, base64.StdEncoding.EncodeToString(all), sum)...)
+		value, key, copySum := fmt.Sprint("customer-", n), marktest.Key(0).Fingerprint(), sha256.Sum256(all)
+		fields := fmt.Appendf(nil, "2\n\n%s\n%s\ncmd/compile\nlinux/amd64\n%x\n0\n144\n0\n192\n16\n", value, key, copySum)
+		fmt.Fprintf(&ledger, `{"version":2,"text":"%s","time":"1970-01-01T00:00:00Z","key":"%s","program":"cmd/compile","target":"linux/amd64","sha256":"%x",`, value, key, copySum)
+		fmt.Fprintf(&ledger, `"needed":144,"later":192,"needed_parts":16,"landmarks":"%s","places":"%s","check":"%08x"}`+"\n",
+			base64.StdEncoding.EncodeToString(all), base64.StdEncoding.EncodeToString(places), crc32.ChecksumIEEE(slices.Concat(fields, places, all)))
 	}
 	return ledger.String()
 }
