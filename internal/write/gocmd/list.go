@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 )
@@ -40,6 +41,9 @@ func (g *Go) RunList(ctx context.Context, o Overlay, flags, patterns []string) (
 	}
 	cmd := g.command(ctx, "go", slices.Concat(args, []string{"--"}, patterns)...)
 	cmd.Env = append(cmd.Env, listEnv)
+	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
+		cmd.Env = append(cmd.Env, "GOGC=200") // an eighth less time, for at most half as much memory again
+	}
 	return g.run(ctx, cmd)
 }
 
@@ -53,7 +57,8 @@ func (g *Go) Compile(ctx context.Context, o Overlay, flags, patterns []string) (
 // Explain is [Go.ListLoosely], and also compiles the packages. The compiler tells
 // what it inlines and what it moves to the heap in those that are named.
 func (g *Go) Explain(ctx context.Context, patterns []string, flags ...string) (*Listing, error) {
-	l, log, err := g.list(ctx, patterns, append(flags, "-export", "-compiled", "-gcflags=-m"))
+	// Nothing is linked from these objects, and debug information is a sixth of their cost.
+	l, log, err := g.list(ctx, patterns, append(flags, "-export", "-compiled", "-gcflags=-m -dwarf=false"))
 	if err == nil {
 		l.Notes = append([]byte{}, log...)
 	}
