@@ -28,11 +28,15 @@ const (
 	// With fewer packages than this, two orders that are drawn at random too often put
 	// all the code in the same places. Hello world shows up to 12.
 	packagesForPlaces = 13
+
+	// Such a program gets this many of its sites in the runtime.
+	runtimeSites = 96
 )
 
 // describe gives line the sites of a copy, and says what a suspect needs of them. It
 // reports whether the copy has enough.
-func describe(line *Line, code []byte, spots []spot) bool {
+func describe(line *Line, code []byte, all []spot) bool {
+	fixed, spots := cutRuntime(all)
 	// A package here is all the code that lies at one distance from where go build
 	// puts it. So packages that stayed side by side are one, and each is a choice that
 	// the layout made.
@@ -43,7 +47,7 @@ func describe(line *Line, code []byte, spots []spot) bool {
 	}
 	packages, favoured := 0, [][]spot{}
 	for _, s := range spots {
-		if len(byShift[s.shift]) > 1 {
+		if len(byShift[s.shift]) > 2 { // fewer are places that only look alike
 			packages++
 		}
 		if len(byShift[s.shift]) >= minPartSize && len(favoured) < favouredPackages {
@@ -52,9 +56,15 @@ func describe(line *Line, code []byte, spots []spot) bool {
 		delete(byShift, s.shift)
 	}
 	chosen := map[int]bool{} // by offset
-	deal(chosen, byZone, maxSites/2)
+	if packages < packagesForPlaces {
+		// Two copies may have all their code in the same places. What then tells them
+		// apart is the order of their data, to which the runtime has the most references.
+		later := slices.DeleteFunc(slices.Clone(fixed), func(s spot) bool { return s.offset < len(code)/2 })
+		deal(chosen, [][]spot{byPreference(later)}, runtimeSites)
+	}
+	deal(chosen, byZone, len(chosen)+maxSites/2)
 	deal(chosen, favoured, maxSites)
-	line.addSites(code, slices.DeleteFunc(spots, func(s spot) bool { return !chosen[s.offset] }))
+	line.addSites(code, slices.DeleteFunc(all, func(s spot) bool { return !chosen[s.offset] }))
 
 	line.Needed = max(line.later*3/4, minNeeded)
 	if parts := line.Parts(); packages >= packagesForPlaces {

@@ -15,7 +15,7 @@ import (
 )
 
 // makeCopies records copies of the program in dir, whose values count from 0. It
-// returns the last third of their code, which has all that moves, or nil for a copy
+// returns the later half of their code, which has all their sites, or nil for a copy
 // that got no layout.
 func makeCopies(t *testing.T, dir, arch, ledger string, count int) (codes [][]byte) {
 	linker, temp := marktest.NewLinker(t, dir, arch), t.TempDir()
@@ -42,7 +42,7 @@ func makeCopies(t *testing.T, dir, arch, ledger string, count int) (codes [][]by
 			}
 			data, err := os.ReadFile(path)
 			m, _ := newImage(data)
-			codes[i] = append(codes[i], m.code()[len(m.code())*2/3:]...)
+			codes[i] = append(codes[i], m.code()[len(m.code())/2:]...)
 			return err
 		})
 	}

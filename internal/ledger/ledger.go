@@ -3,7 +3,7 @@
 //
 // A graph never runs, so whoever finds it can wipe it, and a call or a table can be
 // rewritten in place. Where a program's code lies cannot be changed so cheaply. A
-// build therefore gives each copy its own order of packages, and records 384 sites:
+// build therefore gives each copy its own order of packages, and records up to 384 sites:
 // hashes of a few bytes of code, each with its place. Finding them again takes only
 // a search for bytes. A suspect is that copy if the sites lie at the recorded
 // distances from one another, in enough parts of the code.

@@ -14,6 +14,10 @@ const (
 
 	// minRuntime is less than the runtime's code on any target.
 	minRuntime = 128 << 10
+
+	// The smallest packages come right after the runtime, and have too few spots to show
+	// that they moved. They take less than this much code.
+	smallPackages = 4 << 10
 )
 
 // A spot is a place in a copy's code that could be a landmark.
@@ -48,7 +52,7 @@ func survey(natural, moved, secret []byte) (spots []spot) {
 		})
 	}
 	slices.SortFunc(spots, func(a, b spot) int { return cmp.Compare(a.offset, b.offset) })
-	return afterRuntime(spots)
+	return spots
 }
 
 // operand returns the operand of the site at an offset in code, with the three bytes
@@ -90,19 +94,20 @@ func differences(a, b []byte) *siteSet {
 	return sites
 }
 
-// afterRuntime drops the spots up to the end of the runtime, which is the first long
-// stretch in which nothing moved. Its code stays put, and its data moves only a few
-// bytes this way or that, so half of all copies agree at a spot there.
-func afterRuntime(spots []spot) []spot {
+// cutRuntime splits spots at the end of the runtime, which is the first long stretch in
+// which nothing moved. Its code stays put, and its data moves only a few bytes this
+// way or that, so half of all copies agree at a spot there.
+func cutRuntime(spots []spot) (fixed, movable []spot) {
 	last := 0 // the offset of the last spot that moved
 	for i := range len(spots) - 2 {
 		// One or two spots with a shift of their own are places that only look alike.
 		if s := spots[i]; s.shift != 0 && s.shift == spots[i+1].shift && s.shift == spots[i+2].shift {
 			if s.offset-last >= minRuntime {
-				return spots[i:]
+				cut := slices.IndexFunc(spots, func(early spot) bool { return early.offset >= s.offset-smallPackages })
+				return spots[:cut], spots[cut:]
 			}
 			last = s.offset
 		}
 	}
-	return nil
+	return spots, nil
 }
