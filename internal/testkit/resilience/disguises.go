@@ -29,7 +29,8 @@ func disguises() []Row {
 		{Name: "reformat", Levels: n.rising("%d%% of lines joined", only(tr.Reformat), 0, 50, 100)},
 		{Name: "move functions", Levels: n.rising("files: %d", only(tr.Move), 1, 3, 6)},
 		{Name: "inline", Levels: []Level{trials{3 * n.plain, 3 * n.keyed}.level("into the caller", tr.Inline(0))}},
-		{Name: "inline into loops", Levels: n.rising("%d deep", only(tr.Inline), 1, 2, 3)},
+		// With no guard between them, three loops and a graph of under 16 bits look like one larger graph.
+		{Name: "inline into loops", Levels: n.rising("%d deep", only(tr.Inline), 1, 2, 3), runningFloors: []floor{readInFull, readInFull, {50, 100}}},
 		{Name: "negate tests", Levels: n.rising("%d%%", pass(tr.Negate), 10, 50, 100)},
 		{Name: "split and reorder", Levels: n.rising("%d%%", func(percent int) []tr.Transform {
 			return flow(tr.Split(percent), tr.Shuffle(percent))

@@ -23,6 +23,8 @@ type Row struct {
 
 	// Listed is set for a disguise after which every mark must be read.
 	Listed bool
+
+	runningFloors []floor // if set, these hold for running graphs in the place of Listed
 }
 
 // A Level is a row at one strength.
@@ -81,11 +83,11 @@ func (n trials) level(strength string, transforms ...transform.Transform) Level 
 // itself, which is the same in both.
 func Rows() (rows []Row) {
 	for _, r := range slices.Concat(disguises(), garbled()) {
-		running := Row{r.Name + ", running", slices.Clone(r.Levels), r.Listed}
+		running := Row{Name: r.Name + ", running", Levels: slices.Clone(r.Levels), Listed: r.Listed && r.runningFloors == nil}
 		for i := range running.Levels {
 			running.Levels[i].Running = true
 		}
-		rows = append(rows, r, running)
+		rows = append(rows, r, running.atLeast(r.runningFloors...))
 	}
 	return append(rows, attacks()...)
 }
