@@ -56,12 +56,17 @@ func ledgerFor(b *testing.B, program string, lines int) string {
 	}
 	const call, landmarks, partSize, sites = 0xe8, 384, 16, 20_000
 	code := data[:len(data)/3]
-	counts := map[string]int{}
+	counts := map[string]int{} // how often the context of a call is in the program, which for a site is once
 	var offsets []int
 	for i := range len(code) - 19 {
 		if code[i+17] == call {
-			counts[string(code[i:i+12])]++
+			counts[string(code[i:i+12])] = 0
 			offsets = append(offsets, i)
+		}
+	}
+	for i := range len(data) - 12 {
+		if n, ok := counts[string(data[i:i+12])]; ok {
+			counts[string(data[i:i+12])] = n + 1
 		}
 	}
 	offsets = slices.DeleteFunc(offsets, func(i int) bool { return counts[string(code[i:i+12])] > 1 })
