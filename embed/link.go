@@ -20,6 +20,9 @@ const (
 	// The search for hosts starts in package main. Each time that it finds too few,
 	// it takes this many times as many packages.
 	widening = 4
+
+	// A program with at most this many of the user's packages is quick to load and to link.
+	smallProgram = 16
 )
 
 // A scope is a program, and how many of the user's packages in it are loaded.
@@ -77,13 +80,18 @@ func (b *Builder) link(ctx context.Context, r request, at target, dir string) (*
 // named may be anywhere, and so may marks that must be kept or replaced.
 func (b *Builder) firstScope(r request, main *gocmd.Package) (scope, error) {
 	jumping, err := program.Jumping(b.build, main)
-	switch {
-	case r.Func != "" || slices.ContainsFunc(jumping, func(f *program.Func) bool { return len(r.graphsIn(f)) > 0 }):
+	marked := slices.ContainsFunc(jumping, func(f *program.Func) bool { return len(r.graphsIn(f)) > 0 })
+	if r.Func != "" || marked || b.sparesMain(main) {
 		return scope{main, len(b.build.OwnDeps(main))}, err
-	case b.ledger != nil:
-		return scope{main, widening}, err // see place.Request.Relinked
 	}
 	return scope{main, 1}, err
+}
+
+// sparesMain reports whether hosts outside package main are worth looking for. With a
+// ledger, main is compiled for each copy, and its graphs can take as long as a small
+// program's link. Beside a large one's they hardly show, and the search would cost more.
+func (b *Builder) sparesMain(main *gocmd.Package) bool {
+	return b.ledger != nil && len(b.build.OwnDeps(main)) <= smallProgram
 }
 
 // draft places the mark in prog, but in none of the hosts that lost it before.
@@ -96,7 +104,7 @@ func (b *Builder) draft(ctx context.Context, r request, at target, prog *program
 		return draft{}, err
 	}
 	shared := b.sharedWithPlugins(at.main, prog.Named)
-	want := place.Request{Graphs: len(r.mark.Graphs), Func: r.Func, Relinked: b.ledger != nil, Existing: kept, Avoid: map[*program.Func]bool{}}
+	want := place.Request{Graphs: len(r.mark.Graphs), Func: r.Func, SpareMain: b.sparesMain(at.main), Existing: kept, Avoid: map[*program.Func]bool{}}
 	for _, p := range prog.Named {
 		for _, f := range p.Funcs {
 			// Those in lost may have been loaded with a smaller scope.

@@ -28,9 +28,8 @@ type Request struct {
 	Graphs int    // how many the mark has
 	Func   string // the host that the user named, or ""
 
-	// Relinked is set if each copy of a build gets a layout of its own. Package
-	// main is then compiled for each copy, so graphs in it are costly.
-	Relinked bool
+	// SpareMain prefers hosts outside package main, if they cost the program no more.
+	SpareMain bool
 
 	Existing []Placement            // graphs that are in the source, and stay
 	Avoid    map[*program.Func]bool // hosts that were tried and did not do
@@ -86,7 +85,7 @@ func InBuild(prog *program.Program, req Request) ([]Placement, []program.Skip) {
 	p.fill(r, p.Graphs, anywhere, nil)
 	poor := func(at Placement) bool {
 		f := at.Host
-		return r.risk(f) > 0 || !p.isCheap(r, f) || p.inFunc[f] > p.enough() || p.inFunc[f] > 1 && f.Literals
+		return r.risk(f) > 0 || p.price(f) >= hot || p.inFunc[f] > p.enough() || p.inFunc[f] > 1 && f.Literals
 	}
 	if len(r.pkgs) < len(r.pkg.Imports) && slices.ContainsFunc(p.placed, poor) {
 		return nil, nil

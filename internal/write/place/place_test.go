@@ -116,21 +116,20 @@ func TestInBuild(t *testing.T) {
 		avoid, want string
 	}{
 		{"in main if that is as cheap", "main/a.go main calls:lib.A; lib/a.go A", 1, "", "main.main:0"},
-		{"relinked: outside main", "main/a.go main calls:lib.A; lib/a.go A hot cold", 1, "", "lib.A?:0"},
+		{"sparing main: outside main", "main/a.go main calls:lib.A; lib/a.go A hot cold", 1, "", "lib.A?:0"},
 		{"main is enough", "main/a.go main calls:unloaded.A", 6, "", "main.main:012 +main/a.go:345"},
 		{"main is not enough", "main/a.go main literals calls:unloaded.A", 6, "", ""},
-		{"relinked: main is not enough", "main/a.go main calls:unloaded.A", 6, "", ""},
-		{"relinked: but not at a price", "main/a.go main calls:lib.A; lib/a.go A hot", 1, "", "main.main:0"},
+		{"sparing main: but not at a price", "main/a.go main calls:lib.A; lib/a.go A hot", 1, "", "main.main:0"},
 		{"only what is linked and unharmed", "main/a.go main calls:lib.A calls:lib.C; lib/a.go A; lib/b.go C allocates; lib/b.go Unused", 4, "", "main.main:01 lib.A:23"},
 		{"half at most in one function", "main/a.go main calls:main.f; main/a.go f hot cold", 6, "", "main.main:012 main.f?:345"},
 		{"a new init before a hot function", "main/a.go main calls:main.f; main/a.go f hot", 6, "", "main.main:012 +main/a.go:345"},
 		{"but only in package main", "main/a.go main calls:lib.A; lib/a.go A allocates", 18, "", "main.main:012345678 +main/a.go:91011121314151617"},
-		{"relinked: not a host that failed", "main/a.go main calls:lib.A calls:lib.B; lib/a.go A; lib/a.go B", 1, "A", "lib.B:0"},
+		{"sparing main: not a host that failed", "main/a.go main calls:lib.A calls:lib.B; lib/a.go A; lib/a.go B", 1, "A", "lib.B:0"},
 		{"what a plugin exports", "main/a.go Run export; main/a.go Unused", 1, "", "main.Run:0"},
 		{"no literal is renumbered", "main/a.go main literals calls:main.f; main/a.go f", 4, "", "main.main:0 main.f:12 +main/a.go:3"},
 	} {
 		prog := facts(strings.Split(c.facts, "; ")...)
-		placed, _ := InBuild(prog, Request{Graphs: c.graphs, Relinked: strings.HasPrefix(c.name, "relinked"), Avoid: map[*program.Func]bool{find(prog, c.avoid): true}})
+		placed, _ := InBuild(prog, Request{Graphs: c.graphs, SpareMain: strings.HasPrefix(c.name, "sparing main"), Avoid: map[*program.Func]bool{find(prog, c.avoid): true}})
 		if got := summary(placed, nil); got != c.want {
 			t.Errorf("%s: got %s, want %s", c.name, got, c.want)
 		}

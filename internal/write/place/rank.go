@@ -47,12 +47,6 @@ func (p *placer) price(f *program.Func) price {
 	return light
 }
 
-// isCheap reports whether a graph in f costs a program's ordinary calls nothing,
-// and its build no more than one compilation.
-func (p *placer) isCheap(r *root, f *program.Func) bool {
-	return p.price(f) < hot && !(p.Relinked && f.Pkg == r.pkg)
-}
-
 // candidates returns the functions of r that may be hosts, and for which within is true.
 func (p *placer) candidates(r *root, within func(*program.Func) bool) (hosts []*program.Func) {
 	for _, in := range r.pkgs {
@@ -108,7 +102,7 @@ func (p *placer) best(r *root, hosts []*program.Func, better func(*program.Func)
 			rank(!r.library && !p.build) * crowds(p.inFile[f.File]), // a binary has no files
 			// A host's second piece goes in a function literal, which renumbers its own.
 			rank(f.Literals && p.inFunc[f] > 0),
-			rank(p.build && !p.isCheap(r, f)),
+			rank(p.build && (p.price(f) >= hot || p.SpareMain && f.Pkg == r.pkg)),
 			int(p.price(f)),
 			rank(!f.Empty || f.New), // an empty init that the user wrote is there to be filled
 			// A mark moves its host's code, and the assembler may then pad a loop. In a
