@@ -108,26 +108,35 @@ func (s *suspect) comparePlaces(line *Line) Match {
 }
 
 // sharedParts returns the parts of line, which is that of s, that may be in place in
-// the copy of another line. That copy is not at hand, but its sites are: a part is
-// ruled out if some of them lie in it, and none where the other line has it.
+// the copy of another line. That copy is not at hand, but its sites are. Each one that
+// is out of place rules out two parts: the one that it lies in, and the one that lies
+// where the other copy has it.
 func (s *suspect) sharedParts(line, other *Line) partSet {
-	start, found := s.align(other)
+	start, _ := s.align(other)
+	found := s.visits(other) // all of s is the copy, also what lies outside of the other line
 	if len(found) < other.Sites()/4 {
 		return 0 // it is of other code
 	}
 	var agree, seen partSet
 	for _, v := range found {
-		// The site lies in a part if those of line on both sides of it do.
-		i := sort.Search(line.Sites()-1, func(i int) bool { return line.places.offset(i) >= v.offset })
-		part := line.places.part(i)
-		if line.places.offset(i) != v.offset {
-			part &= line.places.part(max(i-1, 0))
-		}
-		if seen |= part; other.startFor(v) == start {
-			agree |= part
+		parts := line.partAt(v.offset) | line.partAt(start+other.places.offset(v.index))
+		if seen |= parts; other.startFor(v) == start {
+			agree |= parts
 		}
 	}
 	return line.places.partsFrom(0) &^ (seen &^ agree)
+}
+
+// partAt returns the part that has a site at an offset in the line's code, or on both sides of it.
+func (l *Line) partAt(offset int64) partSet {
+	i := sort.Search(l.Sites(), func(i int) bool { return l.places.offset(i) >= offset })
+	switch {
+	case i < l.Sites() && l.places.offset(i) == offset:
+		return l.places.part(i)
+	case i == 0 || i == l.Sites():
+		return 0
+	}
+	return l.places.part(i-1) & l.places.part(i)
 }
 
 // A Run is some sites of one part that lie at the recorded distances from one another.

@@ -340,3 +340,21 @@ func TestProgramWithTooFewLayouts(t *testing.T) {
 		t.Errorf("got %+v, %v; want the natural layout", c, err)
 	}
 }
+
+// An estimate that is much too high refuses good orders, more with each line in the ledger.
+func TestSharedPartsAreNearTheTruth(t *testing.T) {
+	t.Parallel()
+	f := newFixture(t, "tally", packagesToRedraw, "")
+	l := read(t, f.path)
+	for _, line := range l.lines {
+		own, err := l.searchBytes(f.copies[line.Value.Text()].code())
+		check(t, err)
+		for _, other := range l.lines {
+			theirs, err := l.searchBytes(f.copies[other.Value.Text()].code())
+			check(t, err)
+			if got, truth := own.sharedParts(line, other).len(), theirs.comparePlaces(line).InPlace; got > truth+3 || line == other && got != truth {
+				t.Errorf("%v has %d parts of %v in place, and the estimate is %d", other.Value, truth, line.Value, got)
+			}
+		}
+	}
+}
