@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
+	"os"
 	"slices"
 
 	"github.com/gowm/gowm/internal/read/machine/exe"
@@ -23,6 +24,14 @@ func newImage(data []byte) (image, error) {
 	// Go's code is one range. Any other is a small one from the C linker.
 	code := slices.MaxFunc(files[0].Code, func(a, b exe.Range) int { return cmp.Compare(a.Size, b.Size) })
 	return image{data, int(code.Offset), int(code.Offset + code.Size)}, nil
+}
+
+func readImage(path string) (image, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return image{}, err
+	}
+	return newImage(data)
 }
 
 func (m image) code() []byte { return m.data[m.start:m.end] }

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"sync"
 
 	"github.com/gowm/gowm/mark"
 )
@@ -33,7 +34,7 @@ const (
 
 // A Link links a program in the layout that seed gives, and returns the file's
 // path. A nil seed gives the natural layout: that of go build. The file is read
-// before the next call.
+// before the next call, and may be written over.
 type Link func(seed []byte) (path string, err error)
 
 // A Series makes the copies of one program, each with a layout of its own.
@@ -46,6 +47,9 @@ type Series struct {
 	key     *mark.Key
 	program Program
 	secret  []byte // follows from the key and the program's bytes
+
+	mu    sync.Mutex
+	spare []byte // the code in a layout that no copy has, once one has needed it
 }
 
 // A Copy is one that has its line in the ledger.
@@ -108,8 +112,16 @@ func (s *Series) recordLayout(v mark.Value, link Link) (Copy, error) {
 		if err != nil {
 			return Copy{}, err
 		}
+		spots := survey(natural, moved.code(), s.secret)
+		if settled(spots, len(moved.code())) {
+			spare, err := s.spareLayout(link, moved)
+			if err != nil {
+				return Copy{}, err
+			}
+			measureFrom(spare, moved.code(), spots)
+		}
 		line := newLine(s.key, v, s.program, sha256.Sum256(moved.data))
-		if !describe(line, moved.code(), survey(natural, moved.code(), s.secret)) {
+		if !describe(line, moved.code(), spots) {
 			clashes += 2 // it is near the natural layout, as all are in a tiny program
 			continue
 		}
@@ -128,6 +140,27 @@ func (s *Series) recordLayout(v mark.Value, link Link) (Copy, error) {
 		}
 	}
 	return Copy{NoLayout: why}, nil
+}
+
+// spareLayout returns the program's code in an order that is the same for the whole
+// series. The first call links it, and then puts last back as the file of link.
+func (s *Series) spareLayout(link Link, last image) ([]byte, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.spare != nil {
+		return s.spare, nil
+	}
+	seed := sha256.Sum256(s.secret)
+	path, err := link(seed[:])
+	if err != nil {
+		return nil, err
+	}
+	spare, err := readImage(path)
+	if err != nil {
+		return nil, err
+	}
+	s.spare = slices.Clone(spare.code())
+	return s.spare, os.WriteFile(path, last.data, 0o600)
 }
 
 // addIfDistinct adds the line of the code in moved to the ledger, unless that copy is too near to
@@ -195,9 +228,9 @@ func (link Link) read(seed []byte) ([]byte, error) {
 }
 
 func (link Link) image(seed []byte) (image, error) {
-	data, err := link.read(seed)
+	path, err := link(seed)
 	if err != nil {
 		return image{}, err
 	}
-	return newImage(data)
+	return readImage(path)
 }

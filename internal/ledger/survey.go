@@ -18,6 +18,10 @@ const (
 	// The smallest packages come right after the runtime, and have too few spots to show
 	// that they moved. They take less than this much code.
 	smallPackages = 4 << 10
+
+	// The later half of a copy is settled if fewer than one in so many of its spots
+	// lie earlier than in the natural layout.
+	settledShare = 8
 )
 
 // A spot is a place in a copy's code that could be a landmark.
@@ -26,7 +30,7 @@ type spot struct {
 	shift  int    // how far it lies from its place in the natural layout
 	rank   uint64 // the key's order of preference
 
-	// change is how much its operand differs from the natural layout's. Operands that
+	// change is how much its operand differs from another layout's. Operands that
 	// changed by the same amount mostly did so for one reason, such as all the calls
 	// from fmt to the runtime, and say little more together than one of them does.
 	change uint32
@@ -53,6 +57,38 @@ func survey(natural, moved, secret []byte) (spots []spot) {
 	}
 	slices.SortFunc(spots, func(a, b spot) int { return cmp.Compare(a.offset, b.offset) })
 	return spots
+}
+
+// settled reports whether the later half of a copy's code was pushed back as a whole.
+// Those are packages that a layout cannot order, such as the importers of cgo packages.
+// They come after all the others, and so lie in the same places in every copy.
+func settled(spots []spot, size int) bool {
+	later, earlier := 0, 0
+	for _, s := range spots {
+		if s.offset < size/2 {
+			continue
+		}
+		if later++; s.shift < 0 {
+			earlier++
+		}
+	}
+	return earlier*settledShare < later
+}
+
+// measureFrom measures the changes of spots, which are those of moved, from another
+// shuffled layout. In settled code, most operands that differ from the natural layout's
+// are the same in all copies. They now have one change, 0, so few of them are chosen.
+func measureFrom(other, moved []byte, spots []spot) {
+	var sites siteSet
+	for _, s := range spots {
+		sites.add(siteOf(moved[s.offset:]))
+	}
+	// No two spots have one site, so a site's number is the index of its spot.
+	for n, offset := range sites.locate(other) {
+		if spots[n].change = 0; offset >= 0 {
+			spots[n].change = operand(moved, spots[n].offset) - operand(other, offset)
+		}
+	}
 }
 
 // operand returns the operand of the site at an offset in code, with the three bytes
