@@ -47,6 +47,7 @@ type Series struct {
 	key     *mark.Key
 	program Program
 	secret  []byte // follows from the key and the program's bytes
+	anchors anchorMap
 
 	mu    sync.Mutex
 	spare []byte // the code in a layout that no copy has, once one has needed it
@@ -69,7 +70,8 @@ func (w *Writer) NewSeries(key *mark.Key, p Program, natural Link) (*Series, err
 	if err != nil {
 		return nil, err
 	}
-	_, s.program.CannotVary = newImage(data)
+	m, err := newImage(data)
+	s.anchors, s.program.CannotVary = findAnchors(m.code()), err
 	// With the program in the secret, each version has layouts of its own, and a
 	// line never answers for a copy that it was not written for.
 	sum := sha256.Sum256(data)
@@ -112,7 +114,7 @@ func (s *Series) recordLayout(v mark.Value, link Link) (Copy, error) {
 		if err != nil {
 			return Copy{}, err
 		}
-		spots := survey(natural, moved.code(), s.secret)
+		spots := survey(natural, moved.code(), s.secret, s.anchors)
 		if settled(spots, len(moved.code())) {
 			spare, err := s.spareLayout(link, moved)
 			if err != nil {

@@ -42,8 +42,8 @@ type spot struct {
 // The two must differ in their layout alone. Then the survey needs no names and no
 // knowledge of the instructions, and no spot lies in a graph, where it could be
 // wiped or moved into another copy.
-func survey(natural, moved, secret []byte) (spots []spot) {
-	sites := differences(natural, moved)
+func survey(natural, moved, secret []byte, anchors anchorMap) (spots []spot) {
+	sites := differences(natural, moved, anchors)
 	inNatural := sites.locate(natural)
 	for n, offset := range sites.locate(moved) {
 		if offset < 0 || inNatural[n] < 0 {
@@ -99,15 +99,24 @@ func operand(code []byte, offset int) uint32 {
 	return binary.LittleEndian.Uint32(operand[:])
 }
 
-// differences returns the sites whose operands are where a and b stop being the
-// same. From each anchor that they share, it follows both to that byte.
-func differences(a, b []byte) *siteSet {
-	anchors := make(map[uint32]uint32, len(a)/anchorSpacing) // offsets in a, by a part of the site
-	for i := 0; i+contextSize <= len(a); i++ {
-		if x := siteOf(a[i:]); x%anchorSpacing == 0 {
+// An anchorMap gives the offsets of some contexts in the natural layout, by a part of
+// their site. An anchor only says where to start comparing, so one map serves for all
+// values: that their graphs differ does no harm.
+type anchorMap map[uint32]uint32
+
+func findAnchors(natural []byte) anchorMap {
+	anchors := make(anchorMap, len(natural)/anchorSpacing)
+	for i := 0; i+contextSize <= len(natural); i++ {
+		if x := siteOf(natural[i:]); x%anchorSpacing == 0 {
 			anchors[uint32(x/anchorSpacing)] = uint32(i)
 		}
 	}
+	return anchors
+}
+
+// differences returns the sites whose operands are where a and b stop being the
+// same. From each anchor of a that b has too, it follows both to that byte.
+func differences(a, b []byte, anchors anchorMap) *siteSet {
 	sites, last := new(siteSet), 0
 	for j := 0; j+contextSize <= len(b); j++ {
 		x := siteOf(b[j:])
