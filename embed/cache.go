@@ -23,7 +23,7 @@ const cacheLife = 5 * 24 * time.Hour
 // The cache only saves time, so failures to use it are ignored.
 type cacheEntry string
 
-func (b *Builder) cacheEntry(id templateID) cacheEntry {
+func (b *Builder) cacheEntry(id templateID, spareMain bool) cacheEntry {
 	dir, err := os.UserCacheDir()
 	if err != nil {
 		return ""
@@ -35,7 +35,7 @@ func (b *Builder) cacheEntry(id templateID) cacheEntry {
 		return ""
 	}
 	id.LinkName = ""
-	sum := sha256.Sum256(fmt.Appendf(nil, "%x %#v %q %t %q %q %q %q %#v %q %d %d", b.build.Digest, id, b.req.Func, b.ledger != nil,
+	sum := sha256.Sum256(fmt.Appendf(nil, "%x %#v %q %t %q %q %q %q %#v %q %d %d", b.build.Digest, id, b.req.Func, spareMain,
 		b.build.Dir, b.build.ListFlags(), b.build.Flags.Value("buildmode"), b.build.With, b.build.Env, self, info.Size(), info.ModTime().UnixNano()))
 	return cacheEntry(filepath.Join(dir, "gowm", fmt.Sprintf("%x.hosts", sum)))
 }

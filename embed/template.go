@@ -95,7 +95,7 @@ func (b *Builder) linkBlanks(ctx context.Context, r request, at target) (*templa
 	if err != nil {
 		return nil, err
 	}
-	entry := b.cacheEntry(at.templateID(r))
+	entry := b.cacheEntry(at.templateID(r), b.sparesMain(at.main))
 	if c, ok := entry.read(b.build.Overlay); ok {
 		t, missing, err := b.try(ctx, r, at, c, dir)
 		if err != nil || len(missing) == 0 {
