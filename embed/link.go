@@ -79,10 +79,13 @@ func (b *Builder) link(ctx context.Context, r request, at target, dir string) (*
 // firstScope returns where the search for hosts starts. A host that the user
 // named may be anywhere, and so may marks that must be kept or replaced.
 func (b *Builder) firstScope(r request, main *gocmd.Package) (scope, error) {
+	whole := scope{main, len(b.build.OwnDeps(main))}
+	if r.Func != "" || b.sparesMain(main) {
+		return whole, nil
+	}
 	jumping, err := program.Jumping(b.build, main)
-	marked := slices.ContainsFunc(jumping, func(f *program.Func) bool { return len(r.graphsIn(f)) > 0 })
-	if r.Func != "" || marked || b.sparesMain(main) {
-		return scope{main, len(b.build.OwnDeps(main))}, err
+	if slices.ContainsFunc(jumping, func(f *program.Func) bool { return len(r.graphsIn(f)) > 0 }) {
+		return whole, err
 	}
 	return scope{main, 1}, err
 }
