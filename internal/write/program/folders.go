@@ -26,7 +26,7 @@ func leftOut(g *gocmd.Go, listing *gocmd.Listing) (unbuilt []string, nested []Sk
 		}
 		name, dir := e.Name(), filepath.Dir(path)
 		if !e.IsDir() {
-			isCode := strings.HasSuffix(name, ".go") && !strings.HasSuffix(name, "_test.go")
+			isCode := strings.HasSuffix(name, ".go") && !isTest(name)
 			if p := listed[dir]; isCode && (p == nil || !p.HasCode()) && !slices.Contains(unbuilt, dir) {
 				unbuilt = append(unbuilt, dir)
 			}
