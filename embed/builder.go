@@ -7,6 +7,7 @@ import (
 	"os"
 	"strings"
 
+	"github.com/gowm/gowm/internal/advice"
 	"github.com/gowm/gowm/internal/ledger"
 	"github.com/gowm/gowm/internal/scheme"
 	"github.com/gowm/gowm/internal/write/gocmd"
@@ -37,7 +38,7 @@ type Builder struct {
 // remove its temporary files.
 func NewBuilder(ctx context.Context, patterns []string, opts BuildOptions) (*Builder, error) {
 	if opts.Ledger != "" && opts.Key == nil {
-		return nil, errors.New("a ledger needs a key; make one with 'gowm keygen FILE', and pass it with embed.Options.Key")
+		return nil, advice.Errorf("a ledger needs a key; make one with 'gowm keygen FILE', and pass it with %s", advice.Key)
 	}
 	req, err := newRequest(ctx, patterns, opts.Options)
 	if err != nil {

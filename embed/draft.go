@@ -2,9 +2,9 @@ package embed
 
 import (
 	"context"
-	"fmt"
 	"maps"
 
+	"github.com/gowm/gowm/internal/advice"
 	"github.com/gowm/gowm/internal/write/gocmd"
 	"github.com/gowm/gowm/internal/write/place"
 	"github.com/gowm/gowm/internal/write/program"
@@ -45,7 +45,7 @@ func (r request) draft(ctx context.Context, prog *program.Program, want place.Re
 		}
 		harmful, err := prog.Harmful(ctx, r.goCmd.Overlay.With(changedFiles(d.edits)), hosts)
 		if err != nil {
-			return d, fmt.Errorf("the marked code would not compile, so nothing was written; choose another host with embed.Options.Func: %w", err)
+			return d, advice.Errorf("the marked code would not compile, so nothing was written; choose another host with %s: %w", advice.Func, err)
 		}
 		if len(harmful) == 0 || r.Func != "" {
 			d.warn(harmful, "with the mark, the compiler moves some values to the heap that it did not before")

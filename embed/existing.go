@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gowm/gowm/internal/advice"
 	"github.com/gowm/gowm/internal/read/source"
 	"github.com/gowm/gowm/internal/recognize"
 	"github.com/gowm/gowm/internal/scheme"
@@ -133,8 +134,8 @@ func (r request) checkNeighbours(prog *program.Program, removals []removal) erro
 	if first == nil {
 		return nil
 	}
-	return fmt.Errorf("a program would have two marks, so nothing was written: %s would stay in %s; name those packages too, or ./..., with embed.Options.Replace",
-		r.mark.Describe(first, numbers), strings.Join(slices.Compact(others), ", "))
+	return advice.Errorf("a program would have two marks, so nothing was written: %s would stay in %s; name those packages too, or ./..., with %s",
+		r.mark.Describe(first, numbers), strings.Join(slices.Compact(others), ", "), advice.Replace)
 }
 
 func (r request) hasFunc(p *program.Package) bool {

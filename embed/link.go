@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/gowm/gowm/internal/advice"
 	"github.com/gowm/gowm/internal/write/gocmd"
 	"github.com/gowm/gowm/internal/write/place"
 	"github.com/gowm/gowm/internal/write/program"
@@ -133,11 +133,11 @@ func (b *Builder) whyUnmarked(r request, at target, lost []*program.Func) error 
 	case b.usesGccgo() && (!r.blank || r.Key == nil):
 		return errors.New("gccgo removed the mark when it optimised the program, so nothing was written; drop -compiler=gccgo, or add -gccgoflags=-O0")
 	case r.blank:
-		return fmt.Errorf("%s: %w after trying %s, so nothing was written; the builder must honour -overlay and leave control flow alone; embed.Options.Func can name another host, and embed.Options.Key compiles each value in",
-			at.main.ImportPath, errNoBlanks, strings.Join(tried, ", "))
+		return advice.Errorf("%s: %w after trying %s, so nothing was written; the builder must honour -overlay and leave control flow alone; %s can name another host, and %s compiles each value in",
+			at.main.ImportPath, errNoBlanks, strings.Join(tried, ", "), advice.Func, advice.Key)
 	}
-	return fmt.Errorf("%s: the mark is not in the binary after trying %s, so nothing was written; the builder must honour -overlay and keep branches, and embed.Options.Func can name another host",
-		at.main.ImportPath, strings.Join(tried, ", "))
+	return advice.Errorf("%s: the mark is not in the binary after trying %s, so nothing was written; the builder must honour -overlay and keep branches, and %s can name another host",
+		at.main.ImportPath, strings.Join(tried, ", "), advice.Func)
 }
 
 func (b *Builder) usesGccgo() bool { return b.build.Flags.Value("compiler") == "gccgo" }

@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/mod/module"
 
+	"github.com/gowm/gowm/internal/advice"
 	"github.com/gowm/gowm/internal/atomicfile"
 	"github.com/gowm/gowm/internal/recognize"
 	"github.com/gowm/gowm/internal/write/gocmd"
@@ -26,7 +27,7 @@ func (opts Options) checkFile() error {
 	var why string
 	switch name := opts.File; {
 	case opts.Func != "":
-		return errors.New("embed.Options.File puts the mark in a file of its own, so it does not go with embed.Options.Func; give one of them")
+		return advice.Errorf("%s puts the mark in a file of its own, so it does not go with %s; give one of them", advice.File, advice.Func)
 	case strings.ContainsAny(name, `/\`):
 		why = "it has a folder in it, and the file goes into each package's own"
 	case !strings.HasSuffix(name, ".go"):

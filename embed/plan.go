@@ -5,8 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
+	"github.com/gowm/gowm/internal/advice"
 	"github.com/gowm/gowm/internal/scheme"
 	"github.com/gowm/gowm/internal/write/gocmd"
 	"github.com/gowm/gowm/internal/write/place"
@@ -36,7 +36,7 @@ func newRequest(ctx context.Context, patterns []string, opts Options) (r request
 // checkPlaced says why nothing was placed, if that is so.
 func (r request) checkPlaced(prog *program.Program, placed []place.Placement, skipped []program.Skip) error {
 	if r.Func != "" && !slices.ContainsFunc(prog.Named, r.hasFunc) {
-		return fmt.Errorf("there is no function %s in this build; embed.Options.Func takes F or T.M", r.Func)
+		return advice.Errorf("there is no function %s in this build; %s takes F or T.M", r.Func, advice.Func)
 	}
 	if len(placed) == 0 {
 		return noHostError(skipped...)
@@ -44,15 +44,24 @@ func (r request) checkPlaced(prog *program.Program, placed []place.Placement, sk
 	return nil
 }
 
+// noHostError says why none of these packages could be marked.
 func noHostError(skipped ...program.Skip) error {
-	lines := []string{"no package could be marked"}
+	if len(skipped) == 1 {
+		return fmt.Errorf("cannot mark %w", skipError(skipped[0]))
+	}
+	err := errors.New("no package could be marked")
 	for _, s := range skipped {
-		lines = append(lines, s.Package+": "+s.Reason)
+		err = fmt.Errorf("%w\n\t%w", err, skipError(s))
 	}
-	if len(lines) == 2 {
-		return errors.New("cannot mark " + lines[1])
+	return err
+}
+
+// skipError says why one package gets no mark, and how it could get one.
+func skipError(s program.Skip) error {
+	if s.Func == "" {
+		return fmt.Errorf("%s: %s", s.Package, s.Reason)
 	}
-	return errors.New(strings.Join(lines, "\n\t"))
+	return advice.Errorf("%s: %s; %s %s marks one all the same", s.Package, s.Reason, advice.Func, s.Func)
 }
 
 // hosts returns the placements as users are told them.

@@ -1,6 +1,8 @@
 package embed
 
-import "fmt"
+import (
+	"github.com/gowm/gowm/internal/advice"
+)
 
 // A Host is a function that holds a plain mark or a piece of a keyed one.
 type Host struct {
@@ -31,6 +33,10 @@ type Host struct {
 type Skip struct {
 	Package string `json:"package"`
 	Reason  string `json:"reason"`
+
+	// Func is a function that gets the mark all the same if [Options.Func] names it.
+	// It is "" if there is none.
+	Func string `json:"func,omitempty"`
 }
 
 // A Reach says how surely the programs that use a library will hold its mark.
@@ -50,6 +56,9 @@ type ConflictError struct {
 	Line     int
 }
 
-func (e *ConflictError) Error() string {
-	return fmt.Sprintf("%s:%d: %s already holds %s; use embed.Options.Replace to change it", e.Path, e.Line, e.Function, e.Mark)
+func (e *ConflictError) Error() string { return e.Unwrap().Error() }
+
+// Unwrap returns the conflict as an error that names the option to use.
+func (e *ConflictError) Unwrap() error {
+	return advice.Errorf("%s:%d: %s already holds %s; use %s to change it", e.Path, e.Line, e.Function, e.Mark, advice.Replace)
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/gowm/gowm/extract"
+	"github.com/gowm/gowm/internal/advice"
 	"github.com/gowm/gowm/internal/atomicfile"
 	"github.com/gowm/gowm/internal/read/machine"
 	"github.com/gowm/gowm/internal/read/machine/isa"
@@ -24,7 +25,7 @@ func (r request) verifySource(changes []atomicfile.Change, placed []place.Placem
 		}
 		file, err := program.ParseFile(c.Path, c.New)
 		if err != nil {
-			return fmt.Errorf("the marked text does not parse, so nothing was written; choose another host with embed.Options.Func: %w", err)
+			return advice.Errorf("the marked text does not parse, so nothing was written; choose another host with %s: %w", advice.Func, err)
 		}
 		funcs := file.Funcs()
 		for _, at := range placed {
@@ -33,7 +34,7 @@ func (r request) verifySource(changes []atomicfile.Change, placed []place.Placem
 					slices.ContainsFunc(r.graphsIn(f), func(e existing) bool { return r.mark.Index(e.number) == at.Index })
 			}
 			if at.Host.File.Path == c.Path && !slices.ContainsFunc(funcs, holds) {
-				return fmt.Errorf("%s: the mark cannot be read back from %s, so nothing was written; choose another host with embed.Options.Func", c.Path, at.Host.ID.Name)
+				return advice.Errorf("%s: the mark cannot be read back from %s, so nothing was written; choose another host with %s", c.Path, at.Host.ID.Name, advice.Func)
 			}
 		}
 	}

@@ -102,7 +102,9 @@ func (c *embedFlags) run(args arguments) error {
 		return err
 	}
 	for i, s := range plan.Skipped {
-		plan.Skipped[i].Reason = asFlags(s.Reason)
+		if s.Func != "" {
+			plan.Skipped[i].Reason += "; -func " + s.Func + " marks one all the same"
+		}
 		say(fmt.Sprintf("skipped %s: %s", s.Package, plan.Skipped[i].Reason))
 	}
 	warn(plan.Hosts)

@@ -17,6 +17,7 @@ import (
 	"os"
 	"strings"
 
+	"github.com/gowm/gowm/internal/advice"
 	"github.com/gowm/gowm/internal/text"
 )
 
@@ -45,7 +46,7 @@ func exitCode(err error) int {
 	case errors.Is(err, context.Canceled):
 		say("interrupted")
 	case !errors.Is(err, errReported):
-		lines := strings.Split(asFlags(err.Error()), "\n")
+		lines := strings.Split(advice.ForCommand(err), "\n")
 		for i, line := range lines {
 			lines[i] = text.Escape(strings.ReplaceAll(line, "\t", "    "))
 		}
@@ -53,16 +54,6 @@ func exitCode(err error) int {
 	}
 	return exitFailed
 }
-
-// asFlags rewrites a library's advice for the command line. The libraries name
-// their options as a Go programmer sets them.
-var asFlags = strings.NewReplacer(
-	"embed.Options.File", "-file",
-	"embed.Options.Func", "-func",
-	"embed.Options.Replace", "-replace",
-	"embed.Options.Key", "-key",
-	"embed.Builder.Master", "'gowm build -blank'",
-).Replace
 
 // say prints a message of one line, in which nothing is trusted.
 func say(message string) { fmt.Fprintln(os.Stderr, "gowm: "+text.Escape(message)) }

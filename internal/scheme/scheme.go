@@ -7,11 +7,11 @@
 package scheme
 
 import (
-	"errors"
 	"math/big"
 	"slices"
 
 	"github.com/gowm/gowm/codec"
+	"github.com/gowm/gowm/internal/advice"
 	"github.com/gowm/gowm/mark"
 )
 
@@ -32,7 +32,7 @@ func New(v mark.Value, key *mark.Key) (Mark, error) {
 			m.Numbers = append(m.Numbers, p.Int())
 		}
 	case v.Int() == nil:
-		return Mark{}, errors.New("a text needs a key; make one with mark.NewKey, and set embed.Options.Key")
+		return Mark{}, advice.Errorf("a text needs a key; make one with mark.NewKey, and set %s", advice.Key)
 	default:
 		m.Numbers, width = []*big.Int{v.Int()}, mark.PlainWidth(v.Int())
 	}

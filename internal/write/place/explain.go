@@ -59,31 +59,32 @@ func (p *placer) skips(pkgs []*program.Package, roots []*root) (skipped []progra
 		if p.inPkg[in] > 0 || covered[in] {
 			continue
 		}
-		reason := whyNoHost(in, p.Func)
+		skip := whyNoHost(in, p.Func)
 		if !isRoot[in.Path] && len(in.Funcs) > 0 && len(p.placed) > 0 && p.Func == "" {
-			reason = NotNeeded
+			skip = program.Skip{Reason: NotNeeded}
 		}
-		skipped = append(skipped, program.Skip{Package: in.Path, Reason: reason})
+		skip.Package = in.Path
+		skipped = append(skipped, skip)
 	}
 	return skipped
 }
 
 // whyNoHost says why a package got nothing. named is the user's -func.
-func whyNoHost(in *program.Package, named string) string {
+func whyNoHost(in *program.Package, named string) program.Skip {
 	if named != "" {
 		for _, f := range in.Funcs {
 			if f.Matches(named) && f.Barred != "" {
-				return fmt.Sprintf("%s cannot be a host: %s", f.ID.Name, f.Barred)
+				return program.Skip{Reason: fmt.Sprintf("%s cannot be a host: %s", f.ID.Name, f.Barred)}
 			}
 		}
-		return "it has no function " + named + " in this build; embed.Options.Func takes F or T.M"
+		return program.Skip{Reason: "it has no function " + named + " in this build"}
 	}
 	funcs := slices.DeleteFunc(slices.Clone(in.Funcs), func(f *program.Func) bool { return f.Barred == program.NotBuilt || f.New })
 	if len(funcs) == 0 {
-		return "it has no function with a body"
+		return program.Skip{Reason: "it has no function with a body"}
 	}
 	if i := slices.IndexFunc(funcs, func(f *program.Func) bool { return f.Barred == "" }); i >= 0 {
-		return "its functions are unused, or might allocate once they are too large to inline; embed.Options.Func " + funcs[i].ID.Name + " marks one all the same"
+		return program.Skip{Reason: "its functions are unused, or might allocate once they are too large to inline", Func: funcs[i].ID.Name}
 	}
-	return fmt.Sprintf("no function can be a host (%s: %s)", funcs[0].ID.Name, funcs[0].Barred)
+	return program.Skip{Reason: fmt.Sprintf("no function can be a host (%s: %s)", funcs[0].ID.Name, funcs[0].Barred)}
 }

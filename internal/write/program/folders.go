@@ -41,7 +41,7 @@ func leftOut(g *gocmd.Go, listing *gocmd.Listing) (unbuilt []string, nested []Sk
 		if err != nil || slices.ContainsFunc(listing.Named, isNamed) {
 			return nil
 		}
-		nested = append(nested, Skip{module, "it is a module of its own, which ./... leaves out; to mark it, run gowm in " + gocmd.ShortPath(g.Dir, path)})
+		nested = append(nested, Skip{Package: module, Reason: "it is a module of its own, which ./... leaves out; to mark it, run gowm in " + gocmd.ShortPath(g.Dir, path)})
 		return fs.SkipDir
 	}
 	for _, pattern := range listing.Patterns {

@@ -58,9 +58,9 @@ func ownPackages(listed []*gocmd.Package) (named, mains []*gocmd.Package, skippe
 	for _, p := range listed {
 		switch {
 		case !p.Own:
-			skipped = append(skipped, Skip{p.ImportPath, "it is a dependency, not part of the main module"})
+			skipped = append(skipped, Skip{Package: p.ImportPath, Reason: "it is a dependency, not part of the main module"})
 		case !p.HasCode():
-			skipped = append(skipped, Skip{p.ImportPath, "it has only tests"})
+			skipped = append(skipped, Skip{Package: p.ImportPath, Reason: "it has only tests"})
 		case p.Name == "main":
 			named, mains = append(named, p), append(mains, p)
 		default:

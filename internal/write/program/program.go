@@ -32,7 +32,11 @@ type Program struct {
 }
 
 // A Skip is a package that gets no mark.
-type Skip struct{ Package, Reason string }
+type Skip struct {
+	Package string
+	Reason  string
+	Func    string // a function that the user could name as the host, if there is one
+}
 
 // A Package is one of the user's own packages.
 type Package struct {

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+
+	"github.com/gowm/gowm/internal/advice"
 )
 
 // MasterBlanks is how many blanks a master needs: one for each piece of the
@@ -13,9 +15,9 @@ import (
 const MasterBlanks = 18
 
 var (
-	errNotMaster = errors.New("not a master; make one with embed.Builder.Master")
-	errStamped   = errors.New("already stamped; stamp the master that embed.Builder.Master made")
-	errLater     = errors.New("its blanks are of a format that this gowm does not know; upgrade gowm, or make the master again with embed.Builder.Master")
+	errNotMaster = advice.Errorf("not a master; make one with %s", advice.Master)
+	errStamped   = advice.Errorf("already stamped; stamp the master that %s made", advice.Master)
+	errLater     = advice.Errorf("its blanks are of a format that this gowm does not know; upgrade gowm, or make the master again with %s", advice.Master)
 	errDamaged   = errors.New("the master is damaged, or was changed after it was built; get an intact copy, and strip, pack or sign only the stamped copies")
 )
 
