@@ -67,6 +67,9 @@ func (p *Program) Place(addr uint64) (function, file string, line int) {
 	return function, file, line
 }
 
+// Lines returns the program's table of functions and lines, or nil if it has none.
+func (p *Program) Lines() *pcln.Table { return p.lines() }
+
 func (p *Program) findLines() *pcln.Table {
 	if p.arch == nil {
 		return nil

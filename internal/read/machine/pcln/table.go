@@ -39,6 +39,9 @@ const (
 	funcUnit  = 32
 )
 
+// maxString is where the name of a function or a file is cut off.
+const maxString = 4096
+
 // Lookup returns what the table says of the code at addr.
 func (t *Table) Lookup(addr uint64) (function, file string, line int) {
 	offset := addr - t.text
@@ -96,7 +99,6 @@ func (t *Table) uint32(addr uint64) uint64 {
 }
 
 func (t *Table) string(addr uint64) string {
-	const longest = 4096
-	b, _, _ := bytes.Cut(t.mem.Bytes(addr, longest), []byte{0})
+	b, _, _ := bytes.Cut(t.mem.Bytes(addr, maxString), []byte{0})
 	return string(b)
 }
