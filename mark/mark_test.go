@@ -29,7 +29,7 @@ func TestParseNumber(t *testing.T) {
 }
 
 func TestText(t *testing.T) {
-	for _, bad := range []string{"", strings.Repeat("é", 17), "\xff"} {
+	for _, bad := range []string{"", strings.Repeat("é", 128), "\xff"} {
 		if v, err := mark.Text(bad); err == nil {
 			t.Errorf("Text(%q) = %v, want an error", bad, v)
 		}

@@ -46,7 +46,7 @@ func (p Piece) share() []byte { return p.b[headBytes : headBytes+shareBytes] }
 
 // Split returns the pieces of v's mark under k, in the order of their indexes.
 func (k *Key) Split(v Value) []Piece {
-	sealed := k.seal(v)
+	sealed := k.seal(k.Shorten(v))
 	needed := len(sealed) / shareBytes
 	shares := share(erasureCode(needed), sealed)
 	pieces := make([]Piece, len(shares))

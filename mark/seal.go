@@ -38,7 +38,7 @@ func (k *Key) seal(v Value) []byte {
 func (k *Key) open(sealed []byte) (Value, bool) {
 	plain := k.crypt(sealed[:tagBytes], sealed[tagBytes:])
 	n := int(plain[0] &^ textFlag)
-	if n >= len(plain) {
+	if n >= len(plain) || n > maxValueBytes {
 		return Value{}, false
 	}
 	v, err := Number(new(big.Int).SetBytes(plain[1 : 1+n]))

@@ -20,7 +20,11 @@ import (
 )
 
 const (
+	// maxValueBytes is the most that a mark holds.
 	maxValueBytes = 32
+
+	// maxTextBytes is the length of the longest e-mail address.
+	maxTextBytes = 254
 
 	// Ordinary code holds the graphs of narrower numbers by chance.
 	minPlainWidth = 4
@@ -56,14 +60,14 @@ func ParseNumber(s string) (Value, error) {
 	return Number(w)
 }
 
-// Text returns the value s, which must be 1 to 32 bytes of UTF-8. Only a keyed
-// mark can carry it.
+// Text returns the value s, which must be 1 to 254 bytes of UTF-8. Only a keyed
+// mark can carry it. For a text of over 32 bytes, see [Key.Shorten].
 func Text(s string) (Value, error) {
 	if !utf8.ValidString(s) {
 		return Value{}, errors.New("the text is not valid UTF-8")
 	}
-	if len(s) == 0 || len(s) > maxValueBytes {
-		return Value{}, fmt.Errorf("the text has %d bytes, and must have 1 to %d", len(s), maxValueBytes)
+	if len(s) == 0 || len(s) > maxTextBytes {
+		return Value{}, fmt.Errorf("the text has %d bytes, and must have 1 to %d", len(s), maxTextBytes)
 	}
 	return Value{isText: true, data: s}, nil
 }
