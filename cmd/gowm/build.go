@@ -12,6 +12,7 @@ import (
 
 	"github.com/gowm/gowm/embed"
 	"github.com/gowm/gowm/internal/customers"
+	"github.com/gowm/gowm/internal/text"
 	"github.com/gowm/gowm/internal/write/gocmd"
 	"github.com/gowm/gowm/mark"
 )
@@ -45,8 +46,8 @@ type buildFlags struct {
 func (c *buildFlags) run(args arguments) (err error) {
 	opts := embed.BuildOptions{Options: c.opts, Log: os.Stderr}
 	opts.Flags = args.goFlags
-	if opts.With, err = splitWords(c.with); err != nil {
-		return err
+	if opts.With, err = text.SplitWords(c.with); err != nil {
+		return fmt.Errorf("-with has %w", err)
 	}
 	if opts.Ledger, err = c.ledgerPath(); err != nil {
 		return err
@@ -54,7 +55,7 @@ func (c *buildFlags) run(args arguments) (err error) {
 	goFlags := gocmd.Flags(args.goFlags)
 	list := []customers.Customer{{Path: goFlags.Value("o")}} // a master has a path and no value
 	if !c.blank {
-		list, opts.Key, err = c.customers(&c.markFlags, "build", goFlags.Value("o"))
+		list, opts.Key, err = c.customers(&c.markFlags, "build", goFlags.Value("C"), goFlags.Value("o"))
 	} else if c.number != nil || c.text != nil || len(c.keyFiles) > 0 || c.copyFlags != (copyFlags{}) {
 		err = errors.New("-blank makes a master, which has no value, key or ledger; give those to 'gowm stamp'")
 	}

@@ -31,7 +31,8 @@ func (c *copyFlags) define(flags *flag.FlagSet) {
 
 // customers returns whom a command is to make copies for: all of the list, or
 // the one value of -w or -text. Their paths are out, with the value for any {}.
-func (c *copyFlags) customers(m *markFlags, command, out string) ([]customers.Customer, *mark.Key, error) {
+// A relative path starts at dir, or at the current folder if that is "".
+func (c *copyFlags) customers(m *markFlags, command, dir, out string) ([]customers.Customer, *mark.Key, error) {
 	v, key, err := m.read()
 	switch {
 	case err != nil:
@@ -42,7 +43,10 @@ func (c *copyFlags) customers(m *markFlags, command, out string) ([]customers.Cu
 		return nil, nil, errors.New("-each needs a key; make one with 'gowm keygen FILE', and pass it with -key")
 	case c.each != nil:
 		list, err := c.readList(out)
-		return list, key, err
+		if err != nil {
+			return nil, nil, err
+		}
+		return list, key, customers.CheckApart(dir, list)
 	case c.column != nil:
 		return nil, nil, errors.New("-column names a column of a list; give the list with -each")
 	case v == nil:

@@ -7,8 +7,8 @@ import (
 	"io/fs"
 	"os"
 	"slices"
-	"strings"
 
+	"github.com/gowm/gowm/internal/text"
 	"github.com/gowm/gowm/mark"
 )
 
@@ -17,11 +17,9 @@ const maxKeyFile = 64 << 10
 
 var errKeyInArgs = errors.New("a key must not be on the command line; give -key a file, or put the key in GOWM_KEY")
 
-func holdsKey(arg string) bool { return strings.Contains(strings.ToUpper(arg), "GOWM-KEY-1-") }
-
 // readKeys returns the key in each file or, if there is no file, any in GOWM_KEY.
 func readKeys(paths []string) (keys []*mark.Key, err error) {
-	if slices.ContainsFunc(paths, holdsKey) {
+	if slices.ContainsFunc(paths, text.HoldsKey) {
 		return nil, errKeyInArgs
 	}
 	if env := os.Getenv("GOWM_KEY"); len(paths) == 0 && env != "" {

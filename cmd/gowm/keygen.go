@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"flag"
 	"fmt"
@@ -33,10 +32,21 @@ func runKeygen(args arguments) error {
 		return fmt.Errorf("cannot make the key file: %w", err)
 	}
 	key := mark.NewKey()
-	_, err = f.Write(key.File())
-	if err = cmp.Or(err, f.Sync(), f.Close()); err != nil {
+	if err := writeAndClose(f, key.File()); err != nil {
 		os.Remove(path)
 		return fmt.Errorf("cannot write the key file: %w", err)
 	}
 	return printLines([]string{fmt.Sprintf("wrote %s, fingerprint %s", path, key.Fingerprint())})
+}
+
+// writeAndClose writes data to f and waits for the disk. It closes f in any case.
+func writeAndClose(f *os.File, data []byte) error {
+	defer f.Close()
+	if _, err := f.Write(data); err != nil {
+		return err
+	}
+	if err := f.Sync(); err != nil {
+		return err
+	}
+	return f.Close()
 }

@@ -46,14 +46,21 @@ func exitCode(err error) int {
 	case errors.Is(err, context.Canceled):
 		say("interrupted")
 	case !errors.Is(err, errReported):
-		lines := strings.Split(advice.ForCommand(err), "\n")
-		for i, line := range lines {
-			lines[i] = text.Escape(strings.ReplaceAll(line, "\t", "    "))
-		}
-		fmt.Fprintln(os.Stderr, "gowm: "+strings.Join(lines, "\n"))
+		message := strings.ReplaceAll(advice.ForCommand(err), "\t", "    ")
+		sayLines(strings.Split(message, "\n"))
 	}
 	return exitFailed
 }
 
 // say prints a message of one line, in which nothing is trusted.
-func say(message string) { fmt.Fprintln(os.Stderr, "gowm: "+text.Escape(message)) }
+func say(message string) { sayLines([]string{message}) }
+
+// sayLines prints a message on standard error. Every message goes through here,
+// so that none can hold a key or a control character.
+func sayLines(lines []string) {
+	var safe []string
+	for _, line := range lines {
+		safe = append(safe, text.Escape(text.HideKeys(line)))
+	}
+	fmt.Fprintln(os.Stderr, "gowm: "+strings.Join(safe, "\n"))
+}

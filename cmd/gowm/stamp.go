@@ -52,7 +52,7 @@ func (c *stampFlags) run(args arguments) error {
 	case os.IsPathSeparator(c.out[len(c.out)-1]):
 		return fmt.Errorf("-o names a folder; add the copy's name, as in %sapp", c.out)
 	}
-	list, key, err := c.customers(&c.markFlags, "stamp", c.out)
+	list, key, err := c.customers(&c.markFlags, "stamp", "", c.out)
 	if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/gowm/gowm/internal/customers"
+	"github.com/gowm/gowm/internal/text"
 	"github.com/gowm/gowm/mark"
 )
 
@@ -18,7 +19,7 @@ type markFlags struct {
 
 func (m *markFlags) define(flags *flag.FlagSet, verb string) {
 	flags.Func("w", verb+" the number `N`: decimal or 0x hex, up to 256 bits", setOnce(&m.number))
-	flags.Func("text", verb+" the text `S`: up to 32 bytes; needs a key", setOnce(&m.text))
+	flags.Func("text", verb+" the text `S`: up to 254 bytes; needs a key", setOnce(&m.text))
 	flags.Func("key", "use the key in `FILE`; the default is the content of $GOWM_KEY", func(path string) error {
 		if !slices.Contains(m.keyFiles, path) {
 			m.keyFiles = append(m.keyFiles, path)
@@ -66,7 +67,7 @@ func (m *markFlags) readAll() (*mark.Value, []*mark.Key, error) {
 		if given != nil && *given == twice {
 			return nil, nil, errors.New("-w and -text each take one value; give each once")
 		}
-		if given != nil && holdsKey(*given) {
+		if given != nil && text.HoldsKey(*given) {
 			return nil, nil, errKeyInArgs
 		}
 	}
@@ -85,11 +86,13 @@ func (m *markFlags) readAll() (*mark.Value, []*mark.Key, error) {
 	case m.text == nil:
 		return nil, keys, nil
 	default:
-		if v, err = mark.Text(*m.text); err != nil {
+		// A name must mean the same customer here as in a list.
+		normal := text.Normalize(*m.text)
+		if v, err = mark.Text(normal); err != nil {
 			return nil, nil, fmt.Errorf("-text: %w", err)
 		}
-		if oddity := customers.Oddity(*m.text); oddity != "" {
-			say(fmt.Sprintf("warning: -text %q %s", *m.text, oddity))
+		if oddity := customers.Oddity(normal); oddity != "" {
+			say(fmt.Sprintf("warning: -text %q %s", normal, oddity))
 		}
 	}
 	return &v, keys, nil

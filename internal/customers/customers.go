@@ -19,6 +19,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/gowm/gowm/internal/text"
 	"github.com/gowm/gowm/mark"
 )
 
@@ -42,7 +43,7 @@ func Read(data []byte, column, pattern string) ([]Customer, error) {
 	if err != nil {
 		return nil, err
 	}
-	entries, err := parse(content, clean(column))
+	entries, err := parse(content, text.Normalize(column))
 	if err != nil {
 		return nil, err
 	}

@@ -142,7 +142,9 @@ var refused = []struct{ list, column, want string }{
 	{"?ukasz", "", "lost in saving"},
 	{"ac\u200bme", "", "U+200B"},
 	{"id,a\n\"b\nc\",d", "id", "line break"},
-	{strings.Repeat("é", 17), "", "has 34 bytes, and must have 1 to 32; use a customer's number in place of an address"},
+	{strings.Repeat("é", 128), "", "has 256 bytes, and must have 1 to 254; use a shorter id"},
+	{"acme\nGOWM-KEY-1-AAAA\n", "", "the list holds a key"},
+	{"id,note\nacme,gowm-key-1-aaaa\n", "name", "the list holds a key"},
 
 	{"a\nb\n a\n", "", `line 3: "a" is also on line 1`},
 	{"é\ne\u0301\n", "", "also on line 1"},
@@ -185,6 +187,8 @@ func TestPatterns(t *testing.T) {
 		{"app", "a", ""},
 		{"{}.exe", "aux", ""},
 		{"lpt{}", "1", ""},
+		{"{}/a", strings.Repeat("x", 254), strings.Repeat("x", 254) + "/a"},
+		{"{}.zip", strings.Repeat("x", 254), ""},
 		{"{}/../app", "a\nb", ""},
 	} {
 		got := ""

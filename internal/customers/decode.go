@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
-	"unicode"
 
 	"golang.org/x/text/cases"
 	"golang.org/x/text/unicode/norm"
@@ -34,6 +33,10 @@ var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 func decode(data []byte) (string, error) {
 	content := lineEnds.Replace(string(text.DecodeUnicode(data)))
 	content = strings.ReplaceAll(content, "\n"+text.BOM, "\n") // each of several joined files has its own
+	// A key must be neither quoted in an error nor taken for a customer's value.
+	if text.HoldsKey(content) {
+		return "", errors.New("the list holds a key; give the key's file to -key, and the list of customers to -each")
+	}
 	for _, format := range otherFormats {
 		if format.start.MatchString(content) {
 			return "", fmt.Errorf("the list is %s; save it as CSV UTF-8, or as plain text", format.name)
@@ -43,14 +46,6 @@ func decode(data []byte) (string, error) {
 		return "", errors.New("the list has NUL bytes, so it is not text in UTF-8 or UTF-16 throughout; save it as UTF-8")
 	}
 	return content, nil
-}
-
-// clean drops what cannot be seen at the ends of a cell, and writes each
-// accented letter in the composed form (NFC) that a keyboard gives.
-func clean(cell string) string {
-	return norm.NFC.String(strings.TrimFunc(cell, func(r rune) bool {
-		return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r)
-	}))
 }
 
 // fold gives one result for texts that differ only in letter case or Unicode

@@ -12,6 +12,9 @@ import (
 // placeholder stands for the value in a pattern.
 const placeholder = "{}"
 
+// maxName is the longest name of a file, in bytes, that common file systems take.
+const maxName = 255
+
 // Path returns the pattern with value in place of each "{}". It refuses a value
 // that would leave its folder there, or make a name that no file can have.
 func Path(pattern, value string) (string, error) { return pathOn(runtime.GOOS, pattern, value) }
@@ -25,7 +28,10 @@ func pathOn(goos, pattern, value string) (string, error) {
 		if !strings.Contains(name, placeholder) {
 			continue
 		}
-		switch name = strings.ReplaceAll(name, placeholder, value); {
+		name = strings.ReplaceAll(name, placeholder, value)
+		switch {
+		case len(name) > maxName:
+			return "", fmt.Errorf("%.40q makes a file name of %d bytes, and %d is the most; give {} a folder to itself, as in -o 'dist/{}/app'", value, len(name), maxName)
 		case strings.ContainsAny(value, `/\`), trimName(name) == "":
 			return "", fmt.Errorf("%q would leave the folder that -o names; use a value with no slash, such as a customer's number", value)
 		case goos == "windows" && strings.ContainsAny(value, `<>:"|?*`):

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+
+	"github.com/gowm/gowm/internal/text"
 )
 
 // parsePlain reads a list that is said to have one value a line, unless it
@@ -34,7 +36,7 @@ var heading = regexp.MustCompile(`(?i)^((customer|client|company|account|user|li
 func parseLines(content string, skip int) []entry {
 	var entries []entry
 	for i, line := range strings.Split(content, "\n") {
-		e := entry{line: i + 1, text: clean(line)}
+		e := entry{line: i + 1, text: text.Normalize(line)}
 		if i < skip {
 			continue
 		}
@@ -54,7 +56,7 @@ func unquote(e entry) entry {
 		e.err = errors.New("the line starts with a double quote, and is not one quoted value; mend its quotes")
 		return e
 	}
-	e.text, e.quoted = clean(cells[0]), true
+	e.text, e.quoted = text.Normalize(cells[0]), true
 	return e
 }
 

@@ -8,11 +8,13 @@ import (
 	"io"
 	"slices"
 	"strings"
+
+	"github.com/gowm/gowm/internal/text"
 )
 
 const separators = ",;\t|"
 
-// A row is a record of a table that is not blank. Its cells are clean.
+// A row is a record of a table that is not blank. Its cells are normalised.
 type row struct {
 	line  int
 	cells []string
@@ -56,7 +58,7 @@ func splitRows(content string, separator rune) []row {
 			continue
 		}
 		for i := range cells {
-			cells[i] = clean(cells[i])
+			cells[i] = text.Normalize(cells[i])
 		}
 		line, _ := reader.FieldPos(0)
 		if r := (row{line: line, cells: cells}); r.width() > 0 {

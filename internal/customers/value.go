@@ -36,7 +36,7 @@ var accidents = []struct {
 
 const month = `(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)`
 
-// parseValue checks a clean cell. If the file is not UTF-8 throughout, only
+// parseValue checks a normalised cell. If the file is not UTF-8 throughout, only
 // ASCII in it has a sure meaning.
 func parseValue(s string, isUTF8 bool) (mark.Value, error) {
 	if !isUTF8 && !isASCII(s) {
@@ -55,7 +55,7 @@ func parseValue(s string, isUTF8 bool) (mark.Value, error) {
 	}
 	v, err := mark.Text(s)
 	if err != nil {
-		return mark.Value{}, fmt.Errorf("%q: %w; use a customer's number in place of an address or a name", s, err)
+		return mark.Value{}, fmt.Errorf("%.40q: %w; use a shorter id, such as a customer's number", s, err)
 	}
 	return v, nil
 }

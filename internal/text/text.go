@@ -5,11 +5,15 @@ package text
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"math/big"
 	"strconv"
 	"strings"
+	"unicode"
 	"unicode/utf16"
 	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // BOM is the byte-order mark in UTF-8.
@@ -103,4 +107,41 @@ func Hex(decimal string) string {
 		return "0x" + w.Text(16)
 	}
 	return ""
+}
+
+// Normalize returns the one spelling of a customer's value. It drops what cannot
+// be seen at the ends, and writes each accented letter in the composed form (NFC)
+// that a keyboard gives.
+func Normalize(s string) string {
+	isUnseen := func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) }
+	return norm.NFC.String(strings.TrimFunc(s, isUnseen))
+}
+
+// SplitWords splits s as the go command splits the value of -ldflags: at spaces,
+// except in a word that begins with a quote. That word runs to the next quote of
+// its kind. Any other quote is an ordinary character, and there are no escapes.
+func SplitWords(s string) ([]string, error) {
+	const spaces = " \t\r\n"
+	var words []string
+	for {
+		s = strings.TrimLeft(s, spaces)
+		if s == "" {
+			return words, nil
+		}
+		if quote := s[:1]; quote == `"` || quote == "'" {
+			word, rest, closed := strings.Cut(s[1:], quote)
+			if !closed {
+				return nil, errors.New("a quote that is not closed")
+			}
+			words = append(words, word)
+			s = rest
+			continue
+		}
+		end := strings.IndexAny(s, spaces)
+		if end < 0 {
+			end = len(s)
+		}
+		words = append(words, s[:end])
+		s = s[end:]
+	}
 }

@@ -1,6 +1,9 @@
 package text
 
-import "testing"
+import (
+	"slices"
+	"testing"
+)
 
 func TestDecode(t *testing.T) {
 	for in, want := range map[string]string{
@@ -37,5 +40,29 @@ func TestHex(t *testing.T) {
 		if got := Hex(decimal); got != want {
 			t.Errorf("Hex(%q) = %q, want %q", decimal, got, want)
 		}
+	}
+}
+
+func TestSplitWords(t *testing.T) {
+	for s, want := range map[string][]string{
+		"":                       nil,
+		" garble\t-literals ":    {"garble", "-literals"},
+		`"./it's/go" 'a "b" c'`:  {"./it's/go", `a "b" c`},
+		`tool -X=it's "" C:\bin`: {"tool", "-X=it's", "", `C:\bin`},
+	} {
+		if got, err := SplitWords(s); err != nil || !slices.Equal(got, want) {
+			t.Errorf("SplitWords(%q) = %q, %v; want %q", s, got, err, want)
+		}
+	}
+	if got, err := SplitWords(`tool "open`); err == nil {
+		t.Errorf("a quote that is not closed gave %q", got)
+	}
+}
+
+func TestHideKeys(t *testing.T) {
+	got := HideKeys(`go.mod:1: unknown directive: GOWM-KEY-1-ABC234, "gowm-key-1-abc234"; a key begins with GOWM-KEY-1-`)
+	want := `go.mod:1: unknown directive: GOWM-KEY-1-(hidden), "gowm-key-1-(hidden)"; a key begins with GOWM-KEY-1-`
+	if got != want {
+		t.Errorf("got %q, want %q", got, want)
 	}
 }

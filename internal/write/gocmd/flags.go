@@ -2,12 +2,13 @@ package gocmd
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"os/exec"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/gowm/gowm/internal/text"
 )
 
 // A Kind says what go build makes of a flag's name.
@@ -79,21 +80,13 @@ func ParseFlags(words []string) (flags Flags, err error) {
 	return flags, nil
 }
 
-// parseGOFLAGS returns those of the variable's flags that are for go build. Like
-// the go command, it splits at spaces, except in a word that begins with a quote.
+// parseGOFLAGS returns those of the variable's flags that are for go build.
 func parseGOFLAGS(s string) (flags Flags, err error) {
-	const spaces = " \t\r\n"
-	for s = strings.TrimLeft(s, spaces); s != ""; s = strings.TrimLeft(s, spaces) {
-		var word string
-		if quote := s[:1]; quote == `"` || quote == "'" {
-			var closed bool
-			if word, s, closed = strings.Cut(s[1:], quote); !closed {
-				return nil, errors.New("GOFLAGS has a quote that is not closed")
-			}
-		} else {
-			end := strings.IndexAny(s+" ", spaces)
-			word, s = s[:end], s[end:]
-		}
+	words, err := text.SplitWords(s)
+	if err != nil {
+		return nil, fmt.Errorf("GOFLAGS has %w", err)
+	}
+	for _, word := range words {
 		if !strings.HasPrefix(word, "-") {
 			return nil, fmt.Errorf("GOFLAGS has %q, which is no flag; write -flag=value, and put quotes around all of one that has spaces", word)
 		}
