@@ -59,8 +59,8 @@ type Finding struct {
 	// Warning is set for the mark of graphs whose value a ledger has with another layout.
 	Warning string `json:"warning,omitempty"`
 
-	// Ledger is set for a finding that is from "layout" or "hash". It is keyed, by the
-	// key that its line names, and has no graphs.
+	// Ledger is set for a finding that is from a ledger. It is keyed, by the key
+	// that its line names, and has no graphs.
 	Ledger *Match `json:"ledger,omitempty"`
 
 	// Chance is set for a candidate of the kind that unmarked programs commonly have.
@@ -109,9 +109,8 @@ type Place struct {
 	Address  string `json:"address,omitempty"`
 	Arch     string `json:"arch,omitempty"`
 
-	// From is what the graph was built from: "ssa", "syntax", "machine code" or
-	// "wasm". For "syntax", Note says why go/ssa was not used. What a ledger
-	// traced is from "layout" or "hash".
+	// From is what the finding was read from, such as [FromSSA]. For [FromSyntax],
+	// Note says why go/ssa was not used.
 	From        string `json:"from"`
 	Note        string `json:"note,omitempty"`
 	Unflattened bool   `json:"unflattened,omitempty"` // a dispatcher was resolved first
@@ -119,6 +118,23 @@ type Place struct {
 	// History is set if the file is, or was, in a repository whose history was read.
 	History *History `json:"history,omitempty"`
 }
+
+// The values of [Place.From]. Later versions may add more.
+const (
+	FromSSA         = "ssa"          // a graph in source, by go/ssa
+	FromSyntax      = "syntax"       // a graph in source, by its syntax alone
+	FromMachineCode = "machine code" // a graph in a binary
+	FromWasm        = "wasm"         // a graph in WebAssembly
+	FromLayout      = "layout"       // the order of a binary's code, by a ledger
+	FromHash        = "hash"         // the SHA-256 of a file, by a ledger
+)
+
+// The values of [History.CheckedOut].
+const (
+	CheckedOutYes       = "yes"       // the file that held the mark still does
+	CheckedOutNo        = "no"        // no checked-out file holds it
+	CheckedOutElsewhere = "elsewhere" // only another file holds it
+)
 
 // A Graph is one reducible permutation graph in a suspect.
 type Graph struct {
