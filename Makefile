@@ -8,9 +8,12 @@ FUZZTIME ?= 5m
 GARBLE = mvdan.cc/garble@v0.17.0
 KO = github.com/google/ko@v0.19.1
 GORELEASER = github.com/goreleaser/goreleaser/v2@v2.17.0
+MODULE = $(shell $(GO) list -m)
+APIDIFF = GOFLAGS="$$GOFLAGS -trimpath" $(GO) tool apidiff -m
+RELEASED_API = testdata/released.api
 LONG = GOWM_LONG=1 PATH="$(CURDIR)/bin:$$PATH" $(GO) test -count=1 -timeout 0
 
-.PHONY: gowm demo test lint differential outside pipelines windows long matrix stamps stdlib reach resilience chance forms fuzz bench bench-overhead bench-layouts bench-scale bench-codec dist clean
+.PHONY: gowm demo test lint check-api release-api differential outside pipelines windows long matrix stamps stdlib reach resilience chance forms fuzz bench bench-overhead bench-layouts bench-scale bench-codec dist clean
 
 gowm:
 	$(GO) build -o bin/ ./cmd/gowm
@@ -30,11 +33,19 @@ demo: gowm
 test:
 	$(GO) test -timeout 30m ./...
 
-lint:
+lint: check-api
 	@files=$$(gofmt -l .); test -z "$$files" || { echo "gofmt would change: $$files"; exit 1; }
 	$(GO) vet ./...
 	$(GO) tool staticcheck ./...
 	$(GO) mod tidy -diff
+
+check-api:
+	@breaks=$$($(APIDIFF) -incompatible $(RELEASED_API) $(MODULE) 2>&1) || { echo "$$breaks"; exit 1; }; \
+	! echo "$$breaks" | grep -v -e '^Ignoring internal package' -e '^$$' || { echo "these changes break the released API"; exit 1; }
+
+# Record the API as released. From then on, make lint fails on any change that breaks it.
+release-api:
+	$(APIDIFF) -w $(RELEASED_API) $(MODULE)
 
 bin/garble:
 	GOBIN="$(CURDIR)/bin" $(GO) install $(GARBLE)
