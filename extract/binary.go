@@ -22,7 +22,7 @@ type program interface {
 	Disassemble(addrs []uint64) []string
 }
 
-func (s *scan) readProgram(ctx context.Context, f walk.File, p program, arch, from string) {
+func (s *scan) readProgram(ctx context.Context, f walk.File, p program, about subject, arch, from string) {
 	c := recognize.Collector{Keys: s.keys}
 	err := p.Graphs(ctx, func(g *cfg.Graph, unflattened bool) { c.Visit("", g, unflattened) })
 	sightings, crowded := c.Finish()
@@ -33,14 +33,14 @@ func (s *scan) readProgram(ctx context.Context, f walk.File, p program, arch, fr
 	if s.Evidence && slices.ContainsFunc(sightings, func(s recognize.Sighting) bool { return !s.ByChance() }) {
 		s.digest(f)
 	}
-	s.conclude(sightings, c.Checks(), func(i int) Graph {
+	s.conclude(sightings, c.Checks(), func(i int) graph {
 		g, pos := Graph{Place: Place{Path: f.Path, Arch: arch, From: from}}, sightings[i].Pos()
 		g.Address = fmt.Sprintf("%#x", pos)
 		g.Function, g.File, g.Line = p.Place(pos)
 		if s.Evidence {
 			g.Excerpt = disassembly(p, sightings[i])
 		}
-		return g
+		return graph{g, about}
 	})
 }
 

@@ -3,7 +3,6 @@ package extract
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/gowm/gowm/internal/recognize"
 	"github.com/gowm/gowm/internal/scheme"
@@ -13,7 +12,7 @@ import (
 
 // conclude turns sightings into findings. They are those of one binary, or of all
 // the source, and took so many checks. locate gives the place and excerpt of each.
-func (s *scan) conclude(sightings []recognize.Sighting, checks int, locate func(i int) Graph) {
+func (s *scan) conclude(sightings []recognize.Sighting, checks int, locate func(i int) graph) {
 	readings := make([]scheme.Reading, len(sightings))
 	for i, sighting := range sightings {
 		readings[i] = sighting.Reading
@@ -22,7 +21,7 @@ func (s *scan) conclude(sightings []recognize.Sighting, checks int, locate func(
 		if s.Only != nil && j.Value != nil && *s.Only != *j.Value {
 			continue
 		}
-		var graphs []Graph
+		var graphs []graph
 		for _, part := range j.Parts {
 			graphs = append(graphs, describe(locate(part.Reading), sightings[part.Reading], part))
 		}
@@ -45,22 +44,12 @@ func (s *scan) conclude(sightings []recognize.Sighting, checks int, locate func(
 	for _, sealed := range scheme.Identify(readings) {
 		at := locate(sealed.Reading)
 		u := Unopened{Path: at.Path, Arch: at.Arch, ID: sealed.ID, Found: sealed.Found, Total: sealed.Total}
-		s.locked(func() { s.result.Unopened = append(s.result.Unopened, u) })
+		s.locked(func() { s.unopened = append(s.unopened, unopened{u, at.subject.file}) })
 	}
 }
 
-func (s *scan) add(f Finding) {
-	s.locked(func() {
-		if f.Reason == "" {
-			s.result.Marks = append(s.result.Marks, f)
-		} else {
-			s.result.Candidates = append(s.result.Candidates, f)
-		}
-	})
-}
-
 // describe adds to g, which has its place, what was read there.
-func describe(g Graph, s recognize.Sighting, part scheme.Part) Graph {
+func describe(g graph, s recognize.Sighting, part scheme.Part) graph {
 	g.Number, g.Width, g.Edits, g.Unflattened = part.Number.Value.String(), part.Number.Width, part.Number.Edits, s.Unflattened
 	for _, e := range g.Edits {
 		g.Repairs = append(g.Repairs, e.String())
@@ -74,23 +63,25 @@ func describe(g Graph, s recognize.Sighting, part scheme.Part) Graph {
 	return g
 }
 
-func newFinding(j scheme.Joined, graphs []Graph) Finding {
-	slices.SortStableFunc(graphs, compareGraphs)
-	f := Finding{
-		Place: graphs[0].Place, Graphs: graphs, Keyed: j.Key != nil, ID: j.ID, GaveUp: j.GaveUp,
-		Repaired: slices.ContainsFunc(graphs, Graph.isRepaired),
+// newFinding returns the finding that some graphs make together.
+func newFinding(j scheme.Joined, graphs []graph) finding {
+	sortGraphs(graphs)
+	f := finding{
+		Finding: Finding{Place: graphs[0].Place, Keyed: j.Key != nil, ID: j.ID, GaveUp: j.GaveUp},
+		subject: graphs[0].subject,
+		graphs:  graphs,
 	}
 	if f.Keyed {
 		f.Key = j.Key.Fingerprint()
-		f.Found, f.Needed, f.Total = len(j.Pieces), j.Pieces[0].Needed(), 2*j.Pieces[0].Needed()
+		f.Found = len(j.Pieces)
+		f.Needed = j.Pieces[0].Needed()
+		f.Total = 2 * f.Needed
 	}
 	if j.Value != nil {
 		f.W, f.Text = spell(*j.Value)
 	}
 	return f
 }
-
-func (g Graph) isRepaired() bool { return len(g.Repairs) > 0 }
 
 // odds bounds the chance that so many of the numbers checked pass by accident,
 // rounded up to a power of ten.

@@ -21,7 +21,9 @@ func (s *scan) visit(ctx context.Context, f walk.File) {
 	traced := s.startTrace(ctx, f)
 	defer traced() // f can be read only until visit returns
 	for _, p := range f.Programs {
-		s.readProgram(ctx, f, machine.New(p), p.Arch, "machine code")
+		offset, size := p.Extent()
+		about := subject{f.ID, input.Span{Start: offset, End: offset + size}}
+		s.readProgram(ctx, f, machine.New(p), about, p.Arch, "machine code")
 	}
 	f.Opened = traced() || f.Opened // so it has not been passed over
 	switch f.Kind {
@@ -57,5 +59,5 @@ func (s *scan) readWasm(ctx context.Context, f walk.File) {
 		s.skip(f.Path, err.Error())
 		return
 	}
-	s.readProgram(ctx, f, p, "wasm", "wasm")
+	s.readProgram(ctx, f, p, wholeFile(f.ID), "wasm", "wasm")
 }

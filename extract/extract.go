@@ -19,6 +19,7 @@ import (
 	"github.com/gowm/gowm/internal/ledger"
 	"github.com/gowm/gowm/internal/read/source"
 	"github.com/gowm/gowm/internal/read/walk"
+	"github.com/gowm/gowm/internal/read/walk/history"
 	"github.com/gowm/gowm/internal/scheme"
 	"github.com/gowm/gowm/mark"
 )
@@ -63,18 +64,18 @@ type Options struct {
 // not exist, a ledger cannot be read, or ctx ends.
 func Scan(ctx context.Context, paths []string, opts Options) (*Result, error) {
 	s := &scan{
-		Options:  opts,
-		keys:     scheme.Keys(append([]*mark.Key{opts.Key}, opts.Keys...)...),
-		versions: map[string]version{},
-		parsing:  semaphore.NewWeighted(source.MaxTokens),
-		result:   Result{Version: 1, Marks: []Finding{}, Candidates: []Finding{}, Skipped: []Skip{}, Passed: map[string]int{}},
+		Options:      opts,
+		keys:         scheme.Keys(append([]*mark.Key{opts.Key}, opts.Keys...)...),
+		repositories: map[*walk.Identity]*history.Repository{},
+		parsing:      semaphore.NewWeighted(source.MaxTokens),
+		result:       Result{Version: 1, Marks: []Finding{}, Candidates: []Finding{}, Skipped: []Skip{}, Passed: map[string]int{}},
 	}
 	if err := s.readLedgers(); err != nil {
 		return nil, err
 	}
 	walker := walk.Walker{
 		Stdin: opts.Stdin, Visit: s.visit, Skip: s.skip, Pass: s.pass, Digest: opts.Evidence,
-		History: opts.History, Repository: s.keepVersions, Progress: s.progress,
+		History: opts.History, Repository: s.addRepository, Progress: s.progress,
 	}
 	roots, err := walker.Walk(ctx, paths)
 	if err != nil {
@@ -82,7 +83,8 @@ func Scan(ctx context.Context, paths []string, opts Options) (*Result, error) {
 	}
 	s.concludeSources(ctx)
 	s.concludeLedger()
-	s.result.Marks, s.result.Candidates = s.foldVersions(s.result.Marks), s.foldVersions(s.result.Candidates)
+	s.foldVersions()
+	s.publish()
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -109,10 +111,12 @@ type scan struct {
 
 	mu           sync.Mutex
 	result       Result
-	sources      []*sourceFile             // those with sightings
-	sourceChecks int                       // how often a number in source was checked against a key
-	matches      map[string][]ledger.Match // by the path of the file
-	versions     map[string]version        // likewise, for the files with findings that are from a history
+	sources      []*sourceFile // those with sightings
+	sourceChecks int           // how often a number in source was checked against a key
+	findings     []finding
+	unopened     []unopened
+	matches      map[*walk.Identity][]fileMatch         // what the ledger says of each file
+	repositories map[*walk.Identity]*history.Repository // by their ID
 }
 
 func (s *scan) locked(f func()) {

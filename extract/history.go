@@ -2,14 +2,14 @@ package extract
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"math"
-	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/gowm/gowm/internal/read/walk"
 	"github.com/gowm/gowm/internal/read/walk/history"
+	"github.com/gowm/gowm/internal/read/walk/story"
 )
 
 // A Repository is a git folder, a bundle or a pack that a scan met.
@@ -44,104 +44,138 @@ type Commit struct {
 	Order  int    `json:"-"` // greater for a child than for its parents
 }
 
-// keepVersions records a repository, and those of its versions in which something was found.
-func (s *scan) keepVersions(r *history.Repository) {
+// addRepository records a repository that the walk has finished with.
+func (s *scan) addRepository(r *history.Repository) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	s.repositories[r.ID] = r
 	s.result.Repositories = append(s.result.Repositories, Repository{r.Path, r.Read, r.Shallow, r.Commits})
-	for _, found := range s.holders() {
-		for path, ok := found, true; ok; path, ok = container(path) {
-			if v := r.Versions[path]; v != nil && s.versions[found].Version == nil {
-				s.versions[found] = version{v, found[len(path):]}
-			}
-		}
-	}
-	r.Versions = nil
 }
 
-// holders returns the path of each file in which something has been found so far.
-func (s *scan) holders() []string {
-	paths := slices.Collect(maps.Keys(s.matches))
-	for _, f := range s.sources {
-		paths = append(paths, f.place.Path)
-	}
-	for _, f := range slices.Concat(s.result.Marks, s.result.Candidates) {
-		paths = append(paths, f.Path)
-	}
-	return paths
-}
+// wayIn returns the printed way from a blob to a file that lies in it, as in "!bin/app".
+func wayIn(blob, file *walk.Identity) string { return strings.TrimPrefix(file.Path, blob.Path) }
 
-// A version is a blob, and the way from it to a file within, as in "!bin/app".
-type version struct {
-	*history.Version
-	inner string
-}
-
-// foldVersions leaves one finding of a mark for each path, with its history.
-func (s *scan) foldVersions(findings []Finding) []Finding {
-	whole, pieced := []Finding{}, []Finding(nil)
-	for _, f := range findings {
+// foldVersions leaves one finding of a mark for each path in a repository, however
+// many versions held it, and gives that finding its history.
+func (s *scan) foldVersions() {
+	var whole, pieced []finding
+	for _, f := range s.findings {
 		// The pieces of a keyed mark in source may each be in another file.
-		if f.Keyed && f.Address == "" && f.Ledger == nil {
-			f.Graphs = fold(s.versions, f.Graphs, func(g *Graph) (*Place, string) { return &g.Place, g.Number })
+		inPieces := f.Keyed && f.Address == "" && len(f.graphs) > 0
+		if inPieces {
+			f.graphs = fold(s.repositories, f.graphs, (*graph).occurrence)
 			pieced = append(pieced, joinHistories(f))
 		} else {
 			whole = append(whole, f)
 		}
 	}
-	whole = fold(s.versions, whole, func(f *Finding) (*Place, string) { return &f.Place, fmt.Sprintln(f.W, f.Text, f.Key, f.Ledger == nil) })
-	for i, f := range whole {
-		whole[i].Graphs = slices.Clone(f.Graphs)
-		for j := range f.Graphs {
-			whole[i].Graphs[j].Path = f.Path
+	whole = fold(s.repositories, whole, (*finding).occurrence)
+	for i := range whole {
+		f := &whole[i]
+		f.graphs = slices.Clone(f.graphs) // one version may be told under several paths
+		for j := range f.graphs {
+			f.graphs[j].Path = f.Path
 		}
 	}
-	return append(whole, pieced...)
+	s.findings = append(whole, pieced...)
+	s.foldUnopened()
+}
+
+// foldUnopened leaves one report of an unopened mark for all the versions of a file.
+func (s *scan) foldUnopened() {
+	type markInFile struct {
+		repository            *walk.Identity
+		name, inner, arch, id string
+	}
+	told := map[markInFile]bool{}
+	slices.SortFunc(s.unopened, func(a, b unopened) int { return a.compare(b.Unopened) })
+	var kept []unopened
+	for _, u := range s.unopened {
+		if blob := u.file.Blob(); blob != nil {
+			key := markInFile{blob.In, blob.Name, wayIn(blob, u.file), u.Arch, u.ID}
+			if told[key] {
+				continue
+			}
+			told[key] = true
+		}
+		kept = append(kept, u)
+	}
+	s.unopened = kept
+}
+
+// An occurrence is a mark, or a piece of one, at one place.
+type occurrence struct {
+	mark  markKey
+	file  *walk.Identity
+	place *Place
+}
+
+// A markKey is equal for the occurrences of one mark, or of one piece.
+type markKey struct {
+	number, text, key   string
+	byLedger, candidate bool
+}
+
+func (f *finding) occurrence() occurrence {
+	key := markKey{number: f.W, text: f.Text, key: f.Key, byLedger: f.Ledger != nil, candidate: f.Reason != ""}
+	return occurrence{key, f.subject.file, &f.Place}
+}
+
+func (g *graph) occurrence() occurrence {
+	return occurrence{markKey{number: g.Number}, g.subject.file, &g.Place}
 }
 
 // fold replaces the items that are in versions of files. For each mark and each path
 // that ever held it, it keeps those of the checked-out file, or else those of the first
-// version, and gives them a History. about returns an item's place, and names its mark.
-func fold[T Finding | Graph](versions map[string]version, items []T, about func(*T) (*Place, string)) []T {
-	type key struct {
+// version, and gives them a History.
+func fold[T finding | graph](repositories map[*walk.Identity]*history.Repository, items []T, about func(*T) occurrence) []T {
+	// Part the items that are in a history from those that are present as files.
+	type markInRepository struct {
 		repository *history.Repository
-		mark       string
+		mark       markKey
 	}
-	held, kept := map[key]map[*history.Version][]T{}, items[:0]
+	held := map[markInRepository]map[*story.Version][]T{}
+	var present []T
 	for _, item := range items {
-		place, mark := about(&item)
-		v, ok := versions[place.Path]
-		if !ok {
-			kept = append(kept, item)
+		o := about(&item)
+		blob := o.file.Blob()
+		if blob == nil {
+			present = append(present, item)
 			continue
 		}
-		k := key{v.Repository, mark}
-		if held[k] == nil {
-			held[k] = map[*history.Version][]T{}
+		key := markInRepository{repositories[blob.In], o.mark}
+		if held[key] == nil {
+			held[key] = map[*story.Version][]T{}
 		}
-		held[k][v.Version] = append(held[k][v.Version], item)
+		held[key][blob.Version] = append(held[key][blob.Version], item)
 	}
+
+	// Each story goes to the checked-out file if that has the mark, and else to its first version.
 	var past []T
-	for k, byVersion := range held {
-		for _, story := range history.Stories(slices.Collect(maps.Keys(byVersion))) {
-			h := newHistory(k.repository, story)
-			for i := range kept {
-				if place, mark := about(&kept[i]); mark == k.mark {
-					h.checkOut(place, k.repository.Trees)
+	for key, byVersion := range held {
+		for _, told := range story.Stories(slices.Collect(maps.Keys(byVersion))) {
+			h := newHistory(key.repository, told)
+			for i := range present {
+				if o := about(&present[i]); o.mark == key.mark {
+					h.checkOut(o, key.repository.Trees)
 				}
 			}
-			for _, item := range byVersion[story.Version] {
-				if place, _ := about(&item); h.CheckedOut != "yes" {
-					place.Path, place.History = h.Repository+"!"+cmp.Or(h.Path, "@"+h.Blob[:12])+versions[place.Path].inner, h
-					past = append(past, item)
-				}
+			if h.CheckedOut == "yes" {
+				continue
+			}
+			for _, item := range byVersion[told.Version] {
+				o := about(&item)
+				o.place.Path = h.Repository + "!" + cmp.Or(h.Path, "@"+h.Blob[:12]) + wayIn(o.file.Blob(), o.file)
+				o.place.History = h
+				past = append(past, item)
 			}
 		}
 	}
-	return append(kept, past...)
+	return append(present, past...)
 }
 
-func newHistory(r *history.Repository, s *history.Story) *History {
+// newHistory returns a story as the result has it, supposing that no checked-out file has the mark.
+func newHistory(r *history.Repository, s *story.Story) *History {
 	h := &History{
 		Repository: r.Path, Path: s.Name, Blob: s.Version.ID,
 		First: (*Commit)(s.First), Removed: (*Commit)(s.Removed), Restored: (*Commit)(s.Restored),
@@ -152,15 +186,18 @@ func newHistory(r *history.Repository, s *history.Story) *History {
 	return h
 }
 
-// checkOut notes that the same mark is at a place outside the history. If that is
-// the same file, checked out in one of the trees, h becomes the place's history.
-func (h *History) checkOut(place *Place, trees []string) {
+// checkOut notes that the mark of h also occurs outside the history. If that is in
+// the same file, checked out in one of the trees, h becomes that place's history.
+func (h *History) checkOut(o occurrence, trees []history.Tree) {
 	for _, tree := range trees {
-		switch name, ok := strings.CutPrefix(filepath.ToSlash(place.Path), tree); {
-		case !ok || strings.HasPrefix(name, ".git/"):
-		case strings.HasPrefix(name+"!", h.Path+"!"):
-			h.CheckedOut, place.History = "yes", h
-		case h.CheckedOut == "no":
+		name, ok := tree.NameOf(o.file)
+		if !ok {
+			continue
+		}
+		if name == h.Path {
+			h.CheckedOut = "yes"
+			o.place.History = h
+		} else if h.CheckedOut == "no" {
 			h.CheckedOut = "elsewhere"
 		}
 	}
@@ -168,41 +205,50 @@ func (h *History) checkOut(place *Place, trees []string) {
 
 // joinHistories gives a keyed mark in source the place and history of its earliest
 // piece. The mark lasts for as long as enough of its pieces do.
-func joinHistories(f Finding) Finding {
-	slices.SortStableFunc(f.Graphs, compareGraphs)
-	var first *Graph
-	var removed *Commit
-	checkedOut, lasting := map[int]bool{}, map[int]bool{} // by piece
-	for i, g := range f.Graphs {
+func joinHistories(f finding) finding {
+	sortGraphs(f.graphs)
+	var first *graph
+	var lastRemoval *Commit
+	checkedOut := map[int]bool{} // the pieces that are present as files
+	lasting := map[int]bool{}    // those that a commit added, and none removed for good
+	for i, g := range f.graphs {
 		h := g.History
 		if h == nil || h.CheckedOut == "yes" {
 			checkedOut[g.Piece] = true
 		}
-		if h != nil && (first == nil || h.First.order() < first.History.First.order()) {
-			first = &f.Graphs[i]
+		if h == nil {
+			continue
+		}
+		if first == nil || h.First.order() < first.History.First.order() {
+			first = &f.graphs[i]
 		}
 		switch {
-		case h == nil || h.First == nil:
+		case h.First == nil: // no commit has this piece
 		case h.Removed == nil || h.Restored != nil:
 			lasting[g.Piece] = true
-		case removed == nil || h.Removed.Order > removed.Order:
-			removed = h.Removed
+		case lastRemoval == nil || h.Removed.Order > lastRemoval.Order:
+			lastRemoval = h.Removed
 		}
 	}
 	if first == nil {
 		return f
 	}
-	h, enough := *first.History, min(f.Needed, f.Found)
-	h.Removed, h.Restored = nil, nil
+
+	enough := min(f.Needed, f.Found)
+	h := *first.History
+	h.Removed = nil
+	h.Restored = nil
 	if len(lasting) < enough {
-		h.Removed = removed
+		h.Removed = lastRemoval
 	}
-	if h.CheckedOut != "" && len(checkedOut) >= enough {
-		h.CheckedOut = "yes"
-	} else if h.CheckedOut != "" {
+	if h.CheckedOut != "" {
 		h.CheckedOut = "no"
+		if len(checkedOut) >= enough {
+			h.CheckedOut = "yes"
+		}
 	}
-	f.Place, f.History, f.Repaired = first.Place, &h, slices.ContainsFunc(f.Graphs, Graph.isRepaired)
+	f.Place = first.Place
+	f.History = &h
 	return f
 }
 

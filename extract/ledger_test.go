@@ -74,7 +74,7 @@ func TestLedger(t *testing.T) {
 		{"graphs moved in", slices.Concat(graphsOf42, code), nil, "acme layout, 42 machine code?"},
 		{"moved in, and asked for", slices.Concat(graphsOf42, code), &number, "42 machine code?"},
 		{"moved in, from a copy with no line", slices.Concat(withGraphs(t, stranger, 0), code), nil, "acme layout, stranger machine code?"},
-		{"moved in, as a program after the end", slices.Concat(code, graphsOf42), nil, "acme layout, 42 machine code?"},
+		{"another program after the end", slices.Concat(code, graphsOf42), nil, "acme layout, 42 machine code!"},
 		{"moved into a part", slices.Concat(graphsOf42, part), nil, "acme layout?, 42 machine code?"},
 		{"a library author's mark", slices.Concat(withGraphs(t, stranger, 1), code), nil, "acme layout, stranger machine code"},
 		{"graphs with no line", withGraphs(t, stranger, 0), nil, "stranger machine code"},

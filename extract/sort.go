@@ -2,7 +2,6 @@ package extract
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 )
 
@@ -10,11 +9,12 @@ import (
 func (r *Result) sort() {
 	for _, findings := range [][]Finding{r.Marks, r.Candidates} {
 		slices.SortStableFunc(findings, func(a, b Finding) int {
-			return cmp.Or(a.Place.compare(b.Place), b.matched()-a.matched(), compareDigits(a.W, b.W), cmp.Compare(a.Text, b.Text))
+			return cmp.Or(a.Place.compare(b.Place), b.matched()-a.matched(), compareDigits(a.W, b.W), cmp.Compare(a.Text, b.Text),
+				cmp.Compare(a.From, b.From), cmp.Compare(a.Reason, b.Reason), cmp.Compare(a.Warning, b.Warning))
 		})
 	}
-	slices.SortFunc(r.Unopened, func(a, b Unopened) int { return cmp.Or(a.compare(b), cmp.Compare(a.Path, b.Path)) })
-	r.Unopened = slices.CompactFunc(r.Unopened, func(a, b Unopened) bool { return a.compare(b) == 0 })
+	slices.SortFunc(r.Unopened, Unopened.compare)
+	r.Unopened = slices.Compact(r.Unopened)
 	slices.SortFunc(r.Programs, func(a, b Suspect) int { return cmp.Or(cmp.Compare(a.Path, b.Path), cmp.Compare(a.SHA256, b.SHA256)) })
 	slices.SortFunc(r.Skipped, Skip.compare)
 	slices.SortFunc(r.PassedFiles, Skip.compare)
@@ -26,15 +26,9 @@ func (r *Result) sort() {
 	r.Programs = slices.DeleteFunc(slices.Compact(r.Programs), func(p Suspect) bool { return slices.Contains(r.Suspects, p) })
 }
 
-// blobSuffix is what tells the versions of a file in a history apart.
-var blobSuffix = regexp.MustCompile(`@[0-9a-f]{12}\b`)
-
-// compare takes all the versions of a file for one.
 func (u Unopened) compare(v Unopened) int {
-	return cmp.Or(cmp.Compare(blobSuffix.ReplaceAllString(u.Path, ""), blobSuffix.ReplaceAllString(v.Path, "")), cmp.Compare(u.Arch, v.Arch), cmp.Compare(u.ID, v.ID))
+	return cmp.Or(cmp.Compare(u.Path, v.Path), cmp.Compare(u.Arch, v.Arch), cmp.Compare(u.ID, v.ID), v.Found-u.Found)
 }
-
-func compareGraphs(a, b Graph) int { return cmp.Or(a.Piece-b.Piece, a.Place.compare(b.Place)) }
 
 func (f Finding) matched() int {
 	if f.Ledger == nil {

@@ -21,6 +21,7 @@ const maxExcerptLines = 4000
 
 // A sourceFile is a file and what one kind of graph shows in it.
 type sourceFile struct {
+	id        *walk.Identity
 	place     Place
 	local     string   // its absolute path, if it is to be read again with go/ssa
 	lines     [][]byte // kept only for excerpts
@@ -52,7 +53,7 @@ func (s *scan) readSource(ctx context.Context, f walk.File) {
 	if len(sightings) == 0 {
 		return
 	}
-	file := &sourceFile{sightings: sightings, place: Place{Path: f.Path, From: "syntax", Note: "it is not a Go file on disk"}}
+	file := &sourceFile{id: f.ID, sightings: sightings, place: Place{Path: f.Path, From: "syntax", Note: "it is not a Go file on disk"}}
 	if s.Evidence {
 		file.lines = bytes.Split(src, []byte("\n"))
 	}
@@ -74,10 +75,10 @@ func (s *scan) concludeSources(ctx context.Context) {
 			sightings, files = append(sightings, sighting), append(files, file)
 		}
 	}
-	s.conclude(sightings, s.sourceChecks, func(i int) Graph {
+	s.conclude(sightings, s.sourceChecks, func(i int) graph {
 		g := Graph{Place: files[i].place, Excerpt: files[i].excerpt(sightings[i])}
 		g.Function, g.Line = sightings[i].Function, source.Line(sightings[i].Pos())
-		return g
+		return graph{g, wholeFile(files[i].id)}
 	})
 }
 

@@ -20,7 +20,7 @@ func (w *walk) folder(root, dir string) {
 		return
 	}
 	var entries []fs.DirEntry
-	if w.firstSight(dir, info) {
+	if w.firstVisit(dir, info) {
 		if entries, err = f.ReadDir(-1); err != nil {
 			w.Skip(dir, input.Unreadable(err))
 		}
@@ -37,8 +37,9 @@ func (w *walk) folder(root, dir string) {
 		case e.Type()&fs.ModeSymlink != 0:
 			w.Pass(path, kindOfLink(root, path))
 		case isPlain(e.Type()):
-			info, _ := e.Info() // an error comes again when the file is opened
-			w.list(path, info)
+			if !w.namedFiles[entryOf(dir, info, e.Name())] {
+				w.list(path)
+			}
 		default:
 			w.Pass(path, input.KindOf(e.Type()))
 		}
@@ -75,12 +76,49 @@ func kindOfLink(root, link string) string {
 	return "a link out of the tree"
 }
 
-// list queues a file, unless it has been listed under another name.
-func (w *walk) list(path string, info fs.FileInfo) {
-	const batch = 1 << 16
-	if info == nil || w.firstSight(path, info) {
-		w.listed = append(w.listed, path)
+// A folderEntry is one name in one folder. A file with hard links has several entries,
+// and counts as that many files.
+type folderEntry struct {
+	folder fileID
+	name   string
+}
+
+// entryOf returns the entry of a name in a folder. If the folder cannot be told
+// from others, the whole path stands for the name.
+func entryOf(dir string, info fs.FileInfo, name string) folderEntry {
+	id, ok := identify(dir, info)
+	if !ok {
+		return folderEntry{name: join(dir, name)}
 	}
+	return folderEntry{id, name}
+}
+
+// listNamed queues a file that the user named, unless its entry was met before:
+// by another path, or in a folder that was named too.
+func (w *walk) listNamed(path string) {
+	target, err := input.RealPath(path)
+	if err != nil {
+		w.list(path) // as for /dev/fd/3, which may be a file with no name
+		return
+	}
+	dir := filepath.Dir(target)
+	info, err := os.Stat(dir)
+	if err != nil {
+		w.list(path)
+		return
+	}
+	entry := entryOf(dir, info, filepath.Base(target))
+	if w.seen[entry.folder] || w.namedFiles[entry] {
+		return
+	}
+	w.namedFiles[entry] = true
+	w.list(path)
+}
+
+// list queues a file, and reads the queue when it is full.
+func (w *walk) list(path string) {
+	const batch = 1 << 16
+	w.listed = append(w.listed, path)
 	if len(w.listed) == batch {
 		w.readListed()
 	}
@@ -112,7 +150,9 @@ func (w *walk) file(path string) {
 	if !isPlain(info.Mode()) { // it was replaced since it was listed
 		w.Pass(path, input.KindOf(info.Mode()))
 	} else {
-		c := input.Content{Path: path, Name: filepath.Base(path), Local: path, Size: info.Size(), Store: s}
+		c := input.NewContent(path, info.Size())
+		c.Local = path
+		c.Store = s
 		w.read(w.newInput(c.Size), c)
 	}
 }
@@ -131,7 +171,8 @@ func openPath(path string) (*os.File, fs.FileInfo, error) {
 	return f, info, nil
 }
 
-func (w *walk) firstSight(path string, info fs.FileInfo) bool {
+// firstVisit notes that a folder is being listed, and reports whether it is new.
+func (w *walk) firstVisit(path string, info fs.FileInfo) bool {
 	id, ok := identify(path, info)
 	if !ok {
 		return true

@@ -23,7 +23,7 @@ func TestLinksAndSpecialFiles(t *testing.T) {
 	check(syscall.Mkfifo("idle", 0o666))
 	w, r := recorder(t)
 	must(w.Walk(t.Context(), []string{"named", "d", "idle", os.DevNull}))
-	r.expect(t, byPath{"named/a.go": "a"}, nil)
+	r.expect(t, byPath{"named/a.go": "a", "named/hard": "a"}, nil)
 	want := byPath{
 		"named/up": "within", "named/same": "within", "named/loop": "looping", "named/gone": "dangling",
 		"named/out": "out of", "named/pipe": "pipe", "idle": "no writer", os.DevNull: "device",

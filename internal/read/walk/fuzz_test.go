@@ -19,8 +19,8 @@ func checkWalk(t *testing.T, data []byte) {
 	closed := false
 	stored := input.NewStore(bytes.NewReader(data), func() { closed = true })
 	for _, c := range []input.Content{
-		{Path: "file", Size: int64(len(data)), Store: stored},
-		{Path: "stream", Size: input.UnknownSize, Stream: input.NewCursor(bytes.NewReader(data))},
+		{ID: &Identity{Path: "file"}, Size: int64(len(data)), Store: stored},
+		{ID: &Identity{Path: "stream"}, Size: input.UnknownSize, Stream: input.NewCursor(bytes.NewReader(data))},
 	} {
 		in := run.newInput(int64(len(data)))
 		if size := marktest.Allocated(func() { run.read(in, c) }); size > input.MaxMemory {

@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"io"
-	"path/filepath"
 	"strings"
 
 	"github.com/gowm/gowm/internal/read/walk/input"
@@ -47,7 +46,9 @@ func (w *walk) stream(path string, r io.Reader) string {
 		w.Pass(path, "a pipe with no writer, or nothing in it")
 		return ""
 	}
-	w.read(in, input.Content{Path: path, Name: filepath.Base(path), Size: input.UnknownSize, Stream: cur})
+	c := input.NewContent(path, input.UnknownSize)
+	c.Stream = cur
+	w.read(in, c)
 	if !w.caller.Digest {
 		return ""
 	}

@@ -89,6 +89,9 @@ type Walker struct {
 // A File is what Visit is given.
 type File = input.File
 
+// An Identity tells a file from all others. Compare and key by it, never by a path.
+type Identity = input.Identity
+
 // A Root is one of the paths that a walk was given.
 type Root struct {
 	Path   string
@@ -104,22 +107,23 @@ type Root struct {
 
 // A walk is the state of one call of Walk, and the [input.Output] of its inputs.
 type walk struct {
-	caller Walker
-	ctx    context.Context
-	seen   map[fileID]bool
-	listed []string            // files on disk that wait to be read
-	inputs errgroup.Group      // the files on disk that are being read
-	turn   sync.Mutex          // see [input.Budget]
-	slots  *semaphore.Weighted // one for each call of Visit that may run
-	cores  int64
+	caller     Walker
+	ctx        context.Context
+	seen       map[fileID]bool      // the folders that were listed
+	namedFiles map[folderEntry]bool // the files that the user named
+	listed     []string             // files on disk that wait to be read
+	inputs     errgroup.Group       // the files on disk that are being read
+	turn       sync.Mutex           // see [input.Budget]
+	slots      *semaphore.Weighted  // one for each call of Visit that may run
+	cores      int64
 
 	onDisk *history.Finder // the repositories among the files on disk
 	named  map[string]bool // the folders whose .git was named
 }
 
 // Walk reads each path: a file, a folder, a named pipe, or "-". As in a Go
-// pattern, "dir/..." means dir. Links are followed only where paths names them,
-// and a file with several names is read under the first.
+// pattern, "dir/..." means dir. Links are followed only where paths names them.
+// A file that several paths lead to is read once, but each hard link is a file.
 //
 // Walk fails only if a path does not exist, which it checks before any work, or
 // if ctx ends. Either way, no callback runs after it returns.
@@ -158,7 +162,7 @@ func (w *Walker) Walk(ctx context.Context, paths []string) ([]Root, error) {
 
 func (w *Walker) start(ctx context.Context) *walk {
 	cores := runtime.GOMAXPROCS(0)
-	run := &walk{caller: *w, ctx: ctx, seen: make(map[fileID]bool), slots: semaphore.NewWeighted(int64(cores)), cores: int64(cores)}
+	run := &walk{caller: *w, ctx: ctx, seen: make(map[fileID]bool), namedFiles: map[folderEntry]bool{}, slots: semaphore.NewWeighted(int64(cores)), cores: int64(cores)}
 	run.onDisk, run.named = history.NewFinder(run.readsHistory), map[string]bool{}
 	run.inputs.SetLimit(min(cores, input.MaxInputs))
 	return run
@@ -196,7 +200,7 @@ func (w *walk) root(path string) Root {
 			root.SHA256 = folderDigest(w.ctx, path)
 		}
 	case info.Mode().IsRegular():
-		w.list(path, info)
+		w.listNamed(path)
 		if w.caller.Digest {
 			root.SHA256 = fileDigest(w.ctx, path)
 		}
@@ -214,7 +218,7 @@ func (w *walk) newInput(size int64) *input.Input {
 
 // read unpacks and searches c, which is the whole of an input.
 func (w *walk) read(in *input.Input, c input.Content) {
-	w.run(in, c.Path, func(u *unpack.Unpacker) error { return u.Read(c) })
+	w.run(in, c.ID.Path, func(u *unpack.Unpacker) error { return u.Read(c) })
 }
 
 // run calls read, and then reads the repositories among the members that it met.
@@ -229,7 +233,7 @@ func (w *walk) run(in *input.Input, path string, read func(*unpack.Unpacker) err
 		return members.Claim(in, c, head, f)
 	}
 	in.Run(path, func() error {
-		defer members.Finish(nil, func(r *history.Repository) { in.Report(input.Content{Path: r.Path}, w.readRepository(u, r)) })
+		defer members.Finish(nil, func(r *history.Repository) { in.Report(input.Content{ID: r.ID}, w.readRepository(u, r)) })
 		return read(u)
 	})
 }
@@ -249,7 +253,7 @@ func (w *walk) readsHistory(tree string) bool {
 
 func (w *walk) readRepository(u *unpack.Unpacker, r *history.Repository) error {
 	// The files beside a .git that was named itself were not scanned.
-	r.Trees = slices.DeleteFunc(r.Trees, func(tree string) bool { return w.named[filepath.Clean(tree)] })
+	r.Trees = slices.DeleteFunc(r.Trees, func(tree history.Tree) bool { return tree.Host == nil && w.named[filepath.Clean(tree.Prefix)] })
 	err := r.Unpack(u, w.caller.Progress)
 	w.waitForVisits()
 	w.caller.Repository(r)
@@ -276,7 +280,7 @@ func (w *walk) Visit(c input.Content, f File) {
 	if w.slots.Acquire(w.ctx, 1) != nil {
 		return
 	}
-	f.Path, f.Name, f.Local, f.Size, f.ReaderAt = c.Path, c.Name, c.Local, c.Size, c.Section()
+	f = c.File(f)
 	c.Store.Retain()
 	go func() {
 		defer w.slots.Release(1)

@@ -44,15 +44,39 @@ type Repository struct {
 	Shallow bool
 	Commits int
 
-	// Trees has the folders of its checked-out files, as their paths begin, with slashes.
-	Trees []string
+	ID *input.Identity // what its versions lie in
 
-	// Versions has its blobs, by the paths that they were read under.
-	Versions map[string]*Version
+	// Trees has the folders of its checked-out files.
+	Trees []Tree
 
 	depth int // as in input.Content
 	git   scratch
 	fault error
+}
+
+// A Tree is a folder of checked-out files.
+type Tree struct {
+	Host   *input.Identity // the archive that it is in, or nil on disk
+	Prefix string          // what the names of its files begin with there
+}
+
+// NameOf returns the name in t of file, or of the archive that file lies in.
+// It reports false for what is outside t, or in its .git.
+func (t Tree) NameOf(file *input.Identity) (string, bool) {
+	for id := range file.Outward() {
+		if id.Unnamed || id.Host() != t.Host {
+			continue
+		}
+		name, ok := strings.CutPrefix(id.Name, t.Prefix)
+		return name, ok && !strings.HasPrefix(name, ".git/")
+	}
+	return "", false
+}
+
+// treeAt returns the tree around the file c, given how the paths of its files begin.
+func treeAt(c input.Content, pathPrefix string) Tree {
+	hostPath := len(c.ID.Path) - len(c.ID.Name)
+	return Tree{c.ID.Host(), pathPrefix[min(hostPath, len(pathPrefix)):]}
 }
 
 // A Finder gathers the repositories among the files on disk, or among the members
@@ -96,7 +120,7 @@ func TreeOf(path string) (tree string, ok bool) {
 // or it is to be passed over. Whatever it leaves is read like any other file.
 func (fd *Finder) Claim(in *input.Input, c input.Content, head []byte, f *magic.Format) (claimed bool, err error) {
 	var inGit, needed []string
-	if path := filepath.ToSlash(c.Path); strings.Contains(path, ".git") || strings.Contains(path, "objects/") || c.Name == "shallow" { // the patterns are slow
+	if path := filepath.ToSlash(c.ID.Path); strings.Contains(path, ".git") || strings.Contains(path, "objects/") || c.Name == "shallow" { // the patterns are slow
 		inGit, needed = dotGit.FindStringSubmatch(path), gitFile.FindStringSubmatch(path)
 	}
 	fd.mu.Lock()
@@ -104,10 +128,10 @@ func (fd *Finder) Claim(in *input.Input, c input.Content, head []byte, f *magic.
 	fd.hasFiles = fd.hasFiles || inGit == nil && f == nil
 	switch {
 	case needed != nil && (f == magic.GitPack || startsAsNamed(needed[2], head)):
-		dir := cmp.Or(strings.TrimRight(c.Path[:len(needed[1])], `/\!`), ".")
+		dir := cmp.Or(strings.TrimRight(c.ID.Path[:len(needed[1])], `/\!`), ".")
 		return fd.claimPart(in, c, fd.repository(dir, c), needed[2], inGit)
 	case f == magic.GitPack || f == magic.GitBundle:
-		r, data := &Repository{Path: c.Path, Read: true, depth: c.Depth}, in.Open(c)
+		r, data := &Repository{Path: c.ID.Path, ID: &input.Identity{Path: c.ID.Path, In: c.ID}, Read: true, depth: c.Depth}, in.Open(c)
 		fd.found = append(fd.found, r)
 		for inHeader := f == magic.GitBundle; inHeader; { // its pack follows an empty line
 			line, _ := field(data.Reader, '\n')
@@ -116,7 +140,7 @@ func (fd *Finder) Claim(in *input.Input, c input.Content, head []byte, f *magic.
 		r.git.sha256 = usesSHA256.MatchString(c.Name) || magic.Matches(head, "# v3 git bundle\n@object-format=sha256")
 		return true, r.git.add("objects/pack/pack.pack", "", 0, data)
 	case inGit != nil && inGit[2] == "" && magic.Matches(head, "gitdir: "):
-		fd.pointers = append(fd.pointers, pointer{c.Path, inGit[1], strings.TrimSpace(string(head[len("gitdir: "):])), c.Local != ""})
+		fd.pointers = append(fd.pointers, pointer{c.ID.Path, inGit[1], strings.TrimSpace(string(head[len("gitdir: "):])), c.Local != "", treeAt(c, inGit[1])})
 	}
 	return false, nil
 }
@@ -136,7 +160,7 @@ func startsAsNamed(name string, head []byte) bool {
 func (fd *Finder) claimPart(in *input.Input, c input.Content, r *Repository, name string, inGit []string) (claimed bool, err error) {
 	r.Read, r.Shallow = inGit == nil || fd.reads(inGit[1]), r.Shallow || name == "shallow"
 	if inGit != nil && inGit[2] == "/"+name {
-		r.Trees = []string{inGit[1]}
+		r.Trees = []Tree{treeAt(c, inGit[1])}
 	}
 	switch {
 	case name == "objects/info/alternates":
@@ -145,7 +169,7 @@ func (fd *Finder) claimPart(in *input.Input, c input.Content, r *Repository, nam
 		r.git.sha256 = r.git.sha256 || usesSHA256.MatchString(name)
 		return true, r.git.add(name, c.Local, c.Size, in.Open(c))
 	case strings.HasSuffix(name, ".pack"):
-		in.Out.Pass(c.Path, "git history, which -history reads")
+		in.Out.Pass(c.ID.Path, "git history, which -history reads")
 		return true, nil
 	}
 	return false, nil // the search reads a loose object with no need of git
@@ -154,7 +178,7 @@ func (fd *Finder) claimPart(in *input.Input, c input.Content, r *Repository, nam
 // repository returns the one whose git folder is dir, and has the file c.
 func (fd *Finder) repository(dir string, c input.Content) *Repository {
 	if fd.byDir[dir] == nil {
-		fd.byDir[dir] = &Repository{Path: dir, depth: c.Depth}
+		fd.byDir[dir] = &Repository{Path: dir, ID: &input.Identity{Path: dir, In: c.ID.Host()}, depth: c.Depth}
 		fd.found = append(fd.found, fd.byDir[dir])
 	}
 	return fd.byDir[dir]
@@ -191,6 +215,7 @@ type pointer struct {
 	path, tree string
 	target     string // the git folder that it names
 	onDisk     bool
+	files      Tree
 }
 
 // follow joins a pointer's checked-out files to their repository. One that lies
@@ -211,9 +236,9 @@ func (fd *Finder) follow(p pointer, walk func(dir string)) {
 	}
 	i := slices.IndexFunc(fd.found, func(r *Repository) bool { return r.Path == dir || p.onDisk && realPath(r.Path) == dir })
 	if i >= 0 {
-		fd.found[i].Trees = append(fd.found[i].Trees, p.tree)
+		fd.found[i].Trees = append(fd.found[i].Trees, p.files)
 	} else {
-		fd.found = append(fd.found, &Repository{Path: p.path, Read: reads, fault: errPointer})
+		fd.found = append(fd.found, &Repository{Path: p.path, ID: &input.Identity{Path: p.path}, Read: reads, fault: errPointer})
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/gowm/gowm/internal/read/walk/input"
 	"github.com/gowm/gowm/internal/read/walk/magic"
+	"github.com/gowm/gowm/internal/read/walk/story"
 	"github.com/gowm/gowm/internal/read/walk/unpack"
 )
 
@@ -21,11 +22,11 @@ type reader struct {
 	unpacker *unpack.Unpacker
 	progress func(path string)
 
-	commits  []byte              // their ids, one to a line
-	commit   *Commit             // the one whose changes are being listed
-	merge    bool                // it has several parents
-	versions map[string]*Version // by id
-	pointers bool                // some version is a pointer into Git LFS
+	commits  []byte                    // their ids, one to a line
+	commit   *story.Commit             // the one whose changes are being listed
+	merge    bool                      // it has several parents
+	versions map[string]*story.Version // by id
+	pointers bool                      // some version is a pointer into Git LFS
 }
 
 // Size returns the size of the repository's object files.
@@ -40,8 +41,7 @@ func (repo *Repository) Unpack(u *unpack.Unpacker, progress func(path string)) e
 	case repo.depth >= input.MaxDepth:
 		return input.ErrDepth
 	}
-	repo.Versions = map[string]*Version{}
-	r := &reader{repo: repo, unpacker: u, progress: progress, versions: map[string]*Version{}}
+	r := &reader{repo: repo, unpacker: u, progress: progress, versions: map[string]*story.Version{}}
 	return cmp.Or(repo.fault, r.read())
 }
 
@@ -56,7 +56,7 @@ func (r *reader) read() error {
 	}
 	err = cmp.Or(err, git.run(in, errDamaged, nil, r.nextObject, "cat-file", "--batch-all-objects", "--buffer", "--unordered", "--batch"))
 	for _, v := range r.versions {
-		if !v.present {
+		if !v.Present {
 			return cmp.Or[error](err, errMissing)
 		}
 	}
@@ -82,7 +82,7 @@ func (r *reader) nextChange(out *bufio.Reader) error {
 	record, err := field(out, 0)
 	if lines := strings.Split(record, "\n"); len(lines) == 4 {
 		r.repo.Commits++
-		r.commit, r.merge = &Commit{ID: lines[0], Date: lines[2], Author: lines[3], Order: r.repo.Commits}, strings.Contains(lines[1], " ")
+		r.commit, r.merge = &story.Commit{ID: lines[0], Date: lines[2], Author: lines[3], Order: r.repo.Commits}, strings.Contains(lines[1], " ")
 		r.progress(r.repo.Path + "!" + r.commit.ID)
 		return cmp.Or(err, r.unpacker.In.Budget.Reserve(int64(len(record))))
 	}
@@ -91,8 +91,8 @@ func (r *reader) nextChange(out *bufio.Reader) error {
 	if err != nil || len(words) != 5 || r.commit == nil {
 		return io.ErrUnexpectedEOF
 	}
-	c := &change{name: name, commit: r.commit, merge: r.merge}
-	c.before, c.after = r.changed(c, words[0], words[2]), r.changed(c, words[1], words[3])
+	c := &story.Change{Name: name, Commit: r.commit, Merge: r.merge}
+	c.Before, c.After = r.changed(c, words[0], words[2]), r.changed(c, words[1], words[3])
 	return r.unpacker.In.Budget.Reserve(2*entryCost + int64(len(name)))
 }
 
@@ -107,15 +107,15 @@ func field(out *bufio.Reader, end byte) (string, error) {
 }
 
 // changed returns the version on one side of a change, or nil if there is no file.
-func (r *reader) changed(c *change, mode, id string) *Version {
+func (r *reader) changed(c *story.Change, mode, id string) *story.Version {
 	if mode == "000000" || mode == "160000" { // nothing, or a submodule
 		return nil
 	}
 	if r.versions[id] == nil {
-		r.versions[id] = &Version{Repository: r.repo, ID: strings.Clone(id), name: c.name}
+		r.versions[id] = &story.Version{ID: strings.Clone(id), Name: c.Name}
 	}
 	v := r.versions[id]
-	v.changes = append(v.changes, c)
+	v.Changes = append(v.Changes, c)
 	return v
 }
 
@@ -128,18 +128,19 @@ func (r *reader) nextObject(out *bufio.Reader) error {
 	}
 	in, data := r.unpacker.In, &io.LimitedReader{R: out, N: size}
 	if kind == "blob" {
-		v := cmp.Or(r.versions[id], &Version{Repository: r.repo, ID: id})
-		m := input.Content{Path: r.repo.Path, Depth: r.repo.depth}.Member(v.name, size)
-		m.Path, m.Stream = m.Path+"@"+id[:12], input.NewCursor(data)
-		if err := cmp.Or(in.NextMember(), in.Budget.Reserve(entryCost+int64(len(m.Path)))); err != nil {
+		v := cmp.Or(r.versions[id], &story.Version{ID: id})
+		m := input.Content{ID: r.repo.ID, Depth: r.repo.depth}.Member(v.Name, size)
+		m.ID.Path, m.Stream = m.ID.Path+"@"+id[:12], input.NewCursor(data)
+		if err := cmp.Or(in.NextMember(), in.Budget.Reserve(entryCost+int64(len(m.ID.Path)))); err != nil {
 			return err
 		}
+		m.ID.Version = v
 		head, _ := m.Head()
 		isPointer := magic.Matches(head, "version https://git-lfs")
 		err := r.unpacker.Read(m)
 		in.Report(m, err)
-		r.repo.Versions[m.Path], r.pointers = v, r.pointers || isPointer
-		v.present, v.whole = true, err == nil && !isPointer && data.N == 0
+		r.pointers = r.pointers || isPointer
+		v.Present, v.Whole = true, err == nil && !isPointer && data.N == 0
 	}
 	if _, err := io.CopyN(io.Discard, out, data.N+int64(len("\n"))); err != nil {
 		return io.ErrUnexpectedEOF

@@ -2,11 +2,11 @@ package input
 
 import (
 	"bufio"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 )
@@ -17,19 +17,32 @@ const UnknownSize = -1
 // A Span is a part of a content.
 type Span struct{ Start, End int64 }
 
+// Contains reports whether the byte at offset is in s.
 func (s Span) Contains(offset int64) bool { return s.Start <= offset && offset < s.End }
+
+// Overlaps reports whether s and other have a byte in common.
+func (s Span) Overlaps(other Span) bool { return s.Start < other.End && other.Start < s.End }
+
+// Shift returns s moved forward by n bytes.
+func (s Span) Shift(n int64) Span { return Span{s.Start + n, s.End + n} }
 
 // A Content is the bytes of a file or member, of a format not yet known. They
 // are either in a store or, if they can be read only once, in a stream.
 type Content struct {
-	Path, Name, Local string // as in [File]
-	host              string // the path that its members go under, if not its own
-	Depth             int    // the archives and compressions around it
-	Size              int64  // for a stream, UnknownSize or what its archive claims
+	ID          *Identity
+	Name, Local string // as in [File]
+	Depth       int    // the archives and compressions around it
+	Size        int64  // for a stream, UnknownSize or what its archive claims
 
 	Store  *store
 	Offset int64 // in store
 	Stream *Cursor
+}
+
+// NewContent returns the file or stream at a path on disk, with no bytes attached yet.
+func NewContent(path string, size int64) Content {
+	id := &Identity{Path: path, Name: filepath.ToSlash(path)}
+	return Content{ID: id, Name: filepath.Base(path), Size: size}
 }
 
 // Member returns a member of the archive c, with no bytes attached yet.
@@ -38,18 +51,34 @@ func (c Content) Member(name string, size int64) Content {
 		name = name[:MaxName] + "..."
 	}
 	name = strings.TrimPrefix(name, "./")
-	return Content{Path: cmp.Or(c.host, c.Path) + "!" + name, Name: path.Base(name), Depth: c.Depth + 1, Size: size}
+	id := &Identity{In: c.ID, Name: name}
+	id.Path = id.Host().Path + "!" + name
+	return Content{ID: id, Name: path.Base(name), Depth: c.Depth + 1, Size: size}
 }
 
 // UnnamedMember returns a member of c that has no name but its offset, with no bytes
-// attached yet. If it proves to be an archive, its members have names, and
-// go directly under c.
+// attached yet. If it proves to be an archive, its members have names, and their
+// paths go directly under that of c.
 func (c Content) UnnamedMember(offset int64) Content {
-	m := Content{Path: c.Path, host: cmp.Or(c.host, c.Path), Depth: c.Depth + 1, Size: UnknownSize}
+	id := &Identity{Path: c.ID.Path, In: c.ID, Unnamed: true}
 	if offset > 0 {
-		m.Path += fmt.Sprintf("!@%#x", offset)
+		id.Path += fmt.Sprintf("!@%#x", offset)
 	}
-	return m
+	return Content{ID: id, Depth: c.Depth + 1, Size: UnknownSize}
+}
+
+// File completes f, which says what the stored content c holds, with its names and
+// its bytes. It also records in the identity where those lie.
+func (c Content) File(f File) File {
+	c.ID.store = c.Store.id
+	c.ID.span = Span{c.Offset, c.Offset + c.Size}
+	f.ID = c.ID
+	f.Path = c.ID.Path
+	f.Name = c.Name
+	f.Local = c.Local
+	f.Size = c.Size
+	f.ReaderAt = c.Section()
+	return f
 }
 
 // Tail returns the stored content c from offset on, as a member.
@@ -59,14 +88,14 @@ func (c Content) Tail(offset int64) Content {
 	return m.PlacedIn(c, offset)
 }
 
-// Unpacked returns what c decompresses to, which r yields. It has the same path,
+// Unpacked returns what c decompresses to, which r yields. It is the same file,
 // so that a member of a.tar.gz is a.tar.gz!member.
 func (c Content) Unpacked(r io.Reader) Content {
 	name := c.Name
 	if HasCompressedName(name) {
 		name = strings.TrimSuffix(name, path.Ext(name))
 	}
-	return Content{Path: c.Path, host: c.host, Name: name, Depth: c.Depth + 1, Size: UnknownSize, Stream: NewCursor(r)}
+	return Content{ID: c.ID, Name: name, Depth: c.Depth + 1, Size: UnknownSize, Stream: NewCursor(r)}
 }
 
 // HasCompressedName reports whether name has the extension of a compression.

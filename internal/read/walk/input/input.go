@@ -64,7 +64,7 @@ func (in *Input) Report(m Content, err error) {
 	}
 	in.skips++
 	if in.skips <= MaxSkips {
-		in.Out.Skip(m.Path, explain(err))
+		in.Out.Skip(m.ID.Path, explain(err))
 	}
 }
 
@@ -72,7 +72,8 @@ func (in *Input) Report(m Content, err error) {
 // archive was cut short, it is the part that was there, less the last block of
 // any xz, zstd or bzip2 around it.
 type File struct {
-	Path  string // the way in, unescaped, with "!" after each archive; "-" is standard input
+	ID    *Identity
+	Path  string // that of ID, for printing; it is unescaped, and "-" is standard input
 	Name  string // "a.go" for both dir/a.go and dir/a.go.gz; empty for what a search found
 	Local string // its path on disk, unless it came out of an archive or a stream
 	Size  int64

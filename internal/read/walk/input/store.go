@@ -15,13 +15,21 @@ const SpillSize = 4 << 20
 // Members that are not compressed are read in place, so several may share one.
 type store struct {
 	io.ReaderAt
+	id    storeID
 	users atomic.Int32
 	close func()
 }
 
+// A storeID tells stores apart, without keeping their bytes in memory.
+type storeID uint64
+
+const noStore storeID = 0
+
+var storesMade atomic.Uint64
+
 // NewStore returns a store with one user.
 func NewStore(r io.ReaderAt, close func()) *store {
-	s := &store{ReaderAt: r, close: close}
+	s := &store{ReaderAt: r, id: storeID(storesMade.Add(1)), close: close}
 	s.Retain()
 	return s
 }

@@ -110,11 +110,11 @@ func (u *Unpacker) readTarMembers(c input.Content, cur *input.Cursor) error {
 		switch m := c.Member(h.Name, h.Size); h.Typeflag {
 		case tar.TypeDir, tar.TypeXGlobalHeader:
 		case tar.TypeLink, tar.TypeSymlink:
-			u.In.Out.Pass(m.Path, "a link")
+			u.In.Out.Pass(m.ID.Path, "a link")
 		case tar.TypeChar, tar.TypeBlock:
-			u.In.Out.Pass(m.Path, "a device")
+			u.In.Out.Pass(m.ID.Path, "a device")
 		case tar.TypeFifo:
-			u.In.Out.Pass(m.Path, "a pipe")
+			u.In.Out.Pass(m.ID.Path, "a pipe")
 		default:
 			if isSparse(h) { // its holes expand as compressed data does
 				err = u.readStreamed(m, u.In.Metered(r))

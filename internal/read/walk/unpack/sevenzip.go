@@ -80,7 +80,7 @@ func (u *Unpacker) readSevenZipMember(m input.Content, f *library.File) error {
 	}
 	data := withChecksum(&exactReader{u.In.Metered(decoder{r: r}), m.Size}, f.CRC32)
 	if f.Mode()&fs.ModeSymlink != 0 && m.Size <= input.MaxName {
-		u.In.Out.Pass(m.Path, "a link")
+		u.In.Out.Pass(m.ID.Path, "a link")
 	} else if err := u.readStreamed(m, data); err != nil {
 		return err
 	}

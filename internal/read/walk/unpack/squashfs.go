@@ -52,11 +52,11 @@ func (u *Unpacker) readSquashfsFolder(c input.Content, folder *squashfs.File, pr
 		seen[f.Inode] = true
 		switch {
 		case again:
-			u.In.Out.Pass(m.Path, "a link")
+			u.In.Out.Pass(m.ID.Path, "a link")
 		case f.Type == fs.ModeDir:
 			u.In.Report(m, u.readSquashfsFolder(c, f, prefix+f.Name+"/", seen))
 		case f.Type != 0:
-			u.In.Out.Pass(m.Path, input.KindOf(f.Type))
+			u.In.Out.Pass(m.ID.Path, input.KindOf(f.Type))
 		default:
 			m.Stream = input.NewCursor(u.In.Metered(f.Open()))
 			u.In.Report(m, u.Read(m))

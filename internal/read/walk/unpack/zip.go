@@ -56,7 +56,7 @@ func (u *Unpacker) readZip(c input.Content) error {
 		switch {
 		case strings.HasSuffix(f.Name, "/") && m.Size == 0:
 		case f.Mode()&fs.ModeSymlink != 0 && m.Size <= input.MaxName:
-			u.In.Out.Pass(m.Path, "a link")
+			u.In.Out.Pass(m.ID.Path, "a link")
 		case err != nil || offset < 0 || offset > c.Size || f.CompressedSize64 > uint64(c.Size-offset):
 			u.In.Report(m, input.ErrDamaged)
 		case f.CompressedSize64 > room:

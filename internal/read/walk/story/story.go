@@ -1,4 +1,5 @@
-package history
+// Package story tells which commits added and removed the versions that hold a mark.
+package story
 
 import (
 	"cmp"
@@ -8,13 +9,22 @@ import (
 
 // A Version is a blob: one version of one or more files.
 type Version struct {
-	Repository *Repository
-	ID         string
+	ID   string
+	Name string // its first path in the repository, or empty if no commit has it
 
-	name    string    // its first path in the repository, or empty if no commit has it
-	changes []*change // those that put it at a path, or took it from one
-	present bool      // the repository has its bytes
-	whole   bool      // and all of them were read
+	Changes []*Change // those that put it at a path, or took it from one, the oldest first
+	Present bool      // the repository has its bytes
+	Whole   bool      // and all of them were read
+}
+
+// First returns the earliest commit that has v, or nil if none does.
+func (v *Version) First() *Commit {
+	for _, c := range v.Changes {
+		if c.After == v {
+			return c.Commit
+		}
+	}
+	return nil
 }
 
 // A Commit is one commit. Its author and date are the suspect's own words.
@@ -25,12 +35,12 @@ type Commit struct {
 	Order  int // grows from parent to child, and otherwise with the date
 }
 
-// A change is what a commit did to one path, against its first parent.
-type change struct {
-	name          string
-	commit        *Commit
-	merge         bool
-	before, after *Version // nil for no file
+// A Change is what a commit did to one path, against its first parent.
+type Change struct {
+	Name          string
+	Commit        *Commit
+	Merge         bool
+	Before, After *Version // nil for no file
 }
 
 // A Story is what became of a mark at one path.
@@ -47,26 +57,26 @@ type Story struct {
 // that hold one mark.
 func Stories(versions []*Version) []*Story {
 	holds, stories := map[*Version]bool{}, map[string]*Story{}
-	var changes []*change
+	var changes []*Change
 	slices.SortFunc(versions, func(a, b *Version) int { return cmp.Compare(a.ID, b.ID) })
 	for _, v := range versions {
-		holds[v], changes = true, append(changes, v.changes...)
-		if len(v.changes) == 0 {
+		holds[v], changes = true, append(changes, v.Changes...)
+		if len(v.Changes) == 0 {
 			stories[""] = cmp.Or(stories[""], &Story{Version: v})
 		}
 	}
-	slices.SortStableFunc(changes, func(a, b *change) int { return a.commit.Order - b.commit.Order })
+	slices.SortStableFunc(changes, func(a, b *Change) int { return a.Commit.Order - b.Commit.Order })
 	for _, c := range changes {
 		// A merge repeats the changes of its branch, so it is named only for a removal
 		// that no other commit made. A version that was not read may still hold the mark.
-		switch s, had, has := stories[c.name], holds[c.before], holds[c.after]; {
+		switch s, had, has := stories[c.Name], holds[c.Before], holds[c.After]; {
 		case s == nil && has:
-			stories[c.name] = &Story{Name: c.name, Version: c.after, First: c.commit}
+			stories[c.Name] = &Story{Name: c.Name, Version: c.After, First: c.Commit}
 		case s == nil || had == has:
-		case had && (c.after == nil || c.after.whole) && (!c.merge || s.Removed == nil):
-			s.Removed, s.Restored = c.commit, nil
-		case has && !c.merge && s.Removed != nil:
-			s.Restored = cmp.Or(s.Restored, c.commit)
+		case had && (c.After == nil || c.After.Whole) && (!c.Merge || s.Removed == nil):
+			s.Removed, s.Restored = c.Commit, nil
+		case has && !c.Merge && s.Removed != nil:
+			s.Restored = cmp.Or(s.Restored, c.Commit)
 		}
 	}
 	return slices.SortedFunc(maps.Values(stories), func(a, b *Story) int { return cmp.Compare(a.Name, b.Name) })
