@@ -3,8 +3,12 @@ package main
 import (
 	"flag"
 	"fmt"
+	"path"
+	"reflect"
 	"runtime"
 	"runtime/debug"
+
+	"github.com/gowm/gowm/mark"
 )
 
 // release is set by the linker in release archives.
@@ -30,4 +34,9 @@ func version() string {
 		return info.Main.Version
 	}
 	return "(devel)"
+}
+
+// modulePath returns the path of gowm's module, from which the reader of a report can install it.
+func modulePath() string {
+	return path.Dir(reflect.TypeFor[mark.Value]().PkgPath())
 }
