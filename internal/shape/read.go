@@ -40,6 +40,7 @@ func Read(src []byte) *File {
 		f := r.newFunc(start, end)
 		f.Name = r.text(name)
 		f.Receiver = r.receiver(start+1, name)
+		f.Pointer = slices.ContainsFunc(r.tokens[start:name], func(t Token) bool { return t.Kind == Kind(token.MUL) })
 		file.Funcs = append(file.Funcs, f)
 		file.Literals = append(file.Literals, r.literals(end, next)...)
 	}

@@ -39,6 +39,7 @@ type File struct {
 type Func struct {
 	Name     string
 	Receiver string // the type's name, with no star or type parameters; empty for a function
+	Pointer  bool   // the receiver has a star
 
 	Line, EndLine int // of the text itself, whatever its //line directives say
 	Tokens        []Token

@@ -3,7 +3,6 @@ package shape_test
 import (
 	"fmt"
 	"go/ast"
-	"go/build"
 	"go/parser"
 	"go/token"
 	"os"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/gowm/gowm/internal/read/source"
 	"github.com/gowm/gowm/internal/shape"
+	"github.com/gowm/gowm/internal/testkit/marktest"
 )
 
 // Ledgers store digests, so this vector must never change.
@@ -69,14 +69,21 @@ func TestRead(t *testing.T) {
 	}
 }
 
+func TestPointer(t *testing.T) {
+	funcs := shape.Read([]byte("func (t *T) a() {}\nfunc (t T) b(p *T) {}")).Funcs
+	if !funcs[0].Pointer || funcs[1].Pointer {
+		t.Errorf("Pointer is %t for *T and %t for T", funcs[0].Pointer, funcs[1].Pointer)
+	}
+}
+
 func TestAgreesWithParser(t *testing.T) {
 	var paths []string
 	for _, dir := range []string{"go/types", "slices", "sync/atomic", "net/http"} {
-		matches, _ := filepath.Glob(filepath.Join(build.Default.GOROOT, "src", dir, "*.go"))
+		matches, _ := filepath.Glob(filepath.Join(marktest.GOROOT(t), "src", dir, "*.go"))
 		paths = append(paths, matches...)
 	}
 	if len(paths) == 0 {
-		t.Skip("Go's source is not installed")
+		t.Fatal("Go's source is not installed")
 	}
 	for _, path := range paths {
 		src, err := os.ReadFile(path)
