@@ -2,75 +2,107 @@ package place
 
 import (
 	"cmp"
-	"math/big"
 	"slices"
 
 	"github.com/gowm/gowm/internal/write/program"
 )
 
+// serveLibrary meets the two needs of a library: every entry must lead to enough
+// graphs, and its main file must hold enough. The second is waived for a library
+// whose imports already give every entry enough pieces of a keyed mark.
 func (p *placer) serveLibrary(r *root) {
 	if r.principal {
 		p.serveMainFile(r)
 	}
 	p.serveEntries(r)
-	imported := slices.DeleteFunc(p.counted(r, nil), func(at Placement) bool { return at.Host.Pkg == r.pkg })
-	if short, _ := p.shortEntries(r, imported); short.Sign() > 0 || p.Graphs == 1 {
+
+	inImports := slices.DeleteFunc(p.placedIn(r), func(at Placement) bool { return at.Host.Pkg == r.pkg })
+	importsHaveEnough := p.shortEntries(r, inImports).isEmpty()
+	if !importsHaveEnough || p.Graphs == 1 {
 		p.serveMainFile(r)
 	}
 }
 
-// serveMainFile puts enough graphs in the file that has most of the library's
-// core, and in the core's own functions if that is cheap.
+// serveMainFile puts enough graphs in the library's main file: the one with the
+// most of its core, among those with the safest hosts. It prefers the core's own
+// functions to an init, if they are cheap.
 func (p *placer) serveMainFile(r *root) {
-	hosts := p.candidates(r, func(f *program.Func) bool { return f.Pkg == r.pkg })
+	hosts := p.candidates(r, inPackage(r.pkg))
 	if len(hosts) == 0 {
 		return
 	}
-	main := slices.MinFunc(hosts, func(a, b *program.Func) int {
-		return cmp.Or(r.risk(a)-r.risk(b), r.weight[b.File]-r.weight[a.File])
+	mainFile := slices.MinFunc(hosts, func(a, b *program.Func) int {
+		saferFirst := cmp.Compare(r.risk(a), r.risk(b))
+		heavierFirst := cmp.Compare(r.fileWeight[b.File], r.fileWeight[a.File])
+		return cmp.Or(saferFirst, heavierFirst)
 	}).File
-	p.fill(r, p.enough(),
-		func(f *program.Func) bool { return f.File == main },
-		func(f *program.Func) bool { return !f.Startup && p.price(f) <= heavy })
+
+	inMainFile := func(f *program.Func) bool { return f.File == mainFile }
+	isCheapCore := func(f *program.Func) bool { return !f.Startup && p.price(f) <= heavy }
+	p.fill(r, p.enough(), inMainFile, isCheapCore)
 }
 
-// serveEntries adds graphs until every entry leads to enough of them. Each goes
-// in a host to which all the entries that are still short lead; init is one.
-// No other need is worth an init that reorders.
+// serveEntries adds graphs until every entry of the library leads to enough of
+// them. Each goes in a host to which all the entries that are still short lead.
+// An init is always such a host, and here it is taken even if that changes the
+// order of initialisation.
 func (p *placer) serveEntries(r *root) {
-	all := p.candidates(r, anywhere)
+	candidates := p.candidates(r, anyFunc)
 	for {
-		short, leadTo := p.shortEntries(r, p.counted(r, all))
-		hosts := slices.DeleteFunc(slices.Clone(all), func(f *program.Func) bool { return !covers(r.reach.of(f), short) })
-		if short.Sign() == 0 || len(hosts) == 0 {
+		placed := p.reliable(r, r.leastRisk(candidates))
+		short := p.shortEntries(r, placed)
+		if short.isEmpty() {
 			return
 		}
-		host := p.best(r, hosts, func(f *program.Func) bool { return f.Pkg == r.pkg })
-		index := p.nextGraph(r, func(index int) int { return count(new(big.Int).And(short, leadTo[index])) })
+		var hosts []*program.Func
+		for _, f := range candidates {
+			if r.reach.of(f).covers(short) {
+				hosts = append(hosts, f)
+			}
+		}
+		if len(hosts) == 0 {
+			return
+		}
+		host := p.best(r, hosts, inPackage(r.pkg))
+
+		// Take the graph that the fewest of the short entries have already.
+		leadTo := p.entriesByGraph(r, placed)
+		index := p.nextGraph(r, func(index int) int { return short.intersection(leadTo[index]).size() })
 		p.add(p.newPlacement(r, host, index))
-		// No less risky host will do, so this one must count.
-		all = slices.DeleteFunc(all, func(f *program.Func) bool { return r.risk(f) < r.risk(host) })
+
+		// No safer candidate would do. Drop those, or the next round would not
+		// rely on this host, and the loop would never end.
+		candidates = slices.DeleteFunc(candidates, func(f *program.Func) bool { return r.risk(f) < r.risk(host) })
 	}
 }
 
-// shortEntries returns the entries that lead to too few of the graphs that are
-// placed and, for each graph, those that lead to it.
-func (p *placer) shortEntries(r *root, placed []Placement) (short *big.Int, leadTo []*big.Int) {
-	for range p.Graphs {
-		leadTo = append(leadTo, new(big.Int))
-	}
+// entriesByGraph returns, for each graph of the mark, the entries of r that lead
+// to a copy of it among placed.
+func (p *placer) entriesByGraph(r *root, placed []Placement) []entrySet {
+	leadTo := make([]entrySet, p.Graphs)
 	for _, at := range placed {
-		leadTo[at.Index].Or(leadTo[at.Index], r.reach.of(at.Host))
+		leadTo[at.Index] = leadTo[at.Index].union(r.reach.of(at.Host))
 	}
-	short = new(big.Int)
-	for entry := range r.reach.all.BitLen() {
+	return leadTo
+}
+
+// shortEntries returns the entries of r that lead to too few of the placed graphs
+// for the mark to be read.
+func (p *placer) shortEntries(r *root, placed []Placement) entrySet {
+	leadTo := p.entriesByGraph(r, placed)
+	var short entrySet
+	for entry := range r.reach.all.size() {
 		graphs := 0
-		for _, set := range leadTo {
-			graphs += int(set.Bit(entry))
+		for _, entries := range leadTo {
+			if entries.has(entry) {
+				graphs++
+			}
 		}
-		short.SetBit(short, entry, uint(rank(graphs < p.enough())))
+		if graphs < p.enough() {
+			short = short.with(entry)
+		}
 	}
-	return short, leadTo
+	return short
 }
 
 // A Reach says how well a library is marked.
@@ -80,21 +112,22 @@ type Reach struct {
 	Missed   []string // those that a program might call and hold no readable mark
 }
 
-// Reaches returns the reach of a mark in each library that others can import.
-func Reaches(prog *program.Program, req Request, placed []Placement) (all []Reach) {
+// Reaches returns how well the placed graphs mark each library that others can import.
+func Reaches(prog *program.Program, req Request, placed []Placement) []Reach {
 	p := &placer{Request: req, placed: placed}
+	var reaches []Reach
 	for _, r := range sourceRoots(prog, req.Func != "") {
 		if !r.library || len(r.pkg.Entries) == 0 {
 			continue
 		}
-		short, _ := p.shortEntries(r, p.counted(r, nil))
+		short := p.shortEntries(r, p.placedIn(r))
 		reach := Reach{Package: r.pkg.Path, Exported: len(r.pkg.Entries)}
 		for i, id := range r.pkg.Entries {
-			if short.Bit(i) == 1 {
+			if short.has(i) {
 				reach.Missed = append(reach.Missed, id.Name)
 			}
 		}
-		all = append(all, reach)
+		reaches = append(reaches, reach)
 	}
-	return all
+	return reaches
 }

@@ -14,6 +14,11 @@
 //     those who copy that alone.
 //   - The principal library needs all the graphs. Its main file is served first,
 //     so one half goes to its core, and the other to where it is sure to be linked.
+//
+// Three measures decide between functions. A function's risk is how likely a
+// build is to leave it out (root.go). Its price is what a mark in it would cost
+// at run time (rank.go). Its reach is the set of a library's entries, or exported
+// functions, that surely lead to it (reach.go).
 package place
 
 import (
@@ -35,44 +40,57 @@ type Request struct {
 	Avoid    map[*program.Func]bool // hosts that were tried and did not do
 }
 
-// A Placement puts the mark's graph with this index in a host.
+// A Placement puts one of the mark's graphs in a host.
 type Placement struct {
 	Host     *program.Func
-	Index    int
-	Existing bool
+	Index    int  // which of the mark's graphs
+	Existing bool // it is in the source already
 
-	// For a new one: the branch of the host that it goes into, or nil for the
-	// top; what the program pays; and what may go wrong.
-	Branch   *program.ColdBranch
-	Cost     string
-	Warnings []string
+	// The rest is set only for a new one.
+	Branch   *program.ColdBranch // where in the host it goes; nil for the top
+	Cost     string              // what the program pays
+	Warnings []string            // what may go wrong
 }
 
-// InSource places a mark in the source of prog's named packages, and returns
-// those that are left without one. A mark of one graph also goes into every
-// package that a root links.
+// InSource places a mark in the source of prog's named packages. It also returns
+// the packages that are left without one.
 func InSource(prog *program.Program, req Request) ([]Placement, []program.Skip) {
-	p, roots := newPlacer(req), sourceRoots(prog, req.Func != "")
+	p := newPlacer(req)
+	hostIsNamed := req.Func != ""
+	roots := sourceRoots(prog, hostIsNamed)
+
+	// Other people's programs may call whatever a library links.
 	for _, r := range roots {
-		for _, in := range r.pkgs {
-			p.exposed[in] = p.exposed[in] || r.library
-		}
-	}
-	for i, r := range roots {
-		if r.library && p.Func == "" {
-			p.serveLibrary(r)
-		}
-		for _, in := range r.pkgs {
-			servedLater := slices.ContainsFunc(roots[i+1:], func(later *root) bool { return later.pkg == in })
-			if p.Graphs == 1 && p.inPkg[in] == 0 && !servedLater {
-				p.fill(r, 1, func(f *program.Func) bool { return f.Pkg == in }, nil)
+		if r.library {
+			for _, pkg := range r.pkgs {
+				p.exposed[pkg] = true
 			}
 		}
-		if !r.library || r.principal || p.Func != "" {
-			p.fill(r, p.Graphs, anywhere, nil)
+	}
+
+	for i, r := range roots {
+		if r.library && !hostIsNamed {
+			p.serveLibrary(r)
+		}
+		if p.Graphs == 1 {
+			p.copyToEachPackage(r, roots[i+1:])
+		}
+		if !r.library || r.principal || hostIsNamed {
+			p.fill(r, p.Graphs, anyFunc, anyFunc)
 		}
 	}
 	return p.sorted(), p.skips(prog.Named, roots)
+}
+
+// copyToEachPackage puts a plain mark in each package that r links and that has
+// none yet. It leaves out the later roots, which choose their own hosts.
+func (p *placer) copyToEachPackage(r *root, later []*root) {
+	for _, pkg := range r.pkgs {
+		if p.inPkg[pkg] > 0 || isRoot(later, pkg) {
+			continue
+		}
+		p.fill(r, 1, inPackage(pkg), anyFunc)
+	}
 }
 
 // InBuild places one whole mark in prog's one program.
@@ -80,36 +98,58 @@ func InSource(prog *program.Program, req Request) ([]Placement, []program.Skip) 
 // If prog is only a part of that program, InBuild places nothing unless the part
 // has hosts so good that the rest need not be loaded.
 func InBuild(prog *program.Program, req Request) ([]Placement, []program.Skip) {
-	p, r := newPlacer(req), newRoot(prog, prog.Mains[0])
-	p.build = true
-	p.fill(r, p.Graphs, anywhere, nil)
-	poor := func(at Placement) bool {
-		f := at.Host
-		return r.risk(f) > 0 || p.price(f) >= hot || p.inFunc[f] > p.enough() || p.inFunc[f] > 1 && f.Literals
-	}
-	if len(r.pkgs) < len(r.pkg.Imports) && slices.ContainsFunc(p.placed, poor) {
-		return nil, nil
+	p := newPlacer(req)
+	p.forBuild = true
+	r := newRoot(prog, prog.Mains[0])
+	p.fill(r, p.Graphs, anyFunc, anyFunc)
+
+	partlyLoaded := len(r.pkgs) < len(r.pkg.Imports)
+	if partlyLoaded {
+		for _, at := range p.placed {
+			if p.isPoorHost(r, at.Host) {
+				return nil, nil
+			}
+		}
 	}
 	return p.sorted(), p.skips(r.pkgs, []*root{r})
+}
+
+// isPoorHost reports whether f, which holds a graph, is so bad a host that more
+// packages should be loaded in search of another.
+func (p *placer) isPoorHost(r *root, f *program.Func) bool {
+	mayBeLeftOut := r.risk(f) > 0
+	slowsProgram := p.price(f) >= hot
+	holdsOverHalf := p.inFunc[f] > p.enough()
+	renumbersLiterals := p.inFunc[f] > 1 && f.Literals
+	return mayBeLeftOut || slowsProgram || holdsOverHalf || renumbersLiterals
 }
 
 // A placer holds the choices that have been made so far.
 type placer struct {
 	Request
-	build   bool                      // the mark lives for one build, which is read back
-	exposed map[*program.Package]bool // other people's programs may call it, in any way
+	forBuild bool                      // the mark lives for one build, which is read back
+	exposed  map[*program.Package]bool // other people's programs may call it, in any way
 
 	placed []Placement
-	copies []int // of each graph
+
+	// These count the placements by graph, package, file and function.
+	copies []int
 	inPkg  map[*program.Package]int
 	inFile map[*program.File]int
 	inFunc map[*program.Func]int
 }
 
+// newPlacer returns a placer that starts from the graphs that are in the source
+// already. One that this build leaves out, or whose host is to be avoided, does
+// not count.
 func newPlacer(req Request) *placer {
 	p := &placer{
-		Request: req, exposed: map[*program.Package]bool{}, copies: make([]int, req.Graphs),
-		inPkg: map[*program.Package]int{}, inFile: map[*program.File]int{}, inFunc: map[*program.Func]int{},
+		Request: req,
+		exposed: map[*program.Package]bool{},
+		copies:  make([]int, req.Graphs),
+		inPkg:   map[*program.Package]int{},
+		inFile:  map[*program.File]int{},
+		inFunc:  map[*program.Func]int{},
 	}
 	for _, at := range req.Existing {
 		if at.Host.Barred != program.NotBuilt && !req.Avoid[at.Host] {
@@ -119,6 +159,7 @@ func newPlacer(req Request) *placer {
 	return p
 }
 
+// add records a placement, and counts it.
 func (p *placer) add(at Placement) {
 	p.placed = append(p.placed, at)
 	p.copies[at.Index]++
@@ -127,57 +168,86 @@ func (p *placer) add(at Placement) {
 	p.inFunc[at.Host]++
 }
 
-// enough returns how many different graphs give the value.
+// enough returns how many different graphs are enough to read the mark: half of them.
 func (p *placer) enough() int { return (p.Graphs + 1) / 2 }
 
-func anywhere(*program.Func) bool { return true }
+// A filter picks out some functions.
+type filter func(*program.Func) bool
 
-// fill adds graphs until the functions of r for which within is true hold so
-// many different ones. It takes hosts for which better is true before others.
-func (p *placer) fill(r *root, want int, within, better func(*program.Func) bool) {
-	hosts := p.candidates(r, func(f *program.Func) bool { return within(f) && (p.Func != "" || !p.reorders(f)) })
-	var held []int
-	for _, at := range p.counted(r, hosts) {
-		if within(at.Host) && !slices.Contains(held, at.Index) {
-			held = append(held, at.Index)
+func anyFunc(*program.Func) bool { return true }
+
+func inPackage(pkg *program.Package) filter {
+	return func(f *program.Func) bool { return f.Pkg == pkg }
+}
+
+// fill adds graphs to the allowed functions of r, until those hold want different
+// graphs between them. It takes preferred hosts before others. It adds nothing if
+// no allowed function can be a host.
+func (p *placer) fill(r *root, want int, allowed, preferred filter) {
+	hosts := p.candidates(r, allowed)
+	if p.Func == "" {
+		// Only serveEntries has a need that is worth a new order of initialisation.
+		hosts = slices.DeleteFunc(hosts, p.changesInitOrder)
+	}
+	if len(hosts) == 0 {
+		return
+	}
+
+	held := map[int]bool{} // by the graph's index
+	for _, at := range p.reliable(r, r.leastRisk(hosts)) {
+		if allowed(at.Host) {
+			held[at.Index] = true
 		}
 	}
-	for len(held) < want && len(hosts) > 0 {
-		index := p.nextGraph(r, func(index int) int { return rank(slices.Contains(held, index)) })
-		p.add(p.newPlacement(r, p.best(r, hosts, better), index))
-		held = append(held, index)
+	isHeld := func(index int) int { return oneIf(held[index]) }
+	for len(held) < want {
+		index := p.nextGraph(r, isHeld)
+		host := p.best(r, hosts, preferred)
+		p.add(p.newPlacement(r, host, index))
+		held[index] = true
 	}
 }
 
-// counted returns the placements that r can count on as much as on any of hosts.
-func (p *placer) counted(r *root, hosts []*program.Func) []Placement {
-	bearable := greatestRisk
-	for _, f := range hosts {
-		bearable = min(bearable, r.risk(f))
-	}
-	return slices.DeleteFunc(slices.Clone(p.placed), func(at Placement) bool {
-		return !slices.Contains(r.pkgs, at.Host.Pkg) || r.risk(at.Host) > bearable
-	})
-}
-
-// nextGraph returns the graph that is least useless or, among equals, has the
-// fewest copies. So two halves of a mark make a whole where they meet.
-func (p *placer) nextGraph(r *root, useless func(index int) int) int {
-	inRoot := make([]int, p.Graphs)
+// reliable returns the placements in r's packages whose hosts have at most the
+// given risk. A graph in a riskier host must not keep a safer one from being added.
+func (p *placer) reliable(r *root, maxRisk int) []Placement {
+	var reliable []Placement
 	for _, at := range p.placed {
-		inRoot[at.Index] += rank(slices.Contains(r.pkgs, at.Host.Pkg))
+		if r.linksPackage(at.Host.Pkg) && r.risk(at.Host) <= maxRisk {
+			reliable = append(reliable, at)
+		}
+	}
+	return reliable
+}
+
+// placedIn returns all the placements in r's packages.
+func (p *placer) placedIn(r *root) []Placement { return p.reliable(r, greatestRisk) }
+
+// nextGraph returns the index of the graph to place next for r: the one for which
+// redundancy is lowest. Among equals it takes the one with the fewest copies in r,
+// and then anywhere, so that two halves of a mark make a whole where they meet.
+func (p *placer) nextGraph(r *root, redundancy func(index int) int) int {
+	copiesInRoot := make([]int, p.Graphs)
+	for _, at := range p.placedIn(r) {
+		copiesInRoot[at.Index]++
 	}
 	best := 0
 	for i := range p.Graphs {
-		if cmp.Or(useless(i)-useless(best), inRoot[i]-inRoot[best], p.copies[i]-p.copies[best]) < 0 {
+		order := cmp.Or(
+			cmp.Compare(redundancy(i), redundancy(best)),
+			cmp.Compare(copiesInRoot[i], copiesInRoot[best]),
+			cmp.Compare(p.copies[i], p.copies[best]),
+		)
+		if order < 0 {
 			best = i
 		}
 	}
 	return best
 }
 
+// sorted returns the placements in the order of their graphs, and then of their packages.
 func (p *placer) sorted() []Placement {
 	return slices.SortedStableFunc(slices.Values(p.placed), func(a, b Placement) int {
-		return cmp.Or(a.Index-b.Index, cmp.Compare(a.Host.ID.Pkg, b.Host.ID.Pkg))
+		return cmp.Or(cmp.Compare(a.Index, b.Index), cmp.Compare(a.Host.ID.Pkg, b.Host.ID.Pkg))
 	})
 }

@@ -40,7 +40,7 @@ func facts(lines ...string) *program.Program {
 			}
 		}
 		f := &program.Func{
-			ID: program.FuncID{Pkg: dir, Name: words[1]}, Pkg: p, File: files[words[0]], Size: 100, Work: lightWork * rank(!has("light")),
+			ID: program.FuncID{Pkg: dir, Name: words[1]}, Pkg: p, File: files[words[0]], Size: 100, Work: lightWork * oneIf(!has("light")),
 			Startup: words[1] == "main" || words[1] == "init", Inlinable: has("inlinable"),
 			MayAllocate: has("allocates"), Conditional: has("conditional"), Literals: has("literals"), Tight: has("tight"),
 		}
@@ -98,7 +98,7 @@ func summary(placed []Placement, skipped []program.Skip) string {
 			if at.Host.New {
 				name = "+" + at.Host.File.Path
 			}
-			name += strings.Repeat("?", rank(at.Branch != nil)) + strings.Repeat("!", len(at.Warnings))
+			name += strings.Repeat("?", oneIf(at.Branch != nil)) + strings.Repeat("!", len(at.Warnings))
 			hosts, words = append(hosts, at.Host), append(words, name+":")
 		}
 		words[slices.Index(hosts, at.Host)] += fmt.Sprint(at.Index)
@@ -133,5 +133,79 @@ func TestInBuild(t *testing.T) {
 		if got := summary(placed, nil); got != c.want {
 			t.Errorf("%s: got %s, want %s", c.name, got, c.want)
 		}
+	}
+}
+
+const (
+	// Two of three entries lead to a core with a cold branch.
+	partCore = "lib/a.go A light calls:lib.core; lib/a.go B light calls:lib.core; lib/a.go core hot cold; lib/b.go C light"
+	oneCore  = "lib/a.go A light calls:lib.core; lib/a.go B light calls:lib.core; lib/a.go core hot cold"
+)
+
+func TestInSource(t *testing.T) {
+	for _, c := range []struct {
+		name, facts string
+		graphs      int
+		fn, want    string
+	}{
+		{"start-up code in a program", "main/a.go f; main/a.go main calls:main.f", 1, "", "main.main:0"},
+		{"a core that all entries lead to", oneCore, 1, "", "lib.core?:0"},
+		{"a second function covers the rest", partCore + " cold", 1, "", "lib.core?:0 lib.C?:0"},
+		{"or else a new init", partCore, 1, "", "lib.core?:0 +lib/b.go:0"},
+		{"or the one that is there", partCore + "; lib/c.go init", 1, "", "lib.core?:0 lib.init:0"},
+		{"each half is enough", partCore, 6, "", "lib.core?:012 +lib/b.go:345"},
+		{"a whole set even if half covers all", oneCore, 6, "", "lib.core?:012 +lib/a.go:345"},
+		{"but no first init for that", "lib/a.go A light leaf calls:lib.core; lib/a.go B light calls:lib.core; lib/a.go core hot cold", 6, "", "lib.core?:012345"},
+		{"only for the promise", "lib/a.go A light leaf; lib/a.go B light", 6, "", "+lib/a.go:012345"},
+		{"nothing hot, light or inlined pays", "lib/a.go A light; lib/a.go B hot; lib/a.go C inlinable cold", 1, "", "+lib/a.go:0"},
+		{"a loop in a program does not bar a library's host", "lib/a.go A looped", 1, "", "lib.A:0"},
+		{"a light host that is the whole library", "lib/a.go A light", 1, "", "lib.A:0"},
+		{"a short loop is left as it is", "lib/a.go A cold calls:lib.core; lib/a.go core hot cold tight; lib/a.go B light calls:lib.core; lib/a.go init", 1, "", "lib.A?:0 lib.init:0"},
+		{"a file that every build has", "lib/a.go A conditional; lib/b.go B hot", 1, "", "+lib/b.go:0"},
+		{"or else a warning", "lib/a.go A conditional", 1, "", "lib.A!:0"},
+		{"no host at all", "lib/a.go A generated", 1, "", "(lib: no function can be a)"},
+		{"-func overrides harm", "lib/a.go A; lib/a.go B inlinable allocates", 1, "B", "lib.B!:0"},
+		{"-func takes every piece", partCore, 6, "core", "lib.core?:012345"},
+
+		{"an importer has enough", partCore + "; lib/sub/a.go S calls:lib.C", 6, "", "lib.core?:012 +lib/b.go:345"},
+		{"but for its own plain copy", oneCore + "; lib/sub/a.go S cold calls:lib.A", 1, "", "lib.core?:0 lib/sub.S?:0"},
+		{"an import of some builds does not count", partCore + "; lib/sub/a.go S light; lib/sub/b.go s conditional calls:lib.C", 4, "",
+			"lib.core?:01 lib/sub.S:01 +lib/b.go:23"},
+		{"an imported package stands alone", "lib/a.go A cold calls:lib/sub.S; lib/sub/a.go S light; lib/sub/a.go T light", 6, "", "+lib/sub/a.go:012 lib.A?:345"},
+		{"examples and helpers get nothing", oneCore + "; lib/examples/main/a.go main calls:lib.A; lib/internal/test/a.go T", 2, "",
+			"lib.core?:0 +lib/a.go:1 (lib/examples/main: it is an example or ) (lib/internal/test: it is an example or )"},
+		{"unless they are all there is", "lib/internal/x/a.go A", 1, "", "lib/internal/x.A:0"},
+		{"a program gets what it does not link", partCore + "; lib/main/a.go main calls:lib.C", 2, "", "lib.core?:0 lib/main.main:0 +lib/b.go:1"},
+		{"and a piece in a library is no reason for more", partCore + "; lib/sub/a.go S cold calls:lib.C; lib/main/a.go main literals calls:lib.C calls:lib/sub.S", 6, "",
+			"lib.core?:012 lib/main.main:0 lib/sub.S?:12 +lib/b.go:345"},
+		{"and its internal packages need no init", "main/a.go main calls:internal/x.A; internal/x/a.go A light; internal/x/a.go B", 4, "", "main.main:02 internal/x.A:13"},
+	} {
+		prog, req := facts(strings.Split(c.facts, "; ")...), Request{Graphs: c.graphs, Func: c.fn}
+		placed, skipped := InSource(prog, req)
+		if got := summary(placed, skipped); got != c.want {
+			t.Errorf("%s: got %s, want %s", c.name, got, c.want)
+		}
+		for _, reach := range Reaches(prog, req, placed) {
+			if len(reach.Missed) > 0 && c.fn == "" && len(placed) > 0 {
+				t.Errorf("%s: %s misses %v", c.name, reach.Package, reach.Missed)
+			}
+		}
+		req.Existing = placed
+		if again, _ := InSource(prog, req); len(again) != len(placed) {
+			t.Errorf("%s: a second run gives %s", c.name, summary(again, nil))
+		}
+	}
+}
+
+func TestOnlyWhatIsMissing(t *testing.T) {
+	prog := facts(strings.Split(partCore+"; lib/c.go gone", "; ")...)
+	gone := find(prog, "gone")
+	gone.Barred = program.NotBuilt
+	req := Request{Graphs: 4, Existing: []Placement{{Host: find(prog, "A"), Index: 0}, {Host: find(prog, "C"), Index: 1}, {Host: gone, Index: 2}}}
+	if got := Reaches(prog, req, req.Existing[:2])[0]; got.Exported != 3 || !slices.Equal(got.Missed, []string{"A", "B", "C"}) {
+		t.Errorf("the reach is %+v", got)
+	}
+	if got, want := summary(InSource(prog, req)), "lib.A:0 lib.C:1 lib.core?:2 +lib/c.go:3"; got != want {
+		t.Errorf("got %s, want %s", got, want)
 	}
 }

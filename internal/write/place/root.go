@@ -11,120 +11,227 @@ import (
 // A root is a program, or a library, that must carry a mark. What a host is
 // worth depends on the root that it serves.
 type root struct {
-	pkg   *program.Package
-	pkgs  []*program.Package // the named packages that it links
-	links map[program.FuncID]program.Linkage
+	pkg      *program.Package
+	pkgs     []*program.Package                 // the named packages that it links, itself included
+	linkages map[program.FuncID]program.Linkage // how surely it links each function
 
 	// The rest is for a library.
-	library   bool
-	principal bool // the others are its subpackages, or smaller
-	reach     reach
-	weight    map[*program.File]int // how much of its core each of its files has
+	library    bool
+	principal  bool // the other libraries are its subpackages, or smaller
+	reach      reachTable
+	fileWeight map[*program.File]int // how much of its core each of its files has
 }
 
-func newRoot(prog *program.Program, p *program.Package) *root {
-	if i := slices.IndexFunc(prog.Named, func(n *program.Package) bool { return n.Path == p.Path }); i >= 0 {
-		p = prog.Named[i] // which has its functions
-	}
-	r := &root{pkg: p, library: p.Name != "main"}
-	entries := append([]program.FuncID{{Pkg: p.Path, Name: "main"}}, p.Entries...)
-	var inits []program.FuncID
-	for _, in := range linkedBy(prog, p, r.library) {
-		r.pkgs, inits = append(r.pkgs, in), append(inits, program.FuncID{Pkg: in.Path, Name: "init"})
-	}
-	if r.library {
-		r.reach = newReach(prog.Calls, p.Entries, inits)
-		r.weight = r.reach.weighFiles(p)
-	} else {
-		for _, path := range p.Imports {
-			inits = append(inits, program.FuncID{Pkg: path, Name: "init"})
-		}
-	}
-	r.links = prog.Calls.Reach(slices.Concat(entries, inits)...)
-	return r
-}
+// sourceRoots returns the roots of a mark in source, in the order in which they
+// are served: the libraries, each after those that it imports, and then the programs.
+//
+// With everyPackage, each named package is linked by some root, even one that would
+// need no mark. That is for a host that the user named, which may be anywhere.
+func sourceRoots(prog *program.Program, everyPackage bool) []*root {
+	libraries := librariesToMark(prog)
+	principal := principalOf(libraries)
 
-// linkedBy returns the named packages that p links: in this build, or in every one.
-func linkedBy(prog *program.Program, p *program.Package, always bool) (pkgs []*program.Package) {
-	sure := []string{p.Path}
-	for _, path := range slices.Backward(p.Imports) {
-		i := slices.IndexFunc(prog.Named, func(n *program.Package) bool { return n.Path == path })
-		if i >= 0 && (!always || slices.Contains(sure, path)) {
-			pkgs, sure = append(pkgs, prog.Named[i]), append(sure, prog.Named[i].AlwaysImports...)
-		}
+	// Imports is transitive, so a package has more of them than any that it imports.
+	slices.SortStableFunc(libraries, func(a, b *program.Package) int { return cmp.Compare(len(a.Imports), len(b.Imports)) })
+	var roots []*root
+	for _, pkg := range libraries {
+		r := newRoot(prog, pkg)
+		r.principal = pkg == principal
+		roots = append(roots, r)
 	}
-	slices.Reverse(pkgs)
-	return pkgs
-}
 
-// sourceRoots returns the libraries, each after those that it imports, and then
-// the programs. Internal packages and examples are left out if there is anything
-// else to mark, unless all are wanted.
-func sourceRoots(prog *program.Program, all bool) (roots []*root) {
-	libraries := slices.DeleteFunc(slices.Clone(prog.Named), func(p *program.Package) bool { return p.Name == "main" || len(p.Funcs) == 0 })
-	public := slices.DeleteFunc(slices.Clone(libraries), isInternal)
-	if len(public) > 0 || len(prog.Mains) > 0 {
-		libraries = public
-	}
-	var principal *program.Package
-	if len(libraries) > 0 {
-		principal = slices.MinFunc(libraries, func(a, b *program.Package) int {
-			return cmp.Or(strings.Count(a.Path, "/")-strings.Count(b.Path, "/"), size(b)-size(a))
-		})
-	}
-	slices.SortStableFunc(libraries, func(a, b *program.Package) int { return len(a.Imports) - len(b.Imports) })
-	for _, p := range libraries {
-		roots = append(roots, newRoot(prog, p))
-		roots[len(roots)-1].principal = p == principal
-	}
-	for _, p := range prog.Mains {
-		if all || principal == nil || !isAside(p, principal) {
-			roots = append(roots, newRoot(prog, p))
+	for _, main := range prog.Mains {
+		if everyPackage || !isExampleOrTool(main, principal) {
+			roots = append(roots, newRoot(prog, main))
 		}
 	}
-	for _, p := range prog.Named {
-		if all && !slices.ContainsFunc(roots, func(r *root) bool { return slices.Contains(r.pkgs, p) }) {
-			roots = append(roots, newRoot(prog, p))
+
+	if everyPackage {
+		for _, pkg := range prog.Named {
+			isLinked := slices.ContainsFunc(roots, func(r *root) bool { return r.linksPackage(pkg) })
+			if !isLinked {
+				roots = append(roots, newRoot(prog, pkg))
+			}
 		}
 	}
 	return roots
 }
 
-func isInternal(p *program.Package) bool {
-	return slices.Contains(strings.Split(p.Path, "/"), "internal")
+// librariesToMark returns the named libraries that have functions and that others
+// can import. If there is no such library and no program, it returns the internal ones.
+func librariesToMark(prog *program.Program) []*program.Package {
+	var public, internal []*program.Package
+	for _, pkg := range prog.Named {
+		if pkg.Name == "main" || len(pkg.Funcs) == 0 {
+			continue
+		}
+		if isInFolder(pkg, "internal") {
+			internal = append(internal, pkg)
+		} else {
+			public = append(public, pkg)
+		}
+	}
+	if len(public) == 0 && len(prog.Mains) == 0 {
+		return internal
+	}
+	return public
 }
 
-// isAside reports whether a program is an example or a developer's tool: it is in
-// a folder for those, and the library is not.
-func isAside(main, library *program.Package) bool {
-	return slices.ContainsFunc([]string{"example", "examples", "_example", "_examples", "internal"}, func(name string) bool {
-		return slices.Contains(strings.Split(main.Path, "/"), name) && !slices.Contains(strings.Split(library.Path, "/"), name)
+// principalOf returns the library that is nearest to the module's root, or the
+// largest of several such. It returns nil if there are no libraries.
+func principalOf(libraries []*program.Package) *program.Package {
+	if len(libraries) == 0 {
+		return nil
+	}
+	return slices.MinFunc(libraries, func(a, b *program.Package) int {
+		shallowerFirst := cmp.Compare(strings.Count(a.Path, "/"), strings.Count(b.Path, "/"))
+		largerFirst := cmp.Compare(codeSize(b), codeSize(a))
+		return cmp.Or(shallowerFirst, largerFirst)
 	})
 }
 
-func size(p *program.Package) (total int) {
-	for _, f := range p.Funcs {
+// codeSize returns the sum of the sizes of pkg's functions.
+func codeSize(pkg *program.Package) int {
+	total := 0
+	for _, f := range pkg.Funcs {
 		total += f.Size
 	}
 	return total
 }
 
-// link returns how surely f is linked wherever r is.
-func (r *root) link(f *program.Func) program.Linkage {
-	link := r.links[f.ID]
+// isExampleOrTool reports whether a program only accompanies the principal
+// library: it is in a folder for examples or developers' tools, and the library
+// is not. With no library, no program is.
+func isExampleOrTool(main, principal *program.Package) bool {
+	if principal == nil {
+		return false
+	}
+	for _, folder := range []string{"example", "examples", "_example", "_examples", "internal"} {
+		if isInFolder(main, folder) && !isInFolder(principal, folder) {
+			return true
+		}
+	}
+	return false
+}
+
+// isInFolder reports whether some element of pkg's path is name.
+func isInFolder(pkg *program.Package, name string) bool {
+	return slices.Contains(strings.Split(pkg.Path, "/"), name)
+}
+
+// isRoot reports whether pkg is the package of one of the roots.
+func isRoot(roots []*root, pkg *program.Package) bool {
+	return slices.ContainsFunc(roots, func(r *root) bool { return r.pkg == pkg })
+}
+
+// newRoot makes a root of pkg, and works out which packages and functions it links.
+func newRoot(prog *program.Program, pkg *program.Package) *root {
+	// A program is in prog.Mains without its functions.
+	if named := findNamed(prog, pkg.Path); named != nil {
+		pkg = named
+	}
+	r := &root{pkg: pkg, library: pkg.Name != "main"}
+	r.pkgs = r.linkedPackages(prog)
+
+	// The linker keeps the init of every package that is imported.
+	var inits []program.FuncID
+	if r.library {
+		for _, linked := range r.pkgs {
+			inits = append(inits, program.FuncID{Pkg: linked.Path, Name: "init"})
+		}
+		r.reach = newReachTable(prog.Calls, pkg.Entries, inits)
+		r.fileWeight = r.reach.weighFiles(pkg)
+	} else {
+		for _, path := range pkg.Imports {
+			inits = append(inits, program.FuncID{Pkg: path, Name: "init"})
+		}
+	}
+
+	starts := []program.FuncID{{Pkg: pkg.Path, Name: "main"}}
+	starts = append(starts, pkg.Entries...)
+	starts = append(starts, inits...)
+	r.linkages = prog.Calls.Reach(starts...)
+	return r
+}
+
+// findNamed returns the named package with this path, or nil.
+func findNamed(prog *program.Program, path string) *program.Package {
+	for _, pkg := range prog.Named {
+		if pkg.Path == path {
+			return pkg
+		}
+	}
+	return nil
+}
+
+// linkedPackages returns the named packages that r links, each after those that
+// it imports. For a program, they are those of the current build. A library may be
+// built in any way, so for that they are only those that every build has.
+func (r *root) linkedPackages(prog *program.Program) []*program.Package {
+	var linked []*program.Package
+	inEveryBuild := []string{r.pkg.Path}
+
+	// Going backwards, a package comes after all its importers.
+	for _, path := range slices.Backward(r.pkg.Imports) {
+		pkg := findNamed(prog, path)
+		if pkg == nil {
+			continue
+		}
+		if r.library && !slices.Contains(inEveryBuild, path) {
+			continue
+		}
+		linked = append(linked, pkg)
+		inEveryBuild = append(inEveryBuild, pkg.AlwaysImports...)
+	}
+	slices.Reverse(linked)
+	return linked
+}
+
+// linksPackage reports whether pkg is among the named packages that r links.
+func (r *root) linksPackage(pkg *program.Package) bool { return slices.Contains(r.pkgs, pkg) }
+
+// linkage returns how surely f is linked wherever r is.
+func (r *root) linkage(f *program.Func) program.Linkage {
 	switch {
 	case f.Startup:
 		return program.Linked
 	case f.Generic:
-		return min(link, program.MaybeLinked)
+		// It has no code of its own, but only where it is instantiated.
+		return min(r.linkages[f.ID], program.MaybeLinked)
 	}
-	return link
+	return r.linkages[f.ID]
 }
 
-// greatestRisk is that of a conditional function that is not linked.
-const greatestRisk = 2*int(program.ProbablyLinked) + 1
+// The parts of a risk. A doubt about linking outweighs a file that some builds lack.
+const (
+	riskOfConditional = 1
+	riskOfMaybeLinked = 2
+	riskOfUnlinked    = 4
 
-// risk ranks what could keep a mark in f out of a build, least first.
+	greatestRisk = riskOfUnlinked + riskOfConditional
+)
+
+// risk ranks how likely a build of r is to lack f, and so a mark in f. It is 0 for
+// a function that is probably linked, from a file that every build has.
 func (r *root) risk(f *program.Func) int {
-	return 2*int(program.ProbablyLinked-min(r.link(f), program.ProbablyLinked)) + rank(f.Conditional)
+	risk := 0
+	switch r.linkage(f) {
+	case program.Unlinked:
+		risk = riskOfUnlinked
+	case program.MaybeLinked:
+		risk = riskOfMaybeLinked
+	}
+	if f.Conditional {
+		risk += riskOfConditional
+	}
+	return risk
+}
+
+// leastRisk returns the risk of the safest of hosts, or the greatest risk if there are none.
+func (r *root) leastRisk(hosts []*program.Func) int {
+	least := greatestRisk
+	for _, f := range hosts {
+		least = min(least, r.risk(f))
+	}
+	return least
 }
