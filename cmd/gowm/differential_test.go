@@ -34,9 +34,9 @@ const (
 		`
 )
 
-// checkout makes the current folder a clean git checkout of v1.2.3. With the dates
+// cleanCheckout makes the current folder a clean git checkout of v1.2.3. With the dates
 // fixed, it is the same commit every time.
-const checkout = `export GIT_AUTHOR_DATE=2020-01-01T00:00Z GIT_COMMITTER_DATE=2020-01-01T00:00Z GIT_CONFIG_GLOBAL=/dev/null
+const cleanCheckout = `export GIT_AUTHOR_DATE=2020-01-01T00:00Z GIT_COMMITTER_DATE=2020-01-01T00:00Z GIT_CONFIG_GLOBAL=/dev/null
 	commit() { git add . && git -c user.name=t -c user.email=t@example.com commit -qm m && git tag "$1"; }
 	git init -q && commit v1.2.3 || exit
 	`
@@ -111,7 +111,7 @@ func outcome(t *testing.T, tree *txtar.Archive, dir, script, key string) (descri
 			before[filepath.Dir(path)] = "" // as a folder reads
 		}
 	}
-	cmd := exec.Command("sh", "-c", checkout+script)
+	cmd := exec.Command("sh", "-c", cleanCheckout+script)
 	cmd.Dir = filepath.Join(dir, "app")
 	cmd.Env = append(cmd.Environ(), "GOWM_KEY="+key, "GOFLAGS=-buildvcs=auto", "GOPROXY=off", "GOTOOLCHAIN=local")
 	log, err := cmd.CombinedOutput()

@@ -77,7 +77,7 @@ func runRelease(t *testing.T, env []string, headings ...string) string {
 	marktest.Write(t, filepath.Join(dir, "../customers.txt"), strings.Join(twoCustomers, "\n")+"\n")
 	// GoReleaser takes the project's name from the remote, and fetches nothing from it.
 	const remote = "git remote add origin http://127.0.0.1/vendor/tally.git\n"
-	marktest.Run(t, dir, append(env, keyEnv()[0], "GOFLAGS=-buildvcs=auto"), "sh", "-ec", checkout+remote+script)
+	marktest.Run(t, dir, append(env, keyEnv()[0], "GOFLAGS=-buildvcs=auto"), "sh", "-ec", cleanCheckout+remote+script)
 	return filepath.Dir(dir)
 }
 

@@ -2,6 +2,8 @@ package main
 
 import (
 	"bytes"
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -15,6 +17,7 @@ import (
 	"github.com/gowm/gowm/extract"
 	"github.com/gowm/gowm/internal/atomicfile"
 	"github.com/gowm/gowm/internal/present/report"
+	"github.com/gowm/gowm/internal/read/checkout"
 	"github.com/gowm/gowm/internal/text"
 )
 
@@ -74,12 +77,15 @@ func (c *extractFlags) writeReport(r *extract.Result, opts extract.Options, args
 	}
 	run := report.Run{
 		Version:    version(),
+		Module:     modulePath(),
 		Command:    append([]string{"gowm", "extract"}, args.all...),
 		KeyFromEnv: len(opts.Keys) > 0 && len(c.keyFiles) == 0,
 		Date:       time.Now(),
 		Chance:     c.chance,
 		Only:       opts.Only,
 		Inside:     slices.ContainsFunc(r.Suspects, func(s extract.Suspect) bool { return s.Folder && isBelow(path, s.Path) }),
+		Clones:     describeClones(r),
+		LedgerSums: sumFiles(r.Ledgers),
 	}
 	var page bytes.Buffer
 	if err := report.Write(&page, r, run); err != nil {
@@ -93,6 +99,52 @@ func (c *extractFlags) writeReport(r *extract.Result, opts extract.Options, args
 		say("warning: the report is inside the suspect, and changes its SHA-256; move it out before anyone checks that")
 	}
 	return nil
+}
+
+// describeClones returns the git clones on disk that a scan met, by their paths.
+func describeClones(r *extract.Result) map[string]checkout.Clone {
+	clones := map[string]checkout.Clone{}
+	for _, repo := range r.Repositories {
+		path := repo.Path
+		if filepath.Base(path) == ".git" {
+			path = filepath.Dir(path)
+		}
+		// One that is in an archive or a bundle must not be taken for the clone around it.
+		clone := checkout.Describe(path)
+		top, err := os.Stat(clone.Top)
+		if err == nil && isFile(path, top) && clone.Commit != "" {
+			clones[path] = clone
+		}
+	}
+	return clones
+}
+
+// sumFiles returns the SHA-256 of each file, by its path. It leaves out a pipe, which
+// cannot be read again.
+func sumFiles(paths []string) map[string]string {
+	sums := map[string]string{}
+	for _, path := range paths {
+		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+			continue
+		}
+		if sum, err := sumFile(path); err == nil {
+			sums[path] = sum
+		}
+	}
+	return sums
+}
+
+func sumFile(path string) (string, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer f.Close()
+	hash := sha256.New()
+	if _, err := io.Copy(hash, f); err != nil {
+		return "", err
+	}
+	return hex.EncodeToString(hash.Sum(nil)), nil
 }
 
 // isBelow reports whether the file at path, which need not exist, is somewhere

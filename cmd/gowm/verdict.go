@@ -38,7 +38,24 @@ func (c *extractFlags) summarize(r *extract.Result, only *mark.Value) (lines []s
 	if len(r.Marks) > 0 {
 		return append(lines, foundVerdict(r)+c.historyCaveat(r))
 	}
-	return append(lines, notFoundVerdict(r, only)+c.historyCaveat(r))
+	return append(lines, notFoundVerdict(r, only)+otherWitnesses(r)+c.historyCaveat(r))
+}
+
+// otherWitnesses returns what a verdict of no mark adds: what can still be tried on
+// a suspect whose mark was wiped, or never came with it.
+func otherWitnesses(r *extract.Result) string {
+	if len(r.Unopened) > 0 {
+		return "" // there is a mark, and the next step is to open it
+	}
+	advice := ""
+	hasCopies := r.Binaries > len(r.Masters)
+	if hasCopies && len(r.Ledgers) == 0 {
+		advice += "; a -ledger can trace a copy whose mark was wiped"
+	}
+	if r.Sources > 0 {
+		advice += "; 'gowm compare' finds code that was taken without its mark"
+	}
+	return advice
 }
 
 // historyCaveat returns what the verdict must add about history that was not read.

@@ -39,7 +39,10 @@ func TestEveryStringIsEscaped(t *testing.T) {
 	for _, marks := range [][]extract.Finding{r.Marks, nil} {
 		r.Marks = marks
 		p := render(t, r, Run{Version: long, Command: []string{hostile, secret}})
-		p.says(`</svg><script>"'&\x1b[2J\u202e\u2066\x00\n\xff`, `"</b><script>\u202e"`)
+		p.says(`</svg><script>"'&\x1b[2J\u202e\u2066\x00\n\xff`)
+		if marks != nil { // the value of a mere candidate is withheld
+			p.says(`"</b><script>\u202e"`)
+		}
 		p.omits(secret[len(secret)-20:], strings.Repeat("w", maxName))
 		p.has(strings.Count(p.html, "<svg"), "</svg>")
 		if i := strings.IndexFunc(p.html, func(r rune) bool { return r != '\n' && (!strconv.IsPrint(r) || r == '\ufffd') }); i >= 0 {

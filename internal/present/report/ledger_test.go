@@ -16,7 +16,7 @@ func TestLedger(t *testing.T) {
 	}
 	p := render(t, r, Run{})
 	p.says(`The ledger traces the file to the copy made for "acme".`, "as good as the ledger", "line 1 of "+frozen+"ledger.jsonl",
-		"example.com/hello for linux/amd64", "256 of 256 match, and 0 differ; a finding by landmarks needs 192", "42, line 2 of")
+		"example.com/hello for linux/amd64", "256 of 256 match, and 0 differ; a finding by landmarks needs 192", "Another customer’s line")
 	p.omits("No mark", "plain mark", "does not prove", "From the code to the value")
 
 	key := mark.NewKey()
@@ -24,8 +24,12 @@ func TestLedger(t *testing.T) {
 	moved.Reason = "these graphs were moved in"
 	r.Candidates = append(r.Candidates, moved)
 	p = render(t, r, Run{})
-	p.says(`made for "acme".`, `"globex"`, "these graphs were moved in")
-	p.omits("carries", "trace is", "unknown value")
+	p.says(`made for "acme".`, withheld, "these graphs were moved in")
+	p.omits("globex", "42, line", "carries", "trace is", "unknown value")
+
+	// A customer whom the command names is no secret.
+	asked, _ := moved.Value()
+	render(t, r, Run{Only: &asked}).omits(withheld)
 
 	// A ledger may come from the other side of a dispute.
 	m := r.Marks[0].Ledger

@@ -24,7 +24,7 @@ type page struct {
 	Traces       bool
 	Dated        bool // some finding has a history
 
-	Traced      []extract.Finding // a mark of each of the first few values that a ledger gave
+	Traced      []*carried // the first few values that a ledger gave
 	OtherTraced int
 	MatchList   table[extract.Finding] // all that a ledger gave, the candidates too
 
@@ -48,6 +48,7 @@ type page struct {
 type carried struct {
 	extract.Finding // the first
 	Copies          int
+	OnlyInHistory   bool            // none of them is in a checked-out file
 	Pieces          table[*exhibit] // of the first
 	Exhibits        []*exhibit
 	Undrawn         int
@@ -88,7 +89,7 @@ func newPage(r *extract.Result, run Run) (*page, error) {
 	}
 	for _, v := range byValue(traced) {
 		if len(p.Traced) < maxValues {
-			p.Traced = append(p.Traced, v.Finding)
+			p.Traced = append(p.Traced, v)
 		} else {
 			p.OtherTraced++
 		}
@@ -107,6 +108,14 @@ func newPage(r *extract.Result, run Run) (*page, error) {
 }
 
 func isTrace(f extract.Finding) bool { return f.Keyed && f.W+f.Text == "" }
+
+// isOnlyInHistory reports whether f was found in a git repository's commits, and in no checked-out file.
+func isOnlyInHistory(f extract.Finding) bool {
+	if f.History == nil {
+		return false
+	}
+	return f.History.CheckedOut != extract.CheckedOutYes && f.History.CheckedOut != extract.CheckedOutElsewhere
+}
 
 // splitByLedger parts the findings that have graphs from those that a ledger gave.
 func splitByLedger(findings []extract.Finding) (graphs, traced []extract.Finding) {
@@ -154,8 +163,11 @@ func byValue(marks []extract.Finding) (values []*carried) {
 	for _, f := range marks {
 		id := identity{f.Keyed, f.W, f.Text}
 		if seen[id] == nil {
-			seen[id] = &carried{Finding: f}
+			seen[id] = &carried{Finding: f, OnlyInHistory: true}
 			values = append(values, seen[id])
+		}
+		if !isOnlyInHistory(f) {
+			seen[id].OnlyInHistory = false
 		}
 		seen[id].Copies++
 		seen[id].graphs = append(seen[id].graphs, f.Graphs...)

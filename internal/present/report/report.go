@@ -12,9 +12,13 @@ import (
 	"fmt"
 	"html/template"
 	"io"
+	"strings"
 	"time"
 
+	"golang.org/x/mod/semver"
+
 	"github.com/gowm/gowm/extract"
+	"github.com/gowm/gowm/internal/read/checkout"
 	"github.com/gowm/gowm/internal/text"
 	"github.com/gowm/gowm/mark"
 )
@@ -22,12 +26,26 @@ import (
 // A Run is how a result came about.
 type Run struct {
 	Version    string // of gowm
+	Module     string // gowm's module path
 	Date       time.Time
 	Command    []string    // its words, not quoted
 	KeyFromEnv bool        // the key came from GOWM_KEY
 	Only       *mark.Value // the one value that was asked for, if any
 	Chance     bool        // list the readings by chance, and do not just count them
 	Inside     bool        // the page is saved in a folder that was scanned
+
+	Clones     map[string]checkout.Clone // by the path of each git clone that was examined
+	LedgerSums map[string]string         // the SHA-256 of each ledger, by its path
+}
+
+// Installable returns the version to give "go install". That is this gowm's own, unless
+// it was built from files that no published version has.
+func (r Run) Installable() string {
+	isChanged := strings.HasSuffix(r.Version, "dirty")
+	if isChanged || !semver.IsValid(r.Version) {
+		return "latest"
+	}
+	return r.Version
 }
 
 //go:embed page
@@ -36,22 +54,21 @@ var pageFiles embed.FS
 // Write writes the page for a result that was made with
 // [extract.Options.Evidence].
 func Write(w io.Writer, r *extract.Result, run Run) error {
-	t, err := template.New("page.html").Funcs(template.FuncMap{
-		"name":       name,
-		"code":       code,
-		"shell":      shell,
-		"value":      value,
-		"matchValue": func(m *extract.Match) string { return value(extract.Finding{W: m.W, Text: m.Text}) },
-		"drawOrder":  drawOrder,
-		"hex":        text.Hex,
-		"count":      text.Count,
-	}).ParseFS(pageFiles, "page/*")
-	if err != nil {
-		return err
-	}
 	p, err := newPage(r, run)
 	if err != nil {
 		return fmt.Errorf("cannot draw the report: %w", err)
+	}
+	t, err := template.New("page.html").Funcs(template.FuncMap{
+		"name":      name,
+		"code":      code,
+		"shell":     shell,
+		"value":     p.valueOrWithheld,
+		"drawOrder": drawOrder,
+		"hex":       text.Hex,
+		"count":     text.Count,
+	}).ParseFS(pageFiles, "page/*")
+	if err != nil {
+		return err
 	}
 	return t.Execute(w, p)
 }
