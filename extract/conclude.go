@@ -18,8 +18,11 @@ func (s *scan) conclude(sightings []recognize.Sighting, checks int, locate func(
 		readings[i] = sighting.Reading
 	}
 	for _, j := range scheme.Join(readings, s.keys) {
-		if s.Only != nil && j.Value != nil && *s.Only != *j.Value {
-			continue
+		if j.Value != nil {
+			j.Value = new(s.lengthen(*j.Value, j.Key))
+			if !s.wanted(*j.Value) {
+				continue
+			}
 		}
 		var graphs []graph
 		for _, part := range j.Parts {

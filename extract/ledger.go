@@ -113,7 +113,7 @@ func (s *scan) concludeLedger() {
 	}
 	for file, matches := range s.matches {
 		for _, m := range matches {
-			wanted := s.Only == nil || *s.Only == m.Line.Value
+			wanted := s.wanted(m.Line.Value)
 			if m.repeated || !wanted {
 				continue
 			}

@@ -31,3 +31,22 @@ func (s *scan) wanted(v mark.Value) bool {
 	bothTexts := v.Text() != "" && s.Only.Text() != ""
 	return bothTexts && text.Normalize(v.Text()) == text.Normalize(s.Only.Text())
 }
+
+// lengthen returns the long text whose digest under key is v, if the scan knows that
+// text from [Options.Only] or from a ledger. Otherwise it returns v. The key vouches for
+// the text, so a line that was changed cannot give the wrong one.
+func (s *scan) lengthen(v mark.Value, key *mark.Key) mark.Value {
+	if !v.IsDigest() {
+		return v
+	}
+	isSource := func(long mark.Value) bool { return key.Shorten(long) == v }
+	if s.Only != nil && isSource(*s.Only) {
+		return *s.Only
+	}
+	if s.ledger != nil {
+		for _, line := range s.ledger.Lines(isSource) {
+			return line.Value
+		}
+	}
+	return v
+}

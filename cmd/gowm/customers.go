@@ -17,15 +17,30 @@ import (
 // maxList is room for a million customers.
 const maxList = 256 << 20
 
-// copyFlags are those by which build and stamp take their values from a list,
-// and record their copies.
+// listFlags are those by which a command takes its values from a list.
+type listFlags struct {
+	each, column *string // nil if not given
+}
+
+// define declares the flags. eachUsage says what the command does with the list.
+func (c *listFlags) define(flags *flag.FlagSet, eachUsage string) {
+	flags.Func("each", eachUsage, setOnce(&c.each))
+	flags.Func("column", "the list is a CSV or TSV file, and the texts are in the column `NAME`", setOnce(&c.column))
+}
+
+var (
+	errEachHasValues   = errors.New("-each takes the values from its list, so it does not go with -w or -text; give one of them")
+	errColumnNeedsEach = errors.New("-column names a column of a list; give the list with -each")
+)
+
+// copyFlags are those by which a command makes a copy for each customer, and records it.
 type copyFlags struct {
-	each, column, ledger *string // nil if not given
+	listFlags
+	ledger *string // nil if not given
 }
 
 func (c *copyFlags) define(flags *flag.FlagSet) {
-	flags.Func("each", "make a copy for each text in the list `FILE`; {} in -o stands for it", setOnce(&c.each))
-	flags.Func("column", "the list is a CSV or TSV file, and the texts are in the column `NAME`", setOnce(&c.column))
+	c.listFlags.define(flags, "make a copy for each text in the list `FILE`; {} in -o stands for it")
 	flags.Func("ledger", "add a line for each copy to the ledger `FILE`", setOnce(&c.ledger))
 }
 
@@ -38,7 +53,7 @@ func (c *copyFlags) customers(m *markFlags, command, dir, out string) ([]custome
 	case err != nil:
 		return nil, nil, err
 	case c.each != nil && v != nil:
-		return nil, nil, errors.New("-each takes the values from its list, so it does not go with -w or -text; give one of them")
+		return nil, nil, errEachHasValues
 	case c.each != nil && key == nil:
 		return nil, nil, errors.New("-each needs a key; make one with 'gowm keygen FILE', and pass it with -key")
 	case c.each != nil:
@@ -48,7 +63,7 @@ func (c *copyFlags) customers(m *markFlags, command, dir, out string) ([]custome
 		}
 		return list, key, customers.CheckApart(dir, list)
 	case c.column != nil:
-		return nil, nil, errors.New("-column names a column of a list; give the list with -each")
+		return nil, nil, errColumnNeedsEach
 	case v == nil:
 		return nil, nil, fmt.Errorf("%s needs -w or -text, or a list with -each; see 'gowm help %[1]s'", command)
 	}
@@ -56,7 +71,8 @@ func (c *copyFlags) customers(m *markFlags, command, dir, out string) ([]custome
 	return []customers.Customer{{Value: *v, Path: out}}, key, err
 }
 
-func (c *copyFlags) readList(pattern string) ([]customers.Customer, error) {
+// readList returns the customers of the list, each with a path made from pattern.
+func (c *listFlags) readList(pattern string) ([]customers.Customer, error) {
 	column := ""
 	if c.column != nil {
 		column = *c.column

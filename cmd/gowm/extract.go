@@ -14,7 +14,7 @@ import (
 )
 
 var extractCommand = command{
-	name: "extract", usage: "[-w N | -text S] [flags] [path ...]", summary: "find marks in source, binaries and archives",
+	name: "extract", usage: "[-w N | -text S | -each FILE] [flags] [path ...]", summary: "find marks in source, binaries and archives",
 	details: `Extract reads files, folders, archives and container images, by their content.
 The default is ".", and "-" is standard input. It runs nothing that it reads.
 
@@ -31,11 +31,15 @@ In a git clone it reads the files as they are. With -history it also reads every
 earlier version, and names the commits that added and removed a mark.
 
 The exit code is 0 if a mark was found and 1 if none was. It is 2 if none was
-and something that could hold one could not be read.`,
+and something that could hold one could not be read.
+
+With -each it checks a release before an upload. It exits with 0 only if each
+customer's path was read whole, and holds their mark and no other customer's.`,
 	example: "gowm extract -key vendor.key -report leak.html image.tar",
 	define: func(flags *flag.FlagSet) func(arguments) error {
 		var c extractFlags
-		c.define(flags, "look only for")
+		c.markFlags.define(flags, "look only for")
+		c.listFlags.define(flags, "check the copy of each text in the list `FILE`; {} in the path stands for it")
 		flags.Func("ledger", "trace copies by the ledger in `FILE`; may be repeated", func(path string) error {
 			c.ledgers = append(c.ledgers, path)
 			return nil
@@ -51,6 +55,7 @@ and something that could hold one could not be read.`,
 
 type extractFlags struct {
 	markFlags
+	listFlags
 	ledgers                       []string
 	report                        string
 	history, json, chance, passed bool
@@ -65,6 +70,21 @@ func (c *extractFlags) run(args arguments) error {
 	if c.text != nil && len(keys) == 0 && len(c.ledgers) == 0 {
 		return errTextNeedsKey
 	}
+	tuneCollector()
+	opts := extract.Options{
+		Keys: keys, Ledgers: c.ledgers, Only: only, History: c.history, Evidence: c.report != "", ListPassed: c.passed,
+	}
+	switch {
+	case c.each != nil:
+		return c.runEach(args, opts)
+	case c.column != nil:
+		return errColumnNeedsEach
+	}
+	return c.runScan(args, opts)
+}
+
+// runScan reads all the paths as one suspect, and gives the verdict on it.
+func (c *extractFlags) runScan(args arguments, opts extract.Options) error {
 	paths := args.paths
 	if len(paths) == 0 {
 		paths = []string{"."}
@@ -72,12 +92,9 @@ func (c *extractFlags) run(args arguments) error {
 	if err := c.checkReport(paths); err != nil {
 		return err
 	}
-	tuneCollector()
 	progress := newProgress()
-	opts := extract.Options{
-		Keys: keys, Ledgers: c.ledgers, Only: only, History: c.history, Evidence: c.report != "", ListPassed: c.passed,
-		Stdin: os.Stdin, Progress: progress.show,
-	}
+	opts.Stdin = os.Stdin
+	opts.Progress = progress.show
 	result, err := scanUntilSignal(paths, opts)
 	progress.clear()
 	if errors.Is(err, fs.ErrNotExist) {
@@ -96,7 +113,7 @@ func (c *extractFlags) run(args arguments) error {
 	if err != nil {
 		return err
 	}
-	for _, line := range c.summarize(result, only) {
+	for _, line := range c.summarize(result, opts.Only) {
 		say(line)
 	}
 	switch {

@@ -37,6 +37,9 @@ func describeFinding(kind string, f extract.Finding) []string {
 	if hex := text.Hex(f.W); hex != "" {
 		lines = slices.Insert(lines, 1, "  in hex "+hex)
 	}
+	if v, _ := f.Value(); v.IsDigest() {
+		lines = append(lines, "  this is the digest of a longer text; -ledger gives that text, and -text checks one")
+	}
 	if f.ID != "" {
 		lines = append(lines, fmt.Sprintf("  key %s, id %s", f.Key, f.ID))
 	} else if f.Key != "" {
