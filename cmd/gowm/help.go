@@ -46,10 +46,10 @@ Example, for an author who marks a library:
   gowm embed -w 12 -file watermark.go ./pkg
   gowm extract suspect
 
-Example, for a vendor who gives each customer a keyed mark:
+Example, for a vendor who gives each customer a copy that can be traced:
   gowm keygen vendor.key
-  gowm build -key vendor.key -text acme-0042 -o app .
-  gowm extract -key vendor.key app
+  gowm build -key vendor.key -ledger ledger.jsonl -text acme-0042 -o app .
+  gowm extract -key vendor.key -ledger ledger.jsonl app
 `)
 }
 
