@@ -14,8 +14,9 @@ import (
 	"slices"
 )
 
-// The go command ignores files that begin with a dot.
-const tempPrefix = ".gowm-tmp-"
+// TempPrefix begins the name of every temporary file. The go command ignores files
+// that begin with a dot.
+const TempPrefix = ".gowm-tmp-"
 
 var errEdited = errors.New("it was edited meanwhile; run the command again")
 

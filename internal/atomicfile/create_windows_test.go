@@ -14,7 +14,7 @@ func TestCreateOverAFileInUse(t *testing.T) {
 	}
 	defer f.Close()
 	err = Create(changes[0].Path, strings.NewReader("new"), 0o666)
-	if err == nil || !strings.Contains(err.Error(), "a.go: it is in use") || strings.Contains(err.Error(), tempPrefix) {
+	if err == nil || !strings.Contains(err.Error(), "a.go: it is in use") || strings.Contains(err.Error(), TempPrefix) {
 		t.Errorf("got %v", err)
 	}
 	wantFiles(t, dir, "old", "old")

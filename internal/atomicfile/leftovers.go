@@ -34,7 +34,7 @@ func enter(dir string) (leave func()) {
 		alone, supported := tryLock(f, true)
 		entries, _ := os.ReadDir(dir)
 		for _, e := range entries {
-			if !strings.HasPrefix(e.Name(), tempPrefix) || !strings.Contains(e.Name(), ".go-") {
+			if !strings.HasPrefix(e.Name(), TempPrefix) || !strings.Contains(e.Name(), ".go-") {
 				continue
 			}
 			if info, err := e.Info(); alone || !supported && err == nil && time.Since(info.ModTime()) > abandoned {

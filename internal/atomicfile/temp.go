@@ -40,5 +40,5 @@ func tempName(path string) string {
 	if len(base) > maxKept {
 		base = strings.ToValidUTF8(base[len(base)-maxKept:], "")
 	}
-	return filepath.Join(filepath.Dir(path), tempPrefix+base+"-"+rand.Text()[:8])
+	return filepath.Join(filepath.Dir(path), TempPrefix+base+"-"+rand.Text()[:8])
 }
