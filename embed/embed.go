@@ -16,7 +16,6 @@
 package embed
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -25,7 +24,6 @@ import (
 	"github.com/rogpeppe/go-internal/diff"
 
 	"github.com/gowm/gowm/internal/atomicfile"
-	"github.com/gowm/gowm/internal/scheme"
 	"github.com/gowm/gowm/internal/write/gocmd"
 	"github.com/gowm/gowm/internal/write/place"
 	"github.com/gowm/gowm/internal/write/program"
@@ -43,7 +41,7 @@ type Options struct {
 
 	// File, for [Prepare], names a file such as "watermark.go". The whole mark goes
 	// into a generated file of that name in each package that needs it, and no
-	// other file changes, unless Replace takes a mark out of it.
+	// other file changes, unless Replace takes a mark out of it. A build refuses it.
 	File string
 
 	// Replace removes another value's mark of the same kind: plain, or under
@@ -79,9 +77,10 @@ type Plan struct {
 // that are there already stay, and only what is missing is added.
 func Prepare(ctx context.Context, v mark.Value, patterns []string, opts Options) (*Plan, error) {
 	r, err := newRequest(ctx, patterns, opts)
-	if err == nil {
-		r.mark, err = scheme.New(v, opts.Key)
+	if err != nil {
+		return nil, err
 	}
+	r, err = r.withValue(v)
 	if err != nil {
 		return nil, err
 	}
@@ -97,25 +96,34 @@ func (r request) planInPlace(ctx context.Context) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
+
+	// Decide which of the graphs that are there already stay, and which go.
 	kept, removals, err := r.survey(prog.Named)
-	if err == nil {
-		err = r.checkNeighbours(prog, removals)
-	}
 	if err != nil {
 		return nil, err
 	}
-	want := place.Request{Graphs: len(r.mark.Graphs), Func: r.Func, Existing: kept, Avoid: map[*program.Func]bool{}}
+	if err := r.checkNeighbours(prog, removals); err != nil {
+		return nil, err
+	}
+
+	// Find hosts for the graphs that are missing.
+	want := place.Request{Graphs: r.graphCount(), Func: r.Func, Existing: kept, Avoid: map[*program.Func]bool{}}
 	d, err := r.draft(ctx, prog, want, removals, place.InSource)
 	if err != nil {
 		return nil, err
 	}
 	skipped := slices.Concat(prog.Skipped, d.skipped)
-	if err := cmp.Or(r.checkPlaced(prog, d.placed, skipped), r.checkRemovals(removals, skipped)); err != nil {
+	if err := r.checkPlaced(prog, d.placed, skipped); err != nil {
 		return nil, err
 	}
+	if err := r.checkRemovals(removals, skipped); err != nil {
+		return nil, err
+	}
+
 	plan := r.newPlan(d.placed, skipped, removals, d.edits)
 	for _, reach := range place.Reaches(prog, want, d.placed) {
-		if !slices.ContainsFunc(skipped, func(s program.Skip) bool { return s.Package == reach.Package }) {
+		isSkipped := slices.ContainsFunc(skipped, func(s program.Skip) bool { return s.Package == reach.Package })
+		if !isSkipped {
 			plan.Reach = append(plan.Reach, Reach(reach))
 		}
 	}
@@ -125,18 +133,25 @@ func (r request) planInPlace(ctx context.Context) (*Plan, error) {
 	return plan, nil
 }
 
-// checkRemovals keeps a package from losing its own copy of a mark and getting no
-// other. A mark file goes all the same, as its package may never have had a host.
+// checkRemovals fails if a package would lose its plain mark and get no new one,
+// because it has no host. A mark file may go all the same, as its package may never
+// have had a host.
 func (r request) checkRemovals(removals []removal, skipped []program.Skip) error {
+	if r.graphCount() > 1 {
+		return nil // the pieces of a keyed mark belong to a program, and not to one package
+	}
 	for _, s := range skipped {
-		inPlace := func(gone removal) bool { return gone.host.ID.Pkg == s.Package && !gone.host.File.IsMarkFile() }
-		if len(r.mark.Graphs) == 1 && s.Reason != place.NotNeeded && slices.ContainsFunc(removals, inPlace) {
+		losesMark := slices.ContainsFunc(removals, func(gone removal) bool {
+			return gone.host.ID.Pkg == s.Package && !gone.host.File.IsMarkFile()
+		})
+		if losesMark && s.Reason != place.NotNeeded {
 			return noHostError(s)
 		}
 	}
 	return nil
 }
 
+// newPlan returns the plan that makes the edits, and describes them for the user.
 func (r request) newPlan(placed []place.Placement, skipped []program.Skip, removals []removal, edits []*splice.Edit) *Plan {
 	plan := &Plan{Hosts: r.hosts(placed), req: r, overlay: changedFiles(edits)}
 	for _, s := range skipped {
@@ -144,7 +159,8 @@ func (r request) newPlan(placed []place.Placement, skipped []program.Skip, remov
 	}
 	for _, gone := range removals {
 		h := r.describe(gone.host, gone.pos)
-		h.Branches, h.Existing = gone.branches, true
+		h.Branches = gone.branches
+		h.Existing = true
 		plan.Removed = append(plan.Removed, h)
 	}
 	for _, e := range edits {
@@ -177,7 +193,8 @@ func (p *Plan) Diff() string {
 	var b strings.Builder
 	for _, c := range p.changes {
 		name := strings.ReplaceAll(gocmd.ShortPath(p.req.goCmd.Dir, c.Path), `\`, "/")
-		from, to := "a/"+name, "b/"+name
+		from := "a/" + name
+		to := "b/" + name
 		if c.Old == nil {
 			from = "/dev/null"
 		} else if c.New == nil {

@@ -12,33 +12,44 @@ type memo[K comparable, V any] struct {
 	entries map[K]*memoEntry[V]
 }
 
+// A memoEntry is locked for as long as its value is being worked out.
 type memoEntry[V any] struct {
 	mu    sync.Mutex
 	done  bool
 	value V
 }
 
-func (m *memo[K, V]) get(key K, compute func() (V, error)) (_ V, err error) {
+// get returns the value for key, and calls compute if there is none yet. Callers
+// with the same key wait for one another, and those with other keys do not.
+func (m *memo[K, V]) get(key K, compute func() (V, error)) (V, error) {
+	e := m.entry(key)
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if e.done {
+		return e.value, nil
+	}
+	value, err := compute()
+	if err == nil {
+		e.value = value
+		e.done = true
+	}
+	return value, err
+}
+
+// entry returns the entry for key, and adds an empty one if there is none.
+func (m *memo[K, V]) entry(key K) *memoEntry[V] {
 	m.mu.Lock()
+	defer m.mu.Unlock()
 	if m.entries == nil {
 		m.entries = map[K]*memoEntry[V]{}
 	}
 	if m.entries[key] == nil {
 		m.entries[key] = new(memoEntry[V])
 	}
-	e := m.entries[key]
-	m.mu.Unlock()
-
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	if !e.done {
-		e.value, err = compute()
-		e.done = err == nil
-	}
-	return e.value, err
+	return m.entries[key]
 }
 
-// values is for when nobody is calling get any more.
+// values yields the values that have been worked out. Nobody may call get meanwhile.
 func (m *memo[K, V]) values() iter.Seq[V] {
 	return func(yield func(V) bool) {
 		for _, e := range m.entries {

@@ -93,8 +93,7 @@ func (b *Builder) relink(ctx context.Context, r request, at target, t *template,
 	if err != nil {
 		return nil, err
 	}
-	r.blank = t.blanks != nil
-	moved, missing, err := b.try(ctx, r, at, choice{Files: t.Files.With(gocmd.Overlay{plan.File: src})}, at.dir+"-layout")
+	moved, missing, err := b.try(ctx, r.in(t.mode), at, choice{Files: t.Files.With(gocmd.Overlay{plan.File: src})}, at.dir+"-layout")
 	if err == nil && len(missing) > 0 {
 		err = fmt.Errorf("%s loses its mark when its packages are linked in another order, so nothing was written; please report it", at.main.ImportPath)
 	}

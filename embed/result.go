@@ -1,8 +1,6 @@
 package embed
 
-import (
-	"github.com/gowm/gowm/internal/advice"
-)
+import "github.com/gowm/gowm/internal/advice"
 
 // A Host is a function that holds a plain mark or a piece of a keyed one.
 type Host struct {

@@ -29,11 +29,7 @@ func (r request) verifySource(changes []atomicfile.Change, placed []place.Placem
 		}
 		funcs := file.Funcs()
 		for _, at := range placed {
-			holds := func(f *program.Func) bool {
-				return f.ID.Name == at.Host.ID.Name &&
-					slices.ContainsFunc(r.graphsIn(f), func(e existing) bool { return r.mark.Index(e.number) == at.Index })
-			}
-			if at.Host.File.Path == c.Path && !slices.ContainsFunc(funcs, holds) {
+			if at.Host.File.Path == c.Path && !r.holdsGraph(funcs, at) {
 				return advice.Errorf("%s: the mark cannot be read back from %s, so nothing was written; choose another host with %s", c.Path, at.Host.ID.Name, advice.Func)
 			}
 		}
@@ -41,21 +37,48 @@ func (r request) verifySource(changes []atomicfile.Change, placed []place.Placem
 	return nil
 }
 
-// verifyBlanks opens a binary that should have n blanks, or else returns the
-// numbers of those that it lacks.
-func verifyBlanks(path string, n int) (blanks *stamp.Binary, missing []int, err error) {
-	if blanks, err = stamp.Open(path); err != nil {
-		return nil, nil, fmt.Errorf("%w: %w", errNoBlanks, err)
-	}
-	for i := range n {
-		if !slices.Contains(blanks.Numbers(), i) {
-			missing = append(missing, i)
+// holdsGraph reports whether the graph of a placement is in one of funcs that has
+// the name of its host. Several can: a file may have any number of inits.
+func (r request) holdsGraph(funcs []*program.Func, at place.Placement) bool {
+	for _, f := range funcs {
+		if f.ID.Name != at.Host.ID.Name {
+			continue
+		}
+		for _, e := range r.graphsIn(f) {
+			if r.mark.Index(e.number) == at.Index {
+				return true
+			}
 		}
 	}
-	if len(missing) > 0 {
+	return false
+}
+
+// verifyBlanks opens a binary that was linked with blanks. If it lacks some, the
+// result is their numbers instead.
+func (r request) verifyBlanks(path string) (blanks *stamp.Binary, missing []int, err error) {
+	blanks, err = stamp.Open(path)
+	if err != nil && r.mode == master {
+		return nil, nil, fmt.Errorf("cannot make a master, since its blanks cannot be stamped: %w", err)
+	}
+	if err != nil {
+		// The builder made a file that cannot be stamped. It may yet take a value
+		// that is compiled in, so all that counts is that no blank was found.
+		return nil, r.missingAmong(nil), nil
+	}
+	if missing := r.missingAmong(blanks.Numbers()); len(missing) > 0 {
 		return nil, missing, blanks.Close()
 	}
 	return blanks, nil, nil
+}
+
+// missingAmong returns the indexes of r's graphs that are not in found.
+func (r request) missingAmong(found []int) (missing []int) {
+	for i := range r.graphCount() {
+		if !slices.Contains(found, i) {
+			missing = append(missing, i)
+		}
+	}
+	return missing
 }
 
 // verifyBinary reads a binary, as anyone would later. It returns the indexes of
@@ -65,28 +88,32 @@ func (r request) verifyBinary(ctx context.Context, path string) (missing []int, 
 	if err != nil {
 		return nil, "", err
 	}
-	var numbers []string
+	read := map[string]bool{} // the numbers of the graphs
 	for _, f := range slices.Concat(result.Marks, result.Candidates) {
+		sameKind := f.Keyed == (r.Key != nil)
 		for _, g := range f.Graphs {
 			// Too few pieces make a candidate, and each of them is there all the same.
-			if f.Keyed == (r.Key != nil) && (f.Reason == "" || g.Piece > 0) {
-				numbers = append(numbers, g.Number)
+			certain := f.Reason == "" || g.Piece > 0
+			if sameKind && certain {
+				read[g.Number] = true
 			}
 		}
 	}
-	for i, want := range r.mark.Numbers {
-		if !slices.Contains(numbers, want.String()) {
+	for i, number := range r.mark.Numbers {
+		if !read[number.String()] {
 			missing = append(missing, i)
 		}
 	}
-	if len(missing) > 0 {
-		unreadable, err = whyUnreadable(path, result)
+	if len(missing) == 0 {
+		return nil, "", nil
 	}
+	unreadable, err = whyUnreadable(path, result)
 	return missing, unreadable, err
 }
 
-// whyUnreadable goes by the file's header, since a function that was skipped, or
-// a file that the program embeds, says nothing of the code that has the mark.
+// whyUnreadable says why gowm cannot read the code in a binary, or returns "" if it
+// can. It goes by the file's header, since a function that was skipped, or a file
+// that the program embeds, says nothing of the code that has the mark.
 func whyUnreadable(path string, result *extract.Result) (string, error) {
 	f, err := os.Open(path)
 	if err != nil {

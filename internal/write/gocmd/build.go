@@ -1,55 +1,55 @@
 package gocmd
 
 import (
-	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"maps"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
-	"sync"
+	"time"
 )
 
 // A Build is a command line of go build that the go command has accepted. It
 // links one program at a time, under any overlay, and into a folder of gowm's.
+// It is safe for concurrent use.
 type Build struct {
 	*Go
 	*Listing
 	Mains []*Package
 
-	With []string  // the builder: go, or a command that stands in for it
-	log  io.Writer // nil if what the builder prints belongs in errors
+	With []string // the builder: go, or a command that stands in for it
+	Temp string   // a folder for the caller's files too, which Close removes
 
-	linkEnv []string // added to the builder's environment
-	stamps  sync.Map // for each main package, the version stamp of its first link
+	log      io.Writer // nil if what the builder prints belongs in errors
+	source   *sourceWatch
+	versions *versionKeeper
 }
 
 // NewBuild compiles the packages as they are, and fails where go build would.
+// with is the command to run in the place of go, or nil.
 func NewBuild(ctx context.Context, g *Go, patterns, with []string, log io.Writer) (*Build, error) {
-	b := &Build{Go: g, With: []string{"go"}, log: log}
-	if len(with) > 0 {
-		path, err := exec.LookPath(with[0])
-		if err == nil {
-			path, err = filepath.Abs(path)
-		}
-		if err != nil {
-			return nil, fmt.Errorf("cannot run the builder %s; install it, or give its path", with[0])
-		}
-		b.With = append([]string{path}, with[1:]...)
+	builder, err := findBuilder(with)
+	if err != nil {
+		return nil, err
 	}
 	if g.Flags.IsSet("n") {
 		return nil, errors.New("-n builds nothing to mark; 'gowm embed -diff' shows what would change")
 	}
-	var err error
-	if b.Listing, err = g.listForBuild(ctx, patterns); err != nil {
+	listedAt := time.Now()
+	listing, err := g.listForBuild(ctx, patterns)
+	if err != nil {
 		return nil, err
 	}
-	b.Mains = slices.DeleteFunc(slices.Clone(b.Named), func(p *Package) bool { return p.Name != "main" || !p.HasCode() })
+	b := &Build{Go: g, Listing: listing, Mains: listing.programs(), With: builder, log: log}
+	b.source = watchSource(g, listing, listedAt)
+
 	if err := b.askGoBuild(ctx); err != nil {
 		return nil, err
 	}
@@ -61,7 +61,49 @@ func NewBuild(ctx context.Context, g *Go, patterns, with []string, log io.Writer
 			return nil, err
 		}
 	}
-	return b, b.checkVersions()
+	if err := b.checkGoLines(); err != nil {
+		return nil, err
+	}
+	// This comes before the Build's first temporary file, which may be in the checkout.
+	b.versions = newVersionKeeper(ctx, g)
+	if b.Temp, err = os.MkdirTemp("", "gowm-"); err != nil {
+		return nil, err
+	}
+	return b, nil
+}
+
+// Close removes the Build's temporary folder.
+func (b *Build) Close() error { return os.RemoveAll(b.Temp) }
+
+// findBuilder returns the command that links: go, or else the words of with. Their
+// program gets an absolute path, since it runs in the go command's folder.
+func findBuilder(with []string) ([]string, error) {
+	if len(with) == 0 {
+		return []string{"go"}, nil
+	}
+	path, err := exec.LookPath(with[0])
+	if err != nil {
+		return nil, fmt.Errorf("cannot run the builder %s; install it, or give its path", with[0])
+	}
+	path, err = filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	return append([]string{path}, with[1:]...), nil
+}
+
+// listForBuild lists and compiles what the patterns name. If that is one package,
+// it is the first in which hosts are sought, so the same compilation explains it.
+func (g *Go) listForBuild(ctx context.Context, patterns []string) (*Listing, error) {
+	if len(patterns) == 1 && !isWildcard(patterns[0]) {
+		return g.Explain(ctx, patterns)
+	}
+	return g.ListLoosely(ctx, patterns, "-export")
+}
+
+// isWildcard reports whether a pattern can stand for several packages.
+func isWildcard(pattern string) bool {
+	return strings.Contains(pattern, "...") || slices.Contains([]string{"all", "cmd", "std", "tool", "work"}, pattern)
 }
 
 // askGoBuild lets go build judge a command line that is in any doubt: one with
@@ -76,8 +118,10 @@ func (b *Build) askGoBuild(ctx context.Context) error {
 	o := b.Flags.Value("o")
 	switch {
 	case !broken:
+		// Everything compiles, so a dry run is enough.
 		args = append(args, "-n", "-o="+o)
 	case IsFolder(b.Dir, o):
+		// With a folder, go build leaves out libraries that no program needs.
 		temp, err := os.MkdirTemp("", "gowm-")
 		if err != nil {
 			return err
@@ -91,14 +135,21 @@ func (b *Build) askGoBuild(ctx context.Context) error {
 	return err
 }
 
-// adopt counts the module of a program that the user named as the user's own,
-// as when it is vendored, or a folder replaces it.
+// adopt counts a program that the user named, and the rest of its module, as the
+// user's own code. It would otherwise be a dependency if it is vendored, or if a
+// folder replaces its module.
 func (b *Build) adopt(main *Package) error {
 	if main.Goroot || main.inModuleCache {
 		return fmt.Errorf("%s is a dependency, and the go command lets nothing change its files; run gowm in a checkout of its module", main.ImportPath)
 	}
+	main.Own = true
+	if main.Module == nil {
+		return nil
+	}
 	for _, p := range b.Deps(main) {
-		p.Own = p.Own || p == main || p.Module != nil && main.Module != nil && p.Module.Path == main.Module.Path
+		if p.Module != nil && p.Module.Path == main.Module.Path {
+			p.Own = true
+		}
 	}
 	return nil
 }
@@ -106,97 +157,74 @@ func (b *Build) adopt(main *Package) error {
 // UsesCoverage reports whether the build adds coverage counters. The tool that
 // does so reads files from disk, whatever the overlay says.
 func (b *Build) UsesCoverage() bool {
-	return b.Flags.IsSet("cover") || b.Flags.Value("covermode")+b.Flags.Value("coverpkg") != ""
+	return b.Flags.IsSet("cover") || b.Flags.Value("covermode") != "" || b.Flags.Value("coverpkg") != ""
 }
 
-// Linked is the files that one link wrote.
-type Linked struct {
-	Program string
-	Header  string // the C header of a library, or ""
+// UsesGccgo reports whether the compiler is gccgo.
+func (b *Build) UsesGccgo() bool { return b.Flags.Value("compiler") == "gccgo" }
+
+// Mode returns the permissions that go build gives the program, before the umask.
+func (b *Build) Mode() fs.FileMode {
+	if b.ForC() || b.Flags.Value("buildmode") == "plugin" {
+		return 0o666
+	}
+	return 0o777
 }
 
-// Link builds main into dir, which it empties first, under the name that
-// [Output.LinkName] gave.
-func (b *Build) Link(ctx context.Context, main *Package, o Overlay, dir, name string) (Linked, error) {
-	if b.trimsItself() {
-		o = o.withLineDirectives()
-	}
-	if err := b.runBuilder(ctx, main, o, dir, name, b.log); err != nil {
-		return Linked{}, err
-	}
-	var linked Linked
-	entries, _ := os.ReadDir(dir)
-	for _, e := range entries {
-		path := filepath.Join(dir, e.Name())
-		if filepath.Ext(path) == ".h" && len(entries) > 1 {
-			linked.Header = path
-		} else {
-			linked.Program = path
-		}
-		if err := checkNoTrace(path, o); err != nil {
-			return Linked{}, err
-		}
-	}
-	if linked.Program == "" {
-		return Linked{}, fmt.Errorf("%s wrote no program; the builder must honour -o", filepath.Base(b.With[0]))
-	}
-	return linked, b.checkStamp(main, linked.Program)
+// An Output is where go build would put its programs. They are linked elsewhere
+// first, so that one which lacks its mark is never seen there.
+type Output struct {
+	dir  string // "" if they are not kept
+	name string // "" if the go command names them
+
+	// LinkName is the name to link a program under, or "" for the go command's choice.
+	LinkName string
 }
 
-func (b *Build) runBuilder(ctx context.Context, main *Package, o Overlay, dir, name string, log io.Writer) error {
-	file, remove, err := o.writeTemp()
-	if err != nil {
-		return err
+// Output returns the meaning of a value of -o.
+func (b *Build) Output(o string) (Output, error) {
+	path := Absolute(b.Dir, o)
+	switch {
+	case o == "" && len(b.Named) > 1, isNullDevice(o):
+		return Output{}, nil
+	case o == "" || IsFolder(b.Dir, o):
+		return Output{dir: path}, nil
+	case len(b.Mains) > 1:
+		return Output{}, fmt.Errorf("cannot write several programs to the one file %s; give -o a folder, such as %[1]s/", o)
 	}
-	defer remove()
-	if err := errors.Join(os.RemoveAll(dir), os.Mkdir(dir, 0o777)); err != nil {
-		return err
+	// Copies with different names can share a link, unless they are libraries for
+	// C: such a library may hold its own name, and gives it to its header.
+	out := Output{dir: filepath.Dir(path), name: filepath.Base(path), LinkName: "program"}
+	if b.ForC() {
+		out.LinkName = out.name
 	}
-	args := slices.Concat(b.With[1:], []string{"build"}, b.typed.Without("o", "overlay"),
-		[]string{"-overlay=" + file, "-o=" + dir + string(filepath.Separator) + name}, b.targets(main, name))
-	cmd := b.command(ctx, b.With[0], args...)
-	cmd.Env = append(cmd.Env, b.linkEnv...)
-	var printed strings.Builder
-	if log == nil {
-		log = &printed
-	}
-	cmd.Stdout, cmd.Stderr = log, log
-	if err := cmd.Run(); ctx.Err() != nil {
-		return ctx.Err()
-	} else if err != nil {
-		return errors.New(strings.TrimSpace(fmt.Sprintf("%s build failed (%v), so nothing was written\n%s", filepath.Base(b.With[0]), err, &printed)))
-	}
-	return nil
+	return out, nil
 }
 
-// targets returns the arguments that build main alone. They keep the libraries
-// that the user named, since a -gcflags with no pattern applies to those too.
-func (b *Build) targets(main *Package, name string) []string {
-	if len(b.Mains) == 1 && (name != "" || len(b.Named) == 1) {
-		return b.Patterns
+// isNullDevice reports whether path is /dev/null or, on Windows, NUL in any letter case.
+func isNullDevice(path string) bool {
+	if runtime.GOOS == "windows" {
+		return strings.EqualFold(path, os.DevNull)
 	}
-	var paths []string
-	for _, p := range b.Deps(main) {
-		// With -o, which gowm always gives, this build mode takes one package only.
-		if p == main || !p.DepOnly && b.Flags.Value("buildmode") != "exe" {
-			paths = append(paths, p.ImportPath)
-		}
-	}
-	return paths
+	return path == os.DevNull
 }
 
-// Honours reports whether the builder compiles what the overlay has for each file
-// that gowm changed, and not what is on disk. It gives each a type error, and
-// expects a build that worked to fail.
-func (b *Build) Honours(ctx context.Context, main *Package, o Overlay, dir, name string) bool {
-	for _, path := range slices.Sorted(maps.Keys(o)) {
-		if bytes.Equal(o[path], b.Overlay[path]) {
-			continue
-		}
-		broken := o.With(Overlay{path: slices.Concat(o[path], []byte("\nvar _ int = \"\"\n"))})
-		if b.runBuilder(ctx, main, broken, dir, name, nil) == nil {
-			return false
-		}
+// IsFolder reports whether go build, run in dir, takes a value of -o for a folder.
+func IsFolder(dir, o string) bool {
+	if o == "" {
+		return false
 	}
-	return true
+	if os.IsPathSeparator(o[len(o)-1]) {
+		return true
+	}
+	info, err := os.Stat(Absolute(dir, o))
+	return err == nil && info.IsDir()
+}
+
+// Kept reports whether programs are written anywhere.
+func (o Output) Kept() bool { return o.dir != "" }
+
+// Path returns where a linked program goes. Its header goes beside it.
+func (o Output) Path(l Linked) string {
+	return filepath.Join(o.dir, cmp.Or(o.name, filepath.Base(l.Program)))
 }

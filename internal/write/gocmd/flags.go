@@ -41,15 +41,22 @@ func KindOf(name string) Kind {
 	return askKind(name)
 }
 
-// askKind gives go build the flag as its last word, in a run that builds nothing.
+// askKind finds out a flag's kind from go build. It gives the flag as the last word
+// of a run that builds nothing, and goes by the complaint.
 func askKind(name string) Kind {
+	if name == "" {
+		return Unknown
+	}
 	cmd := exec.Command("go", "build", "-n", "-"+name)
 	cmd.Env = environ()
 	out, _ := cmd.CombinedOutput()
+	says := func(text string) bool { return bytes.HasPrefix(out, []byte(text)) }
 	switch {
-	case cmd.ProcessState == nil || name == "" || bytes.HasPrefix(out, []byte("flag provided but not defined")) || bytes.HasPrefix(out, []byte("bad flag syntax")):
+	case cmd.ProcessState == nil: // there is no go command
 		return Unknown
-	case bytes.HasPrefix(out, []byte("flag needs an argument")):
+	case says("flag provided but not defined"), says("bad flag syntax"):
+		return Unknown
+	case says("flag needs an argument"):
 		return Valued
 	}
 	return Boolean
@@ -111,11 +118,13 @@ func (f Flags) Without(names ...string) Flags {
 // Value returns the last value that name is given, "true" for a flag with none, or "".
 func (f Flags) Value(name string) string {
 	for _, flag := range slices.Backward(f) {
-		if _, value, hasValue := strings.Cut(flag, "="); Name(flag) == name && hasValue {
-			return value
-		} else if Name(flag) == name {
-			return "true"
+		if Name(flag) != name {
+			continue
 		}
+		if _, value, hasValue := strings.Cut(flag, "="); hasValue {
+			return value
+		}
+		return "true"
 	}
 	return ""
 }

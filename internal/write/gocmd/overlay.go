@@ -18,24 +18,30 @@ import (
 // there. A nil content hides the file.
 type Overlay map[string][]byte
 
+// An overlayFile is the JSON that the go command's -overlay takes. It maps each path
+// to a backing file, which has the content, or to "".
 type overlayFile struct{ Replace map[string]string }
 
+// readOverlay reads the user's overlay, with all its backing files. Relative paths
+// start at dir.
 func readOverlay(dir, file string) (Overlay, error) {
-	var list overlayFile
 	data, err := os.ReadFile(Absolute(dir, file))
-	if err == nil {
-		err = json.Unmarshal(data, &list)
+	if err != nil {
+		return nil, err
+	}
+	var list overlayFile
+	if err := json.Unmarshal(data, &list); err != nil {
+		return nil, err
 	}
 	o := Overlay{}
 	for path, backing := range list.Replace {
 		var content []byte
-		if backing != "" && err == nil {
-			content, err = os.ReadFile(Absolute(dir, backing))
+		if backing != "" {
+			if content, err = os.ReadFile(Absolute(dir, backing)); err != nil {
+				return nil, err
+			}
 		}
 		o[Absolute(dir, path)] = content
-	}
-	if err != nil {
-		return nil, fmt.Errorf("cannot read the overlay %s: %w", file, err)
 	}
 	return o, nil
 }
@@ -63,6 +69,7 @@ func (o Overlay) ReadFile(path string) ([]byte, error) {
 	return os.ReadFile(path)
 }
 
+// backingSuffix ends the name of the folder that holds the backing files.
 const backingSuffix = ".files"
 
 // backingFolder returns where the contents of the overlay in file go. The go
@@ -71,8 +78,8 @@ func backingFolder(file string) string {
 	return filepath.Join(filepath.Dir(file), "_"+strings.TrimSuffix(filepath.Base(file), ".json")+backingSuffix)
 }
 
-// backingName gives each content a name of its own that keeps its extension, as
-// garble needs.
+// backingName returns the name of the file that holds path's content. It is unique
+// and keeps the extension, as garble needs.
 func backingName(path string, content []byte) string {
 	sum := sha256.Sum256(append([]byte(path), content...))
 	return fmt.Sprintf("%x-%s", sum[:6], filepath.Base(path))
@@ -90,13 +97,15 @@ func (o Overlay) write(file string) error {
 	}
 	list := overlayFile{Replace: map[string]string{}}
 	for path, content := range o {
-		list.Replace[path] = ""
-		if content != nil {
-			list.Replace[path] = filepath.Join(dir, backingName(path, content))
-			if err := os.WriteFile(list.Replace[path], content, 0o666); err != nil {
-				return err
-			}
+		if content == nil {
+			list.Replace[path] = ""
+			continue
 		}
+		backing := filepath.Join(dir, backingName(path, content))
+		if err := os.WriteFile(backing, content, 0o666); err != nil {
+			return err
+		}
+		list.Replace[path] = backing
 	}
 	data, err := json.MarshalIndent(list, "", "\t")
 	if err != nil {
@@ -105,13 +114,15 @@ func (o Overlay) write(file string) error {
 	return atomicfile.Create(file, bytes.NewReader(append(data, '\n')), 0o666)
 }
 
-// writeTemp writes o into a new temporary folder.
+// writeTemp writes o into a new temporary folder. It returns the file for -overlay,
+// and a function that removes the folder.
 func (o Overlay) writeTemp() (file string, remove func(), err error) {
 	dir, err := os.MkdirTemp("", "gowm-")
 	if err != nil {
 		return "", nil, err
 	}
-	file, remove = filepath.Join(dir, "overlay.json"), func() { os.RemoveAll(dir) }
+	file = filepath.Join(dir, "overlay.json")
+	remove = func() { os.RemoveAll(dir) }
 	if err := o.write(file); err != nil {
 		remove()
 		return "", nil, err
@@ -125,10 +136,8 @@ func (o Overlay) writeTemp() (file string, remove func(), err error) {
 // and nothing in an overlay can prevent that. So Write also lists the SHA-256 of
 // those files as they are on disk, as SHA256SUMS in the folder of contents.
 func (o Overlay) Write(file string) error {
-	if old, err := os.ReadFile(file); err == nil && len(old) > 0 {
-		if list := new(overlayFile); json.Unmarshal(old, list) != nil || list.Replace == nil {
-			return fmt.Errorf("%s exists and is not an overlay; name another file", file)
-		}
+	if old, err := os.ReadFile(file); err == nil && len(old) > 0 && !isOverlay(old) {
+		return fmt.Errorf("%s exists and is not an overlay; name another file", file)
 	}
 	if err := o.write(file); err != nil {
 		return err
@@ -140,6 +149,13 @@ func (o Overlay) Write(file string) error {
 		}
 	}
 	return atomicfile.Create(SumsFile(file), &sums, 0o666)
+}
+
+// isOverlay reports whether data is a file for the go command's -overlay.
+func isOverlay(data []byte) bool {
+	var list overlayFile
+	err := json.Unmarshal(data, &list)
+	return err == nil && list.Replace != nil
 }
 
 // SumsFile returns where [Overlay.Write] puts the digests for the overlay in file.
