@@ -2,15 +2,13 @@ package program
 
 import (
 	"go/ast"
-	"go/build"
-	"go/build/constraint"
 	"go/parser"
 	"go/token"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/gowm/gowm/internal/write/gocmd"
@@ -18,7 +16,7 @@ import (
 )
 
 // A File is one of the user's source files, as it is on disk. For cgo that is
-// not the file that go/packages parses.
+// not the file that the compiler sees.
 type File struct {
 	Path  string
 	Src   []byte
@@ -41,27 +39,71 @@ func ParseFile(path string, src []byte) (*File, error) {
 // Line returns the line of pos in the file itself, whatever //line directives say.
 func (f *File) Line(pos token.Pos) int { return f.Lines.PositionFor(pos, false).Line }
 
-// IsMarkFile reports whether gowm generated f, and nobody has declared anything in
-// it since. Such a file can be overwritten or deleted with no loss.
-func (f *File) IsMarkFile() bool {
-	return render.IsMarkFile(f.Src) && !slices.ContainsFunc(f.AST.Decls, func(d ast.Decl) bool {
-		fn, ok := d.(*ast.FuncDecl)
-		return !ok || fn.Name.Name != "init"
+// HasComment reports whether there is a comment inside n.
+func (f *File) HasComment(n ast.Node) bool {
+	return slices.ContainsFunc(f.AST.Comments, func(c *ast.CommentGroup) bool {
+		return n.Pos() < c.Pos() && c.Pos() < n.End()
 	})
 }
 
-// readFiles parses p's files. For all builds, it also takes those that this
-// build leaves out, and the names that the tests declare.
+// IsMarkFile reports whether gowm generated f, and nobody has declared anything in
+// it since. Such a file can be overwritten or deleted with no loss.
+func (f *File) IsMarkFile() bool {
+	if !render.IsMarkFile(f.Src) {
+		return false
+	}
+	for _, decl := range f.AST.Decls {
+		if fn, ok := decl.(*ast.FuncDecl); !ok || fn.Name.Name != "init" {
+			return false
+		}
+	}
+	return true
+}
+
+// declaresFunc reports whether f declares a function or a method, with a body or not.
+func (f *File) declaresFunc() bool {
+	return slices.ContainsFunc(f.AST.Decls, func(decl ast.Decl) bool {
+		_, ok := decl.(*ast.FuncDecl)
+		return ok
+	})
+}
+
+// importPaths returns the paths that f imports.
+func (f *File) importPaths() []string {
+	var paths []string
+	for _, spec := range f.AST.Imports {
+		path, _ := strconv.Unquote(spec.Path.Value)
+		paths = append(paths, path)
+	}
+	return paths
+}
+
+func isTest(path string) bool { return strings.HasSuffix(path, "_test.go") }
+
+// builtFiles returns the paths of the Go files that the current build of p takes.
+func builtFiles(p *gocmd.Package) []string { return inFolder(p.Dir, p.GoFiles, p.CgoFiles) }
+
+// inFolder returns the paths of some lists of files in dir.
+func inFolder(dir string, lists ...[]string) []string {
+	var paths []string
+	for _, name := range slices.Concat(lists...) {
+		paths = append(paths, gocmd.Absolute(dir, name))
+	}
+	return paths
+}
+
+// readFiles fills in p.Files and p.Declared. For all builds, it also takes the files
+// that this build leaves out, and the names that the tests declare.
 func (l loader) readFiles(p *Package, listed *gocmd.Package, barred map[string]string) error {
-	built := slices.Concat(listed.GoFiles, listed.CgoFiles)
-	paths := built
+	built := builtFiles(listed)
+	var others []string
 	if l.allBuilds {
 		tests, _ := fs.Glob(os.DirFS(listed.Dir), "*_test.go")
-		paths = slices.Concat(paths, listed.IgnoredGoFiles, tests)
+		others = inFolder(listed.Dir, listed.IgnoredGoFiles, tests)
 	}
-	for i, path := range paths {
-		path := gocmd.Absolute(listed.Dir, path)
-		src, err := l.Overlay.ReadFile(path)
+
+	for _, path := range slices.Concat(built, others) {
+		src, err := l.goCmd.Overlay.ReadFile(path)
 		if err != nil && !isTest(path) {
 			return err
 		}
@@ -70,13 +112,17 @@ func (l loader) readFiles(p *Package, listed *gocmd.Package, barred map[string]s
 		if err != nil || f.AST.Name.Name != p.Name {
 			continue
 		}
-		addDeclared(p.Declared, f.AST)
-		switch {
-		case isTest(path):
+		addTopLevelNames(p.Declared, f.AST)
+		if isTest(path) {
 			continue
-		case i >= len(built):
+		}
+
+		// A generator cannot overwrite a mark that lives for one build only.
+		mayBeOverwritten := l.allBuilds && ast.IsGenerated(f.AST)
+		switch {
+		case !slices.Contains(built, path):
 			f.barred = NotBuilt
-		case l.allBuilds && ast.IsGenerated(f.AST), f.IsMarkFile():
+		case mayBeOverwritten || f.IsMarkFile():
 			f.barred = "its file is generated, and the mark would be lost"
 		default:
 			f.barred = barred[path]
@@ -86,56 +132,34 @@ func (l loader) readFiles(p *Package, listed *gocmd.Package, barred map[string]s
 	return nil
 }
 
-// barredFiles says, by path, which files must not change because they have a
-// second use.
+// barredFiles finds the files that must not change because they have a second
+// use. It returns the reason for each, by its path.
 func (l loader) barredFiles(named, mains []*gocmd.Package) map[string]string {
 	barred := map[string]string{}
 	for _, p := range l.listing.Deps(slices.Concat(named, mains)...) {
-		for _, name := range p.EmbedFiles {
-			barred[gocmd.Absolute(p.Dir, name)] = "its file is data too, through //go:embed, and that would change"
+		for _, path := range inFolder(p.Dir, p.EmbedFiles) {
+			barred[path] = "its file is data too, through //go:embed, and that would change"
 		}
 	}
 	if !l.allBuilds {
 		return barred // an overlay tells a link from its target
 	}
-	// On disk they are one file, which can take the marks of one package only.
-	first := map[string]string{}
+
+	// A link and its target are one file on disk, which can take the marks of one
+	// package only. The first to have it keeps it.
+	firstPath := map[string]string{} // by the file's real path
 	for _, p := range named {
-		for _, name := range slices.Concat(p.GoFiles, p.CgoFiles) {
-			path := gocmd.Absolute(p.Dir, name)
-			if target, err := filepath.EvalSymlinks(path); err == nil && first[target] == "" {
-				first[target] = path
-			} else if err == nil {
-				barred[path] = "its file is, through a link, also " + gocmd.ShortPath(l.Dir, first[target])
+		for _, path := range builtFiles(p) {
+			target, err := filepath.EvalSymlinks(path)
+			if err != nil {
+				continue
+			}
+			if first, ok := firstPath[target]; ok {
+				barred[path] = "its file is, through a link, also " + gocmd.ShortPath(l.goCmd.Dir, first)
+			} else {
+				firstPath[target] = path
 			}
 		}
 	}
 	return barred
-}
-
-// EveryBuildTakes reports whether a file's name lets it into the builds of every
-// platform.
-func EveryBuildTakes(name string) bool {
-	nowhere := build.Context{GOOS: "none", GOARCH: "none", OpenFile: func(string) (io.ReadCloser, error) {
-		return io.NopCloser(strings.NewReader("package p")), nil
-	}}
-	ok, _ := nowhere.MatchFile("", name)
-	return ok && !isTest(name)
-}
-
-func isTest(path string) bool { return strings.HasSuffix(path, "_test.go") }
-
-// isConditional reports whether some build configurations leave the file out.
-func isConditional(path string, f *ast.File) bool {
-	if !EveryBuildTakes(filepath.Base(path)) {
-		return true
-	}
-	for _, group := range f.Comments {
-		for _, c := range group.List {
-			if c.Pos() < f.Package && (constraint.IsGoBuild(c.Text) || constraint.IsPlusBuild(c.Text)) {
-				return true
-			}
-		}
-	}
-	return slices.ContainsFunc(f.Imports, func(s *ast.ImportSpec) bool { return s.Path.Value == `"C"` })
 }

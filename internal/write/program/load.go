@@ -1,203 +1,286 @@
 package program
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/gowm/gowm/internal/write/gocmd"
 )
 
 // A loader turns what the go command lists into a [Program].
 type loader struct {
-	*gocmd.Go
+	goCmd     *gocmd.Go
 	listing   *gocmd.Listing
 	allBuilds bool // the facts must hold in every build configuration
 }
 
-// LoadSource loads the packages that the patterns name, and the programs of
-// their modules, which tell what gets linked.
+// LoadSource loads the packages that the patterns name. It also looks at the
+// other programs of their modules, which tell what gets linked.
 func LoadSource(ctx context.Context, g *gocmd.Go, patterns []string) (*Program, error) {
 	listing, err := g.List(ctx, patterns)
 	if err != nil {
 		return nil, err
 	}
-	named, mains, skipped := ownPackages(listing.Named)
+	named, skipped := ownPackages(listing.Named)
 	_, nested := leftOut(g, listing)
 	skipped = append(skipped, nested...)
 	if len(named) == 0 {
 		return &Program{Skipped: skipped}, nil
 	}
-	var prog *Program
-	wider, others := importers(ctx, g, patterns, named)
-	if len(others) > 0 {
-		// The user did not ask about those programs, so if one is broken they are left out.
-		prog, err = loader{g, wider, true}.analyseAll(ctx, named, slices.Concat(mains, others))
-	}
-	if prog == nil || err != nil {
-		if prog, err = (loader{g, listing, true}).analyseAll(ctx, named, mains); err != nil {
-			return nil, err
-		}
+
+	l := loader{goCmd: g, listing: listing, allBuilds: true}
+	wide := l.withWholeModules(ctx, named)
+	prog, err := l.analyseSource(ctx, named, wide)
+	if err != nil {
+		return nil, err
 	}
 	prog.Skipped = skipped
-	prog.neighbours = func() ([]*Package, error) { return loader{g, cmp.Or(wider, listing), true}.readNeighbours(named) }
+	prog.neighbours = func() ([]*Package, error) { return wide.readNeighbours(named) }
 	prog.assembly = func(ctx context.Context, p *Package) ([]byte, error) {
 		listed := named[slices.Index(prog.Named, p)]
-		return g.Compile(ctx, g.Overlay, []string{"-pgo=off", "-gcflags=-S"}, loader{g, listing, true}.argument(listed))
+		return g.Compile(ctx, g.Overlay, []string{"-pgo=off", "-gcflags=-S"}, l.argument(listed))
 	}
 	return prog, nil
 }
 
-// ownPackages returns the listed packages that may be marked, and the programs
-// among those.
-func ownPackages(listed []*gocmd.Package) (named, mains []*gocmd.Package, skipped []Skip) {
+// analyseSource analyses named together with the programs in wide that import
+// some of them. The user did not ask about those programs, so if one of them is
+// broken, all are left out.
+func (l loader) analyseSource(ctx context.Context, named []*gocmd.Package, wide loader) (*Program, error) {
+	mains := mainsAmong(named)
+	if importers := wide.importingPrograms(named); len(importers) > 0 {
+		scope := wide.listing.OwnDeps(slices.Concat(named, importers)...)
+		prog, err := wide.analyse(ctx, scope, named, slices.Concat(mains, importers))
+		if err == nil {
+			return prog, nil
+		}
+	}
+	return l.analyse(ctx, l.listing.OwnDeps(named...), named, mains)
+}
+
+// ownPackages parts the listed packages into those that may be marked and the rest.
+func ownPackages(listed []*gocmd.Package) (own []*gocmd.Package, skipped []Skip) {
 	for _, p := range listed {
 		switch {
 		case !p.Own:
-			skipped = append(skipped, Skip{Package: p.ImportPath, Reason: "it is a dependency, not part of the main module"})
+			skipped = append(skipped, Skip{Package: p.ImportPath, Reason: notOwn})
 		case !p.HasCode():
-			skipped = append(skipped, Skip{Package: p.ImportPath, Reason: "it has only tests"})
-		case p.Name == "main":
-			named, mains = append(named, p), append(mains, p)
+			skipped = append(skipped, Skip{Package: p.ImportPath, Reason: onlyTests})
 		default:
-			named = append(named, p)
+			own = append(own, p)
 		}
 	}
-	return named, mains, skipped
+	return own, skipped
 }
 
-// importers returns the main packages that were not named, but are in the module
-// of a named library and import something that was named; and a listing with them.
-func importers(ctx context.Context, g *gocmd.Go, patterns []string, named []*gocmd.Package) (*gocmd.Listing, []*gocmd.Package) {
+// Reasons for a [Skip].
+const (
+	notOwn    = "it is a dependency, not part of the main module"
+	onlyTests = "it has only tests"
+)
+
+// mainsAmong returns those of pkgs that are programs.
+func mainsAmong(pkgs []*gocmd.Package) []*gocmd.Package {
+	return slices.DeleteFunc(slices.Clone(pkgs), func(p *gocmd.Package) bool { return p.Name != "main" })
+}
+
+// withWholeModules returns a loader whose listing also has every package in the
+// modules of the named libraries, since any of those may import them. If there
+// is no library, or the modules cannot be listed, it returns l.
+func (l loader) withWholeModules(ctx context.Context, named []*gocmd.Package) loader {
 	var modules []string
 	for _, p := range named {
-		if p.Name != "main" && p.Module != nil && p.ImportPath != gocmd.AdHoc && !slices.Contains(modules, p.Module.Path+"/...") {
-			modules = append(modules, p.Module.Path+"/...")
+		canBeImported := p.Name != "main" && p.ImportPath != gocmd.AdHoc
+		if !canBeImported || p.Module == nil {
+			continue
+		}
+		if pattern := p.Module.Path + "/..."; !slices.Contains(modules, pattern) {
+			modules = append(modules, pattern)
 		}
 	}
 	if len(modules) == 0 {
-		return nil, nil
+		return l
 	}
-	wider, err := g.ListLoosely(ctx, slices.Concat(patterns, modules))
-	if err != nil {
-		return nil, nil
+	wider, err := l.goCmd.ListLoosely(ctx, slices.Concat(l.listing.Patterns, modules))
+	if err == nil {
+		l.listing = wider
 	}
+	return l
+}
+
+// importingPrograms returns the user's programs in l's listing that are not among
+// named, and link some package that is.
+func (l loader) importingPrograms(named []*gocmd.Package) []*gocmd.Package {
 	isNamed := among(named)
-	return wider, slices.DeleteFunc(slices.Clone(wider.Named), func(p *gocmd.Package) bool {
-		return p.Name != "main" || !p.Own || isNamed(p) || !slices.ContainsFunc(wider.OwnDeps(p), isNamed)
+	var programs []*gocmd.Package
+	for _, p := range mainsAmong(l.listing.Named) {
+		if p.Own && !isNamed(p) && slices.ContainsFunc(l.listing.OwnDeps(p), isNamed) {
+			programs = append(programs, p)
+		}
+	}
+	return programs
+}
+
+// among returns a test for being one of pkgs, which may be from another listing.
+func among(pkgs []*gocmd.Package) func(*gocmd.Package) bool {
+	paths := map[string]bool{}
+	for _, p := range pkgs {
+		paths[p.ImportPath] = true
+	}
+	return func(p *gocmd.Package) bool { return paths[p.ImportPath] }
+}
+
+// LoadBuild loads one of a build's programs: at most size of the user's packages
+// in it, from main downwards.
+//
+// A package is loaded only if all its importers are. So whatever calls a loaded
+// function is known, and so is all the code that a mark in it could harm.
+func LoadBuild(ctx context.Context, b *gocmd.Build, main *gocmd.Package, size int) (*Program, error) {
+	pkgs := nearestToMain(b.OwnDeps(main), size)
+	l := loader{goCmd: b.Go, listing: b.Listing}
+	return l.analyse(ctx, pkgs, pkgs, []*gocmd.Package{main})
+}
+
+// nearestToMain returns at most size of a program's packages: those with the
+// shortest chains of imports from main. Both in pkgs and in the result, a package
+// comes after those that it imports.
+func nearestToMain(pkgs []*gocmd.Package, size int) []*gocmd.Package {
+	// A package's depth is its longest chain, so it is deeper than all its importers.
+	depth := map[string]int{}
+	for _, p := range slices.Backward(pkgs) {
+		for _, path := range p.Imports {
+			depth[path] = max(depth[path], depth[p.ImportPath]+1)
+		}
+	}
+	byDepth := slices.Clone(pkgs)
+	slices.SortStableFunc(byDepth, func(p, q *gocmd.Package) int {
+		shallowerFirst := cmp.Compare(depth[p.ImportPath], depth[q.ImportPath])
+		moreFilesFirst := cmp.Compare(len(q.GoFiles), len(p.GoFiles)) // it is the likelier to have hosts
+		return cmp.Or(shallowerFirst, moreFilesFirst)
 	})
+	isNear := among(byDepth[:min(size, len(pkgs))])
+	return slices.DeleteFunc(slices.Clone(pkgs), func(p *gocmd.Package) bool { return !isNear(p) })
 }
 
-// analyseAll is analyse for named, mains and all the user's code that they import.
-func (l loader) analyseAll(ctx context.Context, named, mains []*gocmd.Package) (*Program, error) {
-	return l.analyse(ctx, l.listing.OwnDeps(slices.Concat(named, mains)...), named, mains)
-}
-
-// analyse has the compiler explain the packages of scope, builds their call graph,
-// and reads the files of named.
-func (l loader) analyse(ctx context.Context, scope, named, mains []*gocmd.Package) (*Program, error) {
-	groups, profile := l.arguments(scope), l.profileFlag(mains)
-	prog := &Program{BuildMode: l.Flags.Value("buildmode"), Calls: CallGraph{}}
-	prog.explain = func(ctx context.Context, o gocmd.Overlay) (listings []*gocmd.Listing, err error) {
-		for _, patterns := range groups {
-			listing, err := l.Under(o).Explain(ctx, patterns, profile)
-			if err == nil && listing.Broken() {
-				_, err = l.Compile(ctx, o, []string{profile}, patterns) // the errors without the notes
-			}
+// Jumping returns the functions of those files of a program that have the
+// word goto. Every mark that gowm wrote has it, so this finds the functions that
+// may hold one, and compiles nothing. Only their syntax is known.
+func Jumping(b *gocmd.Build, main *gocmd.Package) ([]*Func, error) {
+	var funcs []*Func
+	for _, p := range b.OwnDeps(main) {
+		for _, path := range builtFiles(p) {
+			src, err := b.Overlay.ReadFile(path)
 			if err != nil {
 				return nil, err
 			}
-			listings = append(listings, listing)
+			if !bytes.Contains(src, []byte("goto")) {
+				continue
+			}
+			if f, err := ParseFile(path, src); err == nil {
+				funcs = append(funcs, f.Funcs()...)
+			}
 		}
-		return listings, nil
 	}
+	return funcs, nil
+}
+
+// analyse makes a program of named and mains. Its call graph and the compiler's
+// notes cover the packages of scope, which must include named.
+func (l loader) analyse(ctx context.Context, scope, named, mains []*gocmd.Package) (*Program, error) {
+	prog := &Program{Calls: CallGraph{}, compiler: l.newCompiler(scope, mains)}
+
+	// The listing of a build may have the compiler's notes on these packages already.
 	listings := []*gocmd.Listing{l.listing}
-	if l.listing.Notes == nil || !slices.Equal(scope, l.listing.Named) {
+	hasNotes := l.listing.Notes != nil && slices.Equal(scope, l.listing.Named)
+	if !hasNotes {
 		var err error
-		if listings, err = prog.explain(ctx, l.Overlay); err != nil {
+		listings, err = prog.compiler.explain(ctx, l.goCmd.Overlay)
+		if err != nil {
 			return nil, fmt.Errorf("the code does not compile; fix that first:\n%w", err)
 		}
 	}
 	prog.notes = readCompilerNotes(listings)
+
 	for _, listing := range listings {
 		for _, p := range listing.Named {
 			prog.Calls.add(l.typeCheck(listing, p), l.allBuilds)
 		}
 	}
 	prog.Calls.connect()
-	return prog, l.read(prog, named, mains)
-}
 
-// read adds the packages to prog, with the files and functions of named.
-func (l loader) read(prog *Program, named, mains []*gocmd.Package) error {
 	barred := l.barredFiles(named, mains)
 	for _, listed := range named {
-		p := l.newPackage(listed)
-		if err := l.readFiles(p, listed, barred); err != nil {
-			return err
+		p, err := l.readPackage(listed, barred)
+		if err != nil {
+			return nil, err
 		}
 		prog.Named = append(prog.Named, p)
 	}
-	l.findFuncs(prog)
 	for _, listed := range mains {
 		prog.Mains = append(prog.Mains, l.newPackage(listed))
 	}
-	return nil
+	prog.addCompilerFacts()
+	return prog, nil
 }
 
-// arguments returns the go command's arguments for pkgs. Files cannot be named
-// together with packages, so they make a group of their own.
-func (l loader) arguments(pkgs []*gocmd.Package) (groups [][]string) {
-	var paths []string
-	for _, p := range pkgs {
-		if p.ImportPath == gocmd.AdHoc {
-			groups = append(groups, l.argument(p))
-		} else {
-			paths = append(paths, l.argument(p)...)
-		}
-	}
-	if len(paths) > 0 {
-		groups = append(groups, paths)
-	}
-	return groups
-}
-
-// argument returns what names p to the go command.
-func (l loader) argument(p *gocmd.Package) []string {
-	switch {
-	case p.ImportPath == gocmd.AdHoc:
-		return l.listing.Patterns
-	case p.Module == nil && strings.HasPrefix(p.ImportPath, "_/"): // outside any module and GOPATH
-		rel, _ := filepath.Rel(l.Dir, p.Dir)
-		return []string{"." + string(filepath.Separator) + rel}
-	}
-	return []string{p.ImportPath}
-}
-
-// profileFlag spells out what -pgo=auto means. Left to itself, the go command
-// would compile the packages again for each program that has a profile.
-func (l loader) profileFlag(mains []*gocmd.Package) string {
-	if given := l.Flags.Value("pgo"); given != "" && given != "auto" {
-		return "-pgo=" + given
-	}
-	if len(mains) == 1 && !l.allBuilds {
-		profile := filepath.Join(mains[0].Dir, "default.pgo")
-		if _, err := os.Stat(profile); err == nil {
-			return "-pgo=" + profile
-		}
-	}
-	return "-pgo=off"
-}
-
+// newPackage returns a package with what the listing tells of it, and no files.
 func (l loader) newPackage(listed *gocmd.Package) *Package {
 	p := &Package{Path: listed.ImportPath, Name: listed.Name, Dir: listed.Dir, Declared: map[string]bool{}}
-	p.Initialised = p.Name == "main" || slices.ContainsFunc(l.listing.Deps(listed), func(d *gocmd.Package) bool { return d.ImportPath == "runtime" })
 	for _, imported := range l.listing.OwnDeps(listed) {
 		p.Imports = append(p.Imports, imported.ImportPath)
 	}
+
+	// The runtime has work to do at start-up, and every program links it.
+	isRuntime := func(dep *gocmd.Package) bool { return dep.ImportPath == "runtime" }
+	p.Initialised = p.Name == "main" || slices.ContainsFunc(l.listing.Deps(listed), isRuntime)
 	return p
+}
+
+// readPackage returns a package with its files, and with all that their syntax
+// tells. barred is from [loader.barredFiles].
+func (l loader) readPackage(listed *gocmd.Package, barred map[string]string) (*Package, error) {
+	p := l.newPackage(listed)
+	if err := l.readFiles(p, listed, barred); err != nil {
+		return nil, err
+	}
+	l.addFuncs(p)
+	l.addEntries(p)
+	return p, nil
+}
+
+// Neighbours reads the user's packages that were not named, but go into one
+// program with some that were. Only their syntax is known.
+func (p *Program) Neighbours() ([]*Package, error) {
+	if p.neighbours == nil {
+		return nil, nil
+	}
+	return p.neighbours()
+}
+
+// readNeighbours reads the packages of l's listing that link one of named, and
+// all the user's packages that those link, but for named itself.
+func (l loader) readNeighbours(named []*gocmd.Package) ([]*Package, error) {
+	isNamed := among(named)
+	var users []*gocmd.Package
+	for _, p := range l.listing.Named {
+		if slices.ContainsFunc(l.listing.OwnDeps(p), isNamed) {
+			users = append(users, p)
+		}
+	}
+
+	var neighbours []*Package
+	for _, listed := range l.listing.OwnDeps(users...) {
+		if isNamed(listed) {
+			continue
+		}
+		p, err := l.readPackage(listed, nil)
+		if err != nil {
+			return nil, err
+		}
+		neighbours = append(neighbours, p)
+	}
+	return neighbours, nil
 }

@@ -28,7 +28,7 @@ func LoadSyntax(ctx context.Context, g *gocmd.Go, patterns []string, markFile st
 		return nil, errors.New("a mark file belongs to a whole package; name the package's folder, and not its files")
 	}
 	l := loader{g, listing, true}
-	named, mains, skipped := ownPackages(listing.Named)
+	named, skipped := ownPackages(listing.Named)
 	unbuilt, nested := leftOut(g, listing)
 	others, err := l.unbuiltLibraries(ctx, unbuilt)
 	if err != nil {
@@ -38,14 +38,16 @@ func LoadSyntax(ctx context.Context, g *gocmd.Go, patterns []string, markFile st
 	skipped = slices.DeleteFunc(skipped, func(s Skip) bool { return among(others)(&gocmd.Package{ImportPath: s.Package}) })
 
 	prog := &Program{Skipped: append(skipped, nested...)}
-	prog.neighbours = func() ([]*Package, error) {
-		if wider, _ := importers(ctx, g, patterns, named); wider != nil {
-			l.listing = wider
+	prog.neighbours = func() ([]*Package, error) { return l.withWholeModules(ctx, named).readNeighbours(named) }
+	for _, listed := range named {
+		p, err := l.readPackage(listed, nil)
+		if err != nil {
+			return nil, err
 		}
-		return l.readNeighbours(named)
-	}
-	if err := l.read(prog, named, mains); err != nil {
-		return nil, err
+		prog.Named = append(prog.Named, p)
+		if p.Name == "main" {
+			prog.Mains = append(prog.Mains, p)
+		}
 	}
 	for _, p := range prog.Named {
 		p.AlwaysImports = append(p.AlwaysImports, p.commonImports()...)
@@ -75,7 +77,7 @@ func (l loader) unbuiltLibraries(ctx context.Context, dirs []string) (libraries 
 	if len(dirs) == 0 {
 		return nil, nil
 	}
-	listing, err := l.ListLoosely(ctx, dirs)
+	listing, err := l.goCmd.ListLoosely(ctx, dirs)
 	if err != nil {
 		return nil, err
 	}
@@ -94,7 +96,7 @@ func (l loader) unbuiltLibraries(ctx context.Context, dirs []string) (libraries 
 
 // packageName returns the package of a file, or "" for a test or a broken file.
 func (l loader) packageName(path string) string {
-	src, _ := l.Overlay.ReadFile(path)
+	src, _ := l.goCmd.Overlay.ReadFile(path)
 	f, err := ParseFile(path, src)
 	if err != nil || isTest(path) {
 		return ""

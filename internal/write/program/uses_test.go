@@ -10,7 +10,7 @@ import (
 
 // callsOf returns the call graph of a package whose function f has this body.
 func callsOf(t *testing.T, body string) CallGraph {
-	p := typed{path: "p", fset: token.NewFileSet(), info: newTypesInfo()}
+	p := typedPackage{path: "p", fset: token.NewFileSet(), info: newTypesInfo()}
 	src := "package p; const debug = false; func off() bool { return false }; func g() bool { return true }; func f(n int) { " + body + " }"
 	file, err := parser.ParseFile(p.fset, "a.go", src, 0)
 	if err == nil {
@@ -46,7 +46,7 @@ func TestHowSurelyACallIsLinked(t *testing.T) {
 	} {
 		calls, f, g := callsOf(t, body), FuncID{"p", "f"}, FuncID{"p", "g"}
 		called := calls.Reach(f)[g]
-		calls[f].inlined()
+		calls[f].doubtConditionalUses()
 		if got := [2]Linkage{called, calls.Reach(f)[g]}; got != want {
 			t.Errorf("%s: got %v, want %v", body, got, want)
 		}

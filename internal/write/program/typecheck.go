@@ -12,8 +12,8 @@ import (
 	"github.com/gowm/gowm/internal/write/gocmd"
 )
 
-// A typed package is what the call graph is built from.
-type typed struct {
+// A typedPackage is a package's syntax and types, from which the call graph is built.
+type typedPackage struct {
 	path, name string
 	fset       *token.FileSet
 	files      []*ast.File
@@ -26,24 +26,26 @@ type typed struct {
 //
 // The compiler has accepted the package, so an error here is a limit of go/types.
 // It is ignored, and can only hide some calls.
-func (l loader) typeCheck(listing *gocmd.Listing, p *gocmd.Package) typed {
-	t := typed{path: p.ImportPath, name: p.Name, fset: token.NewFileSet(), info: newTypesInfo()}
+func (l loader) typeCheck(listing *gocmd.Listing, p *gocmd.Package) typedPackage {
+	t := typedPackage{path: p.ImportPath, name: p.Name, fset: token.NewFileSet(), info: newTypesInfo()}
 	for _, name := range p.CompiledGoFiles {
 		path := gocmd.Absolute(p.Dir, name)
-		src, _ := l.Overlay.ReadFile(path)
+		src, _ := l.goCmd.Overlay.ReadFile(path)
 		if f, err := parser.ParseFile(t.fset, path, src, parser.ParseComments|parser.SkipObjectResolution); err == nil {
 			t.files = append(t.files, f)
 		}
 	}
+	known := map[string]*types.Package{"unsafe": types.Unsafe}
 	config := types.Config{
-		Importer: importer{listing, p, t.fset, map[string]*types.Package{"unsafe": types.Unsafe}},
-		Sizes:    types.SizesFor("gc", l.Env.GOARCH),
+		Importer: importer{listing: listing, of: p, fset: t.fset, known: known},
+		Sizes:    types.SizesFor("gc", l.goCmd.Env.GOARCH),
 		Error:    func(error) {},
 	}
 	config.Check(p.ImportPath, t.fset, t.files, t.info)
 	return t
 }
 
+// newTypesInfo asks the type checker for just what a [useWalker] needs.
 func newTypesInfo() *types.Info {
 	return &types.Info{Types: map[ast.Expr]types.TypeAndValue{}, Uses: map[*ast.Ident]types.Object{}}
 }
@@ -53,9 +55,10 @@ type importer struct {
 	listing *gocmd.Listing
 	of      *gocmd.Package
 	fset    *token.FileSet
-	known   map[string]*types.Package
+	known   map[string]*types.Package // those read so far, some only in part
 }
 
+// Import reads the types of the package that path stands for from its compiled file.
 func (im importer) Import(path string) (*types.Package, error) {
 	imported := im.listing.Import(im.of, path)
 	if imported == nil {
