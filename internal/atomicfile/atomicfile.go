@@ -4,7 +4,6 @@ package atomicfile
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -78,14 +77,17 @@ type staged struct {
 	temp string
 }
 
+// stage writes the new content of a change into a temporary file.
 func stage(c Change) (staged, error) {
 	var err error
 	if c.Path, err = c.target(); err != nil {
 		return staged{}, err
 	}
 	write := func(f *os.File) error {
-		_, err := f.Write(c.New)
-		return cmp.Or(err, f.Sync())
+		if _, err := f.Write(c.New); err != nil {
+			return err
+		}
+		return f.Sync()
 	}
 	if c.Old == nil {
 		temp, err := writeTemp(c.Path, 0o666, write)
@@ -102,13 +104,26 @@ func stage(c Change) (staged, error) {
 	if err != nil {
 		return staged{}, err
 	}
-	if err := cmp.Or(keepOwner(temp, info), keepAttributes(temp, c.Path), os.Chmod(temp, info.Mode())); err != nil {
+	if err := keepAccess(temp, c.Path, info); err != nil {
 		os.Remove(temp)
 		return staged{}, err
 	}
 	return staged{c, temp}, nil
 }
 
+// keepAccess gives temp the owner, the ACL and the mode of the file old, which info
+// describes. The mode comes last: under another group, it could let other people in.
+func keepAccess(temp, old string, info fs.FileInfo) error {
+	if err := keepOwner(temp, info); err != nil {
+		return err
+	}
+	if err := keepAttributes(temp, old); err != nil {
+		return err
+	}
+	return os.Chmod(temp, info.Mode())
+}
+
+// commit makes a staged change, unless the file has been edited since it was read.
 func (s staged) commit() error {
 	switch {
 	case !holds(s.Path, s.Old):

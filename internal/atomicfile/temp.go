@@ -1,7 +1,6 @@
 package atomicfile
 
 import (
-	"cmp"
 	"crypto/rand"
 	"io/fs"
 	"os"
@@ -25,7 +24,11 @@ func writeTemp(path string, perm fs.FileMode, write func(*os.File) error) (strin
 	if err == nil && unnamed {
 		err = giveName(f, name)
 	}
-	if err = cmp.Or(err, f.Close()); err != nil {
+	closeErr := f.Close() // even after a failure
+	if err == nil {
+		err = closeErr
+	}
+	if err != nil {
 		os.Remove(name)
 		return "", err
 	}
