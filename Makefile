@@ -4,6 +4,13 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 win
 DIST ?= dist
 FUZZTIME ?= 5m
 
+# The toolchains of docs/build.md: the oldest go command that gowm works with, the
+# oldest that builds gowm, and the newest for both. Releases are built with the newest,
+# since gowm takes no module whose go line is newer than the Go that built it.
+GO_OLDEST = go1.21.13
+GO_OLDEST_BUILDER = go1.26.8
+GO_NEWEST = go1.27.5
+
 # garble has a release for each Go; this is the one for Go 1.26.
 GARBLE = mvdan.cc/garble@v0.17.0
 KO = github.com/google/ko@v0.19.1
@@ -13,7 +20,7 @@ APIDIFF = GOFLAGS="$$GOFLAGS -trimpath" $(GO) tool apidiff -m
 RELEASED_API = testdata/released.api
 LONG = GOWM_LONG=1 PATH="$(CURDIR)/bin:$$PATH" $(GO) test -count=1 -timeout 0
 
-.PHONY: gowm demo test lint check-api release-api differential outside pipelines windows long matrix stamps stdlib reach resilience chance forms fuzz bench bench-overhead bench-layouts bench-scale bench-codec dist clean
+.PHONY: gowm demo test lint check-api release-api differential toolchains test-newest outside pipelines windows long matrix stamps stdlib reach resilience chance forms fuzz bench bench-overhead bench-layouts bench-scale bench-codec dist clean
 
 gowm:
 	$(GO) build -o bin/ ./cmd/gowm
@@ -59,6 +66,15 @@ bin/goreleaser:
 # The same command lines under go build and under gowm build, and the same programs in many layouts.
 differential:
 	$(LONG) -run 'TestDifferential|TestScripts/(harm|verify|ledgertrees)|TestOrderOfLoading' ./cmd/gowm ./internal/write/layout
+
+# gowm as the oldest and the newest Go build it, each with the oldest and the newest go command.
+toolchains:
+	for go in $(GO_OLDEST_BUILDER) $(GO_NEWEST); do \
+		GOTOOLCHAIN=$$go GOWM_TOOLCHAINS='$(GO_OLDEST) $(GO_NEWEST)' $(GO) test -count=1 -v -run TestToolchains ./cmd/gowm || exit; \
+	done
+
+test-newest:
+	GOTOOLCHAIN=$(GO_NEWEST) $(MAKE) test
 
 # The tests of what depends on tools from outside: garble, and the ways to install.
 outside: bin/garble
@@ -132,7 +148,7 @@ bench-codec:
 	$(GO) test -run '^$$' -bench RoundTrip ./codec
 
 dist:
-	$(GO) run ./tools/dist -o '$(DIST)' -version '$(VERSION)' $(PLATFORMS)
+	$(GO) run ./tools/dist -go $(GO_NEWEST) -o '$(DIST)' -version '$(VERSION)' $(PLATFORMS)
 
 clean:
 	rm -rf bin dist

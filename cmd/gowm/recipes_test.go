@@ -67,6 +67,14 @@ func TestInstall(t *testing.T) {
 		if out := marktest.Run(t, dist, nil, "gowm/gowm", "version"); !strings.HasPrefix(out, "gowm v9.9.9 ") {
 			t.Error(out)
 		}
+		makefile, err := os.ReadFile("../../Makefile")
+		if err != nil {
+			t.Fatal(err)
+		}
+		builtWith := strings.Fields(marktest.Run(t, dist, nil, "gowm/gowm", "version"))[2]
+		if !strings.Contains(string(makefile), "\nGO_NEWEST = "+builtWith+"\n") {
+			t.Errorf("the release was built with %s, which is not the newest Go", builtWith)
+		}
 		mainJob(t, filepath.Join(dist, "gowm", "gowm"))
 	})
 
