@@ -35,9 +35,12 @@ const (
 )
 
 // cleanCheckout makes the current folder a clean git checkout of v1.2.3. With the dates
-// fixed, it is the same commit every time.
+// fixed, it is the same commit every time. A row can then call "submodule", to make
+// that a submodule of the folder above, or "worktree", to go to a worktree inside it.
 const cleanCheckout = `export GIT_AUTHOR_DATE=2020-01-01T00:00Z GIT_COMMITTER_DATE=2020-01-01T00:00Z GIT_CONFIG_GLOBAL=/dev/null
 	commit() { git add . && git -c user.name=t -c user.email=t@example.com commit -qm m && git tag "$1"; }
+	submodule() { (cd .. && git init -q && git submodule -q add ./app && git submodule -q absorbgitdirs && commit v1.9.0); }
+	worktree() { git worktree add -q inner && ln -s ../dep dep && echo /dep >> .git/info/exclude && cd inner; }
 	git init -q && commit v1.2.3 || exit
 	`
 
