@@ -89,13 +89,13 @@ func (c *extractFlags) runScan(args arguments, opts extract.Options) error {
 	if len(paths) == 0 {
 		paths = []string{"."}
 	}
-	if err := c.checkReport(paths); err != nil {
+	if err := checkReport(c.report, paths, "gowm extract -report out.html app"); err != nil {
 		return err
 	}
 	progress := newProgress()
 	opts.Stdin = os.Stdin
 	opts.Progress = progress.show
-	result, err := scanUntilSignal(paths, opts)
+	result, err := scanUntilSignal(func(ctx context.Context) (*extract.Result, error) { return extract.Scan(ctx, paths, opts) })
 	progress.clear()
 	if errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("%w; name a file, a folder, or - for standard input", err)
@@ -129,10 +129,10 @@ func (c *extractFlags) runScan(args arguments, opts extract.Options) error {
 
 // scanUntilSignal lets an interrupted scan remove its temporary files. Then it has
 // Ctrl-C end the program as usual, which tells a shell to stop its loop too.
-func scanUntilSignal(paths []string, opts extract.Options) (*extract.Result, error) {
+func scanUntilSignal[R any](scan func(context.Context) (R, error)) (R, error) {
 	ctx, stop := interruptible()
 	context.AfterFunc(ctx, stop) // so that a second Ctrl-C does not wait
-	result, err := extract.Scan(ctx, paths, opts)
+	result, err := scan(ctx)
 	stop()
 	if self, _ := os.FindProcess(os.Getpid()); errors.Is(err, context.Canceled) && self.Signal(os.Interrupt) == nil {
 		time.Sleep(time.Second) // the signal takes a moment to arrive

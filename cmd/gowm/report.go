@@ -24,29 +24,29 @@ import (
 // checkReport refuses, before a scan that may be long, a report that could not
 // be written or would destroy something. The likely slip is to leave out its
 // name, so that the suspect's is taken for it.
-func (c *extractFlags) checkReport(suspects []string) error {
-	const hint = "give -report a new file, as in 'gowm extract -report out.html app'"
-	if c.report == "" {
+func checkReport(name string, suspects []string, example string) error {
+	hint := "give -report a new file, as in '" + example + "'"
+	if name == "" {
 		return nil
 	}
-	if strings.HasPrefix(c.report, "-") {
-		return fmt.Errorf("%s is not a name for a report; %s", c.report, hint)
+	if strings.HasPrefix(name, "-") {
+		return fmt.Errorf("%s is not a name for a report; %s", name, hint)
 	}
-	if dir, err := os.Stat(filepath.Dir(c.report)); err != nil || !dir.IsDir() {
-		return fmt.Errorf("cannot write the report %s: there is no folder %s; make it first", c.report, filepath.Dir(c.report))
+	if dir, err := os.Stat(filepath.Dir(name)); err != nil || !dir.IsDir() {
+		return fmt.Errorf("cannot write the report %s: there is no folder %s; make it first", name, filepath.Dir(name))
 	}
-	info, err := os.Stat(c.report)
+	info, err := os.Stat(name)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		return nil
 	case err != nil:
 		return fmt.Errorf("cannot write the report: %w", err)
 	case info.IsDir():
-		return fmt.Errorf("%s is a folder; %s", c.report, hint)
+		return fmt.Errorf("%s is a folder; %s", name, hint)
 	case slices.ContainsFunc(suspects, func(path string) bool { return isFile(path, info) }):
-		return fmt.Errorf("%s is the suspect, so it is not overwritten; %s", c.report, hint)
-	case info.Mode().IsRegular() && info.Size() > 0 && !isHTML(c.report):
-		return fmt.Errorf("%s exists and is not an HTML page, so it is not overwritten; %s", c.report, hint)
+		return fmt.Errorf("%s is the suspect, so it is not overwritten; %s", name, hint)
+	case info.Mode().IsRegular() && info.Size() > 0 && !isHTML(name):
+		return fmt.Errorf("%s exists and is not an HTML page, so it is not overwritten; %s", name, hint)
 	}
 	return nil
 }
@@ -71,10 +71,7 @@ func (c *extractFlags) writeReport(r *extract.Result, opts extract.Options, args
 	if c.report == "" {
 		return nil
 	}
-	path := c.report
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target // a link stays a link
-	}
+	path := reportTarget(c.report)
 	run := report.Run{
 		Version:    version(),
 		Module:     modulePath(),
@@ -91,11 +88,24 @@ func (c *extractFlags) writeReport(r *extract.Result, opts extract.Options, args
 	if err := report.Write(&page, r, run); err != nil {
 		return err
 	}
-	if err := atomicfile.Create(path, &page, 0o666); err != nil {
+	return saveReport(c.report, &page, run.Inside)
+}
+
+// reportTarget returns the file that a report of this name is written to. A link stays a link.
+func reportTarget(name string) string {
+	if target, err := filepath.EvalSymlinks(name); err == nil {
+		return target
+	}
+	return name
+}
+
+// saveReport writes a page, and warns if it lies inside a folder whose digest it gives.
+func saveReport(name string, page io.WriterTo, inside bool) error {
+	if err := atomicfile.Create(reportTarget(name), page, 0o666); err != nil {
 		return err
 	}
-	say("wrote the report " + c.report)
-	if run.Inside {
+	say("wrote the report " + name)
+	if inside {
 		say("warning: the report is inside the suspect, and changes its SHA-256; move it out before anyone checks that")
 	}
 	return nil

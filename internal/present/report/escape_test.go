@@ -1,12 +1,12 @@
 package report
 
 import (
-	"os/exec"
 	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/gowm/gowm/extract"
+	"github.com/gowm/gowm/internal/present/markup"
 	"github.com/gowm/gowm/mark"
 )
 
@@ -43,25 +43,10 @@ func TestEveryStringIsEscaped(t *testing.T) {
 		if marks != nil { // the value of a mere candidate is withheld
 			p.says(`"</b><script>\u202e"`)
 		}
-		p.omits(secret[len(secret)-20:], strings.Repeat("w", maxName))
+		p.omits(secret[len(secret)-20:], strings.Repeat("w", markup.MaxName))
 		p.has(strings.Count(p.html, "<svg"), "</svg>")
 		if i := strings.IndexFunc(p.html, func(r rune) bool { return r != '\n' && (!strconv.IsPrint(r) || r == '\ufffd') }); i >= 0 {
 			t.Errorf("the page has %q", p.html[i:i+10])
 		}
-	}
-}
-
-func TestShellReadsTheCommandBack(t *testing.T) {
-	words := []string{"-key=a.key", "", "a b", "it's", "$HOME", "`id`", "*", "~", "#", "a\\b", "é!", "x\ny'\\\u202e7\xff"}
-	line := shell(append([]string{"printf", `%s\0`}, words...))
-	if !strings.Contains(line, " -key=a.key '' 'a b' ") {
-		t.Errorf("quoted as %s", line)
-	}
-	if _, err := exec.LookPath("bash"); err != nil {
-		t.Skip("no bash")
-	}
-	out, err := exec.Command("bash", "-c", line).Output()
-	if want := strings.Join(words, "\x00") + "\x00"; err != nil || string(out) != want {
-		t.Errorf("%s gave %q, %v", line, out, err)
 	}
 }

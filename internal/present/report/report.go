@@ -4,7 +4,7 @@
 //
 // The Go files choose what to show, and bound how much. The words are in the
 // templates of the folder page, which pass every string from the suspect through
-// the function "name" or "code"; see escape.go.
+// the function "name" or "code"; see package markup.
 package report
 
 import (
@@ -12,12 +12,11 @@ import (
 	"fmt"
 	"html/template"
 	"io"
-	"strings"
+	"strconv"
 	"time"
 
-	"golang.org/x/mod/semver"
-
 	"github.com/gowm/gowm/extract"
+	"github.com/gowm/gowm/internal/present/markup"
 	"github.com/gowm/gowm/internal/read/checkout"
 	"github.com/gowm/gowm/internal/text"
 	"github.com/gowm/gowm/mark"
@@ -38,16 +37,6 @@ type Run struct {
 	LedgerSums map[string]string         // the SHA-256 of each ledger, by its path
 }
 
-// Installable returns the version to give "go install". That is this gowm's own, unless
-// it was built from files that no published version has.
-func (r Run) Installable() string {
-	isChanged := strings.HasSuffix(r.Version, "dirty")
-	if isChanged || !semver.IsValid(r.Version) {
-		return "latest"
-	}
-	return r.Version
-}
-
 //go:embed page
 var pageFiles embed.FS
 
@@ -58,17 +47,22 @@ func Write(w io.Writer, r *extract.Result, run Run) error {
 	if err != nil {
 		return fmt.Errorf("cannot draw the report: %w", err)
 	}
-	t, err := template.New("page.html").Funcs(template.FuncMap{
-		"name":      name,
-		"code":      code,
-		"shell":     shell,
+	t, err := markup.New("page.html").Funcs(template.FuncMap{
 		"value":     p.valueOrWithheld,
 		"drawOrder": drawOrder,
 		"hex":       text.Hex,
-		"count":     text.Count,
 	}).ParseFS(pageFiles, "page/*")
 	if err != nil {
 		return err
 	}
 	return t.Execute(w, p)
+}
+
+// value returns what a finding says, or "" for a trace. A text is quoted, as
+// the text "12" is not the number 12.
+func value(f extract.Finding) string {
+	if f.Text != "" {
+		return strconv.Quote(f.Text)
+	}
+	return markup.Name(f.W)
 }

@@ -1,22 +1,21 @@
-package report
+package markup
 
 import (
 	"cmp"
 	"fmt"
 	"regexp"
-	"strconv"
 	"strings"
 
-	"github.com/gowm/gowm/extract"
 	"github.com/gowm/gowm/internal/text"
 )
 
 // html/template takes care of markup. These functions deal with the rest:
 // characters that hide or reorder text, length, and keys.
 
+// The most characters that are shown of a name, and of a line of code.
 const (
-	maxName = 300
-	maxCode = 240
+	MaxName = 300
+	MaxCode = 240
 )
 
 // A key may be in the suspect itself, on a line next to a mark.
@@ -24,38 +23,29 @@ var keyPattern = regexp.MustCompile(`(?i)GOWM-KEY-\d+-[a-z0-9]+`)
 
 func withoutKeys(s string) string { return keyPattern.ReplaceAllString(s, "[a gowm key]") }
 
-// name makes a name or a message safe to show. Both ends of a path matter, so a
+// Name makes a name or a message safe to show. Both ends of a path matter, so a
 // long one loses its middle.
-func name(s string) string {
+func Name(s string) string {
 	r := []rune(text.Escape(withoutKeys(s)))
-	if len(r) <= maxName {
+	if len(r) <= MaxName {
 		return string(r)
 	}
-	return fmt.Sprintf("%s[… %d characters …]%s", string(r[:maxName/2]), len(r)-maxName, string(r[len(r)-maxName/2:]))
+	return fmt.Sprintf("%s[… %d characters …]%s", string(r[:MaxName/2]), len(r)-MaxName, string(r[len(r)-MaxName/2:]))
 }
 
-// code makes a line of code safe to show, and cuts off the end of a long one.
-func code(s string) string {
+// Code makes a line of code safe to show, and cuts off the end of a long one.
+func Code(s string) string {
 	r := []rune(text.Escape(strings.ReplaceAll(withoutKeys(s), "\t", "  ")))
-	if len(r) <= maxCode {
+	if len(r) <= MaxCode {
 		return string(r)
 	}
-	return fmt.Sprintf("%s[… %d more characters]", string(r[:maxCode]), len(r)-maxCode)
-}
-
-// value returns what a finding says, or "" for a trace. A text is quoted, as
-// the text "12" is not the number 12.
-func value(f extract.Finding) string {
-	if f.Text != "" {
-		return strconv.Quote(f.Text)
-	}
-	return name(f.W)
+	return fmt.Sprintf("%s[… %d more characters]", string(r[:MaxCode]), len(r)-MaxCode)
 }
 
 var plainWord = regexp.MustCompile(`^[\w./:@%+,-][\w./:@%+,=-]*$`)
 
-// shell returns a command as a POSIX shell takes it. It is never cut.
-func shell(words []string) string {
+// Shell returns a command as a POSIX shell takes it. It is never cut.
+func Shell(words []string) string {
 	quoted := make([]string, len(words))
 	for i, word := range words {
 		quoted[i] = cmp.Or(plainWord.FindString(withoutKeys(word)), shellQuote(withoutKeys(word)))
