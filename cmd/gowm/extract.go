@@ -134,10 +134,22 @@ func scanUntilSignal[R any](scan func(context.Context) (R, error)) (R, error) {
 	context.AfterFunc(ctx, stop) // so that a second Ctrl-C does not wait
 	result, err := scan(ctx)
 	stop()
-	if self, _ := os.FindProcess(os.Getpid()); errors.Is(err, context.Canceled) && self.Signal(os.Interrupt) == nil {
-		time.Sleep(time.Second) // the signal takes a moment to arrive
+	if errors.Is(err, context.Canceled) {
+		interruptSelf()
 	}
 	return result, err
+}
+
+// interruptSelf ends the program as Ctrl-C does. It returns where the system cannot do that.
+func interruptSelf() {
+	self, err := os.FindProcess(os.Getpid())
+	if err != nil {
+		return
+	}
+	if err := self.Signal(os.Interrupt); err != nil {
+		return
+	}
+	time.Sleep(time.Second) // the signal takes a moment to arrive
 }
 
 // tuneCollector trades memory for time, unless the user has chosen. A scan keeps

@@ -28,12 +28,14 @@ func (c *extractFlags) summarize(r *extract.Result, only *mark.Value) (lines []s
 	for _, path := range r.Masters {
 		lines = append(lines, path+" is an unstamped master; 'gowm stamp' makes marked copies of it")
 	}
-	if slices.ContainsFunc(slices.Concat(r.Marks, r.Candidates), func(f extract.Finding) bool { return f.History != nil && !f.Chance }) {
+	isDated := func(f extract.Finding) bool { return f.History != nil && !f.Chance }
+	if slices.ContainsFunc(slices.Concat(r.Marks, r.Candidates), isDated) {
 		lines = append(lines, "the dates and authors of commits are the suspect's own words; anyone can set them")
 	}
 	lines = append(lines, describeCounts(r))
-	if n := countFunc(r.Candidates, func(f extract.Finding) bool { return f.Chance }); n > 0 && !c.chance && !c.json {
-		lines = append(lines, fmt.Sprintf("left out %s that ordinary code produces by chance; -chance lists such readings", text.Count(n, "reading")))
+	byChance := countFunc(r.Candidates, func(f extract.Finding) bool { return f.Chance })
+	if byChance > 0 && !c.chance && !c.json {
+		lines = append(lines, fmt.Sprintf("left out %s that ordinary code produces by chance; -chance lists such readings", text.Count(byChance, "reading")))
 	}
 	if len(r.Marks) > 0 {
 		return append(lines, foundVerdict(r)+c.historyCaveat(r))
@@ -81,18 +83,27 @@ func countFunc(findings []extract.Finding, counts func(extract.Finding) bool) (n
 	return n
 }
 
+// describeUnopened describes a keyed mark that was not opened, when so many keys were given.
 func describeUnopened(u extract.Unopened, keys int) string {
 	what := "a keyed mark"
 	if u.ID == "" {
 		what = "traces of a keyed mark"
 	}
-	line := fmt.Sprintf("%s holds %s %s", u.Path, what, []string{"that needs a key", "that this key does not open", "that these keys do not open"}[min(keys, 2)])
+	why := "that these keys do not open"
+	switch keys {
+	case 0:
+		why = "that needs a key"
+	case 1:
+		why = "that this key does not open"
+	}
+	line := fmt.Sprintf("%s holds %s %s", u.Path, what, why)
 	if u.ID == "" {
 		return line + "; too little of it is left for an id"
 	}
 	return line + "; its id is " + u.ID
 }
 
+// describeCounts says how much was read, skipped and passed over.
 func describeCounts(r *extract.Result) string {
 	binaries := strings.Replace(text.Count(r.Binaries, "binary"), "ys", "ies", 1)
 	counts := fmt.Sprintf("read %s and %s; skipped %d", text.Count(r.Sources, "source file"), binaries, len(r.Skipped))

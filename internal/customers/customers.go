@@ -47,7 +47,8 @@ func Read(data []byte, column, pattern string) ([]Customer, error) {
 	if err != nil {
 		return nil, err
 	}
-	if entries = dropCounts(entries); len(entries) == 0 {
+	entries = dropCounts(entries)
+	if len(entries) == 0 {
 		return nil, errors.New("the list has no values")
 	}
 
