@@ -114,7 +114,7 @@ reach:
 	$(LONG) -v -run TestExamplesHoldTheMark ./cmd/gowm
 
 resilience: bin/garble
-	$(LONG) -v -run 'TestEvaluation|TestLedger|TestCrowdedLedger' ./internal/testkit/resilience ./internal/ledger
+	$(LONG) -v -run 'TestEvaluation|TestLedger|TestCrowdedLedger' ./internal/testkit/resilience ./internal/ledger/series
 
 chance:
 	$(LONG) -v -run TestChanceMatches ./extract

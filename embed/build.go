@@ -36,6 +36,10 @@ type BuildOptions struct {
 	// copy then gets a layout of its own, by which it can be traced even if its
 	// mark is wiped. It needs a Key.
 	Ledger string
+
+	// Release names the release in the ledger's lines. If it is "", that is the main
+	// module's version and commit, as the go command records them in the program.
+	Release string
 }
 
 // A Binary is a marked program, or a master.
@@ -84,6 +88,7 @@ type Builder struct {
 	build      *gocmd.Build
 	ledger     *ledger.Writer // nil if there is none
 	ledgerPath string
+	release    string // or "" for that of each program
 
 	programs  memo[scope, *program.Program] // loaded only if hosts must be chosen
 	templates memo[templateID, outcome]     // those with blanks
@@ -107,7 +112,7 @@ func NewBuilder(ctx context.Context, patterns []string, opts BuildOptions) (*Bui
 	if err != nil {
 		return nil, err
 	}
-	b := &Builder{req: req, build: build, ledgerPath: opts.Ledger}
+	b := &Builder{req: req, build: build, ledgerPath: opts.Ledger, release: opts.Release}
 	if opts.Ledger != "" {
 		if b.ledger, err = ledger.Open(opts.Ledger); err != nil {
 			build.Close()
@@ -125,7 +130,7 @@ func (opts BuildOptions) check() error {
 	if opts.Ledger != "" && opts.Key == nil {
 		return advice.Errorf("a ledger needs a key; make one with 'gowm keygen FILE', and pass it with %s", advice.Key)
 	}
-	return nil
+	return ledger.CheckRelease(opts.Release)
 }
 
 // Close removes the Builder's temporary files.

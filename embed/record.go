@@ -2,26 +2,30 @@ package embed
 
 import (
 	"context"
+	"debug/buildinfo"
+	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/gowm/gowm/internal/atomicfile"
 	"github.com/gowm/gowm/internal/ledger"
+	"github.com/gowm/gowm/internal/ledger/series"
 	"github.com/gowm/gowm/internal/write/deliver"
 	"github.com/gowm/gowm/internal/write/gocmd"
 	"github.com/gowm/gowm/internal/write/layout"
 	"github.com/gowm/gowm/mark"
 )
 
-// A series links one template in many layouts.
-type series struct {
-	*ledger.Series
-	plan *layout.Plan // nil if the layout cannot vary
+// layouts are the ways in which one template can be linked.
+type layouts struct {
+	series *series.Series
+	plan   *layout.Plan // nil if the layout cannot vary
 }
 
 // record makes the copy of v in a layout of its own, and adds its line to the
 // ledger. Only then may the copy be put in place.
 func (b *Builder) record(ctx context.Context, r request, v mark.Value, at target, t *template) (product, error) {
-	s, err := t.series.get(struct{}{}, func() (series, error) { return b.newSeries(ctx, r, at, t) })
+	all, err := t.layouts.get(struct{}{}, func() (layouts, error) { return b.newLayouts(ctx, r, at, t) })
 	if err != nil {
 		return product{}, err
 	}
@@ -29,9 +33,8 @@ func (b *Builder) record(ctx context.Context, r request, v mark.Value, at target
 	if err := deliver.MakeFolder(at.out.Path(t.linked)); err != nil {
 		return product{}, err
 	}
-	path := at.dir + "-copy"
-	made, err := s.Record(v, func(seed []byte) (string, error) {
-		moved, err := b.relink(ctx, r, at, t, s.plan, seed)
+	link := func(seed []byte) (string, error) {
+		moved, err := b.relink(ctx, r, at, t, all.plan, seed)
 		if err != nil {
 			return "", err
 		}
@@ -42,43 +45,64 @@ func (b *Builder) record(ctx context.Context, r request, v mark.Value, at target
 		if err != nil {
 			return "", err
 		}
+		path := at.dir + "-copy"
 		return path, atomicfile.Create(path, content, 0o600)
-	})
-	p := product{content: fileContent(path), sum: made.SHA256, warnings: b.ledger.Damaged()}
+	}
+	made, err := all.series.Record(v, link)
+	if err != nil {
+		return product{}, err
+	}
+
+	p := product{content: fileContent(made.Path), sum: made.Entry.SHA256, warnings: b.ledger.Warnings()}
 	if made.NoLayout != "" {
 		p.warnings = append(p.warnings, at.main.ImportPath+" is recorded by its hash alone, without a layout: "+made.NoLayout)
 	}
-	if made.NoPlaces != "" {
-		p.warnings = append(p.warnings, at.main.ImportPath+" cannot be traced once its calls and addresses are rewritten: "+made.NoPlaces)
+	if made.NoPlace != "" {
+		p.warnings = append(p.warnings, at.main.ImportPath+" cannot be traced once its calls and addresses are rewritten: "+made.NoPlace)
 	}
-	return p, err
+	return p, nil
 }
 
-func (b *Builder) newSeries(ctx context.Context, r request, at target, t *template) (s series, err error) {
+// newLayouts works out how a program's packages can be put in order, and begins its series.
+func (b *Builder) newLayouts(ctx context.Context, r request, at target, t *template) (layouts, error) {
 	patterns := []string{at.main.ImportPath}
 	if len(b.build.Named) == 1 {
 		patterns = b.build.Patterns // they may be files
 	}
 	listing, _, err := b.build.RunList(ctx, b.build.Overlay, []string{"-deps", "-json=" + layout.ListFields}, patterns)
 	if err != nil {
-		return series{}, err
+		return layouts{}, err
 	}
-	program := ledger.Program{Name: at.main.ImportPath, Target: b.build.Env.GOOS + "/" + b.build.Env.GOARCH}
-	s.plan, program.CannotVary = layout.New(listing, b.build.Env.GOVERSION)
-	s.Series, err = b.ledger.NewSeries(r.Key, program, func(seed []byte) (string, error) {
-		moved, err := b.relink(ctx, r, at, t, s.plan, seed)
-		if err != nil {
-			return "", err
-		}
-		if moved != t {
-			moved.close()
-		}
-		return moved.linked.Program, nil
-	})
-	if err == nil && s.plan != nil {
-		s.Packages = s.plan.Len()
+
+	program := series.Program{Program: ledger.Program{
+		Name:    at.main.ImportPath,
+		Target:  b.build.Env.GOOS + "/" + b.build.Env.GOARCH,
+		Release: b.releaseOf(t),
+	}}
+	plan, err := layout.New(listing, b.build.Env.GOVERSION)
+	switch {
+	case err != nil:
+		program.CannotVary = err
+	case strings.Contains(b.build.Flags.Value("ldflags"), "-randlayout"):
+		program.CannotVary = errors.New("the linker's -randlayout scatters the functions of each package; leave that flag out")
+	default:
+		program.Packages = plan.Len()
 	}
-	return s, err
+	s, err := series.New(b.ledger, r.Key, program, t.linked.Program)
+	return layouts{s, plan}, err
+}
+
+// releaseOf returns the release that the caller named, or else the one that the go
+// command recorded in t. An obfuscated program has none.
+func (b *Builder) releaseOf(t *template) string {
+	if b.release != "" {
+		return b.release
+	}
+	info, err := buildinfo.ReadFile(t.linked.Program)
+	if err != nil {
+		return ""
+	}
+	return ledger.ProgramOf(info).Release
 }
 
 // relink returns t in the layout that seed gives. With no seed, that is t itself.

@@ -30,7 +30,7 @@ type template struct {
 	blanks     *stamp.Binary // nil if the mode is compiled
 	unverified string        // why the graphs could not be read back, or ""
 
-	series memo[struct{}, series] // made only for a ledger
+	layouts memo[struct{}, layouts] // made only for a ledger
 }
 
 // content returns the copy for v.

@@ -20,6 +20,10 @@ func (s *scan) conclude(sightings []recognize.Sighting, checks int, locate func(
 	for _, j := range scheme.Join(readings, s.keys) {
 		if j.Value != nil {
 			j.Value = new(s.lengthen(*j.Value, j.Key))
+			if s.ledger != nil && j.Key != nil {
+				v := keyedValue{locate(j.Parts[0].Reading).subject, j.Key.Fingerprint(), *j.Value}
+				s.locked(func() { s.keyedValues = append(s.keyedValues, v) })
+			}
 			if !s.wanted(*j.Value) {
 				continue
 			}

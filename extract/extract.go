@@ -17,6 +17,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/gowm/gowm/internal/ledger"
+	"github.com/gowm/gowm/internal/ledger/trace"
 	"github.com/gowm/gowm/internal/read/source"
 	"github.com/gowm/gowm/internal/read/walk"
 	"github.com/gowm/gowm/internal/read/walk/history"
@@ -34,7 +35,8 @@ type Options struct {
 
 	// Ledgers names files that "gowm build -ledger" or "gowm stamp -ledger" wrote.
 	// Every file that is read is matched with their lines, by its hash and by its
-	// layout. That needs no key. A damaged line is listed as skipped.
+	// layout. That needs no key. A line that is damaged is listed as skipped, and so is
+	// one that a key shows to have been changed.
 	Ledgers []string
 
 	// Only asks for one value alone. With a key, a plain mark of that value is
@@ -107,6 +109,7 @@ type scan struct {
 	Options
 	keys    []*mark.Key
 	ledger  *ledger.Ledger      // or nil
+	tracer  *trace.Tracer       // for its lines of programs
 	parsing *semaphore.Weighted // the most tokens that the files being parsed can have
 
 	mu           sync.Mutex
@@ -115,6 +118,7 @@ type scan struct {
 	sourceChecks int           // how often a number in source was checked against a key
 	findings     []finding
 	unopened     []unopened
+	keyedValues  []keyedValue                           // kept only if there is a ledger
 	matches      map[*walk.Identity][]fileMatch         // what the ledger says of each file
 	repositories map[*walk.Identity]*history.Repository // by their ID
 }

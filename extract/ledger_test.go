@@ -109,7 +109,9 @@ func TestSlicesAreMatchedByHash(t *testing.T) {
 	for _, cpu := range []macho.Cpu{macho.CpuAmd64, macho.CpuArm64} {
 		slice, _ := binary.Append(nil, binary.LittleEndian, macho.FileHeader{Magic: macho.Magic64, Cpu: cpu, Type: macho.TypeExec})
 		slice = append(slice, make([]byte, page/2)...)
-		if err := w.Add(marktest.Key(0), acme, ledger.Program{Name: "app", Target: cpu.String()}, sha256.Sum256(slice)); err != nil {
+		entry := ledger.Entry{Value: acme, Kind: ledger.Hash, SHA256: fmt.Sprintf("%x", sha256.Sum256(slice))}
+		entry.Program = ledger.Program{Name: "app", Target: cpu.String()}
+		if err := w.Add(marktest.Key(0), entry); err != nil {
 			t.Fatal(err)
 		}
 		header = append(header, uint32(cpu), 0, uint32(page+len(body)), uint32(len(slice)), 12)

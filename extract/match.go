@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/gowm/gowm/internal/ledger"
+	"github.com/gowm/gowm/internal/ledger/trace"
 	"github.com/gowm/gowm/mark"
 )
 
@@ -17,8 +18,13 @@ type Match struct {
 	Text    string `json:"text,omitempty"`
 	Time    string `json:"time"` // the vendor's own record; "" if the line has no proper time
 	Program string `json:"program"`
-	Target  string `json:"target"` // "" if it is not known
+	Target  string `json:"target"`  // "" if it is not known
+	Release string `json:"release"` // likewise
 	SHA256  string `json:"sha256"`
+
+	// Authenticated is set if one of the scan's keys shows that the line is as gowm wrote
+	// it. That takes the line's own key, and a line of version 3 or later.
+	Authenticated bool `json:"authenticated"`
 
 	Version int `json:"version"` // of the line; one of version 1 has no parts
 
@@ -52,20 +58,39 @@ type Run struct {
 	Size            int64
 }
 
-func newMatch(m *ledger.Match) *Match {
+// lineMatch returns a Match with what a line says of its copy, and no counts.
+func lineMatch(l *ledger.Line) *Match {
+	match := &Match{
+		File: l.File, Line: l.Number, Version: l.Version, Authenticated: l.Authenticated,
+		Time: l.Time, Program: l.Program, Target: strings.Trim(l.Target, "/"), Release: l.Release, SHA256: l.SHA256,
+	}
+	match.W, match.Text = spell(l.Value)
+	return match
+}
+
+// newMatch returns the public form of m, or nil if that is nil.
+func newMatch(m *trace.Match) *Match {
 	if m == nil {
 		return nil
 	}
-	l := m.Line
-	match := &Match{
-		File: l.File, Line: l.Number, Time: l.Time, Program: l.Program, Target: strings.Trim(l.Target, "/"), SHA256: l.SHA256,
-		Identical: m.Hash, Matched: m.Matched, Differ: m.Differ, Needed: l.Needed, Landmarks: l.Landmarks(), Next: newMatch(m.Next),
-		Version: l.Version, InPlace: m.InPlace, OutOfPlace: m.OutOfPlace, NeededParts: l.NeededParts, Parts: l.Parts(),
+	match := lineMatch(m.Line)
+	match.Identical = m.Hash
+	match.Next = newMatch(m.Next)
+	if !m.HasLayout() {
+		return match
 	}
+
+	match.InPlace = m.InPlace.Len()
+	match.OutOfPlace = m.OutOfPlace.Len()
+	match.NeededParts = m.Layout.NeededParts
+	match.Parts = m.Layout.Parts().Len()
+	match.Matched = m.Matched
+	match.Differ = m.Differ
+	match.Needed = m.Layout.Needed
+	match.Landmarks = m.Layout.Later
 	for _, run := range m.Runs {
 		match.Runs = append(match.Runs, Run(run))
 	}
-	match.W, match.Text = spell(l.Value)
 	return match
 }
 

@@ -44,8 +44,10 @@ func (s *scan) lengthen(v mark.Value, key *mark.Key) mark.Value {
 		return *s.Only
 	}
 	if s.ledger != nil {
-		for _, line := range s.ledger.Lines(isSource) {
-			return line.Value
+		for _, line := range s.ledger.Lines {
+			if isSource(line.Value) {
+				return line.Value
+			}
 		}
 	}
 	return v

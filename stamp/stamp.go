@@ -9,9 +9,11 @@
 package stamp
 
 import (
-	"crypto/sha256"
 	"errors"
+	"fmt"
 	"io"
+	"slices"
+	"sync"
 
 	"github.com/gowm/gowm/internal/ledger"
 	"github.com/gowm/gowm/internal/write/deliver"
@@ -25,6 +27,9 @@ type Master struct {
 
 	ledger  *ledger.Writer // nil if copies are not recorded
 	program ledger.Program
+
+	mu    sync.Mutex
+	marks map[string][]mark.Value // the keyed marks that the master itself holds, by the key's fingerprint
 }
 
 // Open opens and checks the master at path. It refuses a file that is not a
@@ -39,11 +44,11 @@ func Open(path string) (*Master, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Master{binary: binary}, nil
+	return &Master{binary: binary, program: describe(binary), marks: map[string][]mark.Value{}}, nil
 }
 
-// RecordIn makes [Master.Stamp] add each copy's value and SHA-256 to the ledger at
-// path, unless it has them, before it writes any of the copy. If there is no such
+// RecordIn makes [Master.Stamp] add each copy's value, release and SHA-256 to the ledger
+// at path, unless it has them, before it writes any of the copy. If there is no such
 // file, the first copy creates it. Other masters and other processes may share it.
 //
 // The warnings name the ledger's damaged lines, which do not stop new ones from
@@ -53,22 +58,28 @@ func (m *Master) RecordIn(path string) (warnings []string, err error) {
 	if err != nil {
 		return nil, err
 	}
-	m.ledger, m.program = w, m.describe()
-	return w.Damaged(), nil
+	m.ledger = w
+	return w.Warnings(), nil
+}
+
+// SetRelease names the release in the ledger's lines. Without it, that is the version and
+// commit that the go command recorded in the master. Call it before the first call of Stamp.
+func (m *Master) SetRelease(name string) error {
+	if err := ledger.CheckRelease(name); err != nil {
+		return err
+	}
+	m.program.Release = name
+	return nil
 }
 
 // describe names the master for a ledger's lines: by what the go command recorded
 // in it or, if obfuscation has removed that, by its file.
-func (m *Master) describe() ledger.Program {
-	info, err := m.binary.BuildInfo()
+func describe(master *stamp.Binary) ledger.Program {
+	info, err := master.BuildInfo()
 	if err != nil || info.Path == "" {
-		return ledger.Program{Name: m.binary.Info().Name()}
+		return ledger.Program{Name: master.Info().Name()}
 	}
-	settings := map[string]string{}
-	for _, s := range info.Settings {
-		settings[s.Key] = s.Value
-	}
-	return ledger.Program{Name: info.Path, Target: settings["GOOS"] + "/" + settings["GOARCH"]}
+	return ledger.ProgramOf(info)
 }
 
 // Size returns the length in bytes of every copy.
@@ -77,19 +88,57 @@ func (m *Master) Size() int64 { return m.binary.Info().Size() }
 // Stamp writes to w the copy that has the mark of v under key. It reads the
 // mark back from the changed code before it writes anything, and holds only a
 // small part of the copy in memory.
+//
+// It refuses a master that holds another value's mark under key, since every copy
+// would name that customer too. Only the first call with each key looks for one.
 func (m *Master) Stamp(w io.Writer, v mark.Value, key *mark.Key) error {
 	if key == nil {
 		return errors.New("stamping needs a key; make one with 'gowm keygen FILE'")
+	}
+	if err := m.checkUnmarked(v, key); err != nil {
+		return err
 	}
 	content, err := m.binary.Stamp(key.Split(v))
 	if err != nil {
 		return err
 	}
 	if m.ledger != nil {
-		content = deliver.Copy{Content: content, Record: func(sum [sha256.Size]byte) error { return m.ledger.Add(key, v, m.program, sum) }}
+		entry := ledger.Entry{Value: v, Program: m.program, Kind: ledger.Hash}
+		content = deliver.Copy{Content: content, Ledger: m.ledger, Key: key, Entry: entry}
 	}
 	_, err = content.WriteTo(w)
 	return err
+}
+
+// checkUnmarked fails if the master holds the mark of any value but v under key.
+func (m *Master) checkUnmarked(v mark.Value, key *mark.Key) error {
+	values, err := m.marksUnder(key)
+	if err != nil {
+		return err
+	}
+	own := key.Shorten(v)
+	if i := slices.IndexFunc(values, func(held mark.Value) bool { return held != own }); i >= 0 {
+		return fmt.Errorf("the master holds the mark of %v under this key, so every copy would name that customer too; "+
+			"take that mark out of the source, and build the master again", values[i])
+	}
+	return nil
+}
+
+// marksUnder returns the values of the master's own marks under key. It reads the
+// master's code once for each key.
+func (m *Master) marksUnder(key *mark.Key) ([]mark.Value, error) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	fingerprint := key.Fingerprint()
+	if values, known := m.marks[fingerprint]; known {
+		return values, nil
+	}
+	values, err := m.binary.Marks(key)
+	if err != nil {
+		return nil, err
+	}
+	m.marks[fingerprint] = values
+	return values, nil
 }
 
 // Close closes the master's file.

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/gowm/gowm/embed"
@@ -52,6 +53,9 @@ func (c *buildFlags) run(args arguments) (err error) {
 	if opts.Ledger, err = c.ledgerPath(); err != nil {
 		return err
 	}
+	if opts.Release, err = c.releaseName(); err != nil {
+		return err
+	}
 	goFlags := gocmd.Flags(args.goFlags)
 	list := []customers.Customer{{Path: goFlags.Value("o")}} // a master has a path and no value
 	if !c.blank {
@@ -73,6 +77,7 @@ func (c *buildFlags) run(args arguments) (err error) {
 		return err
 	}
 	defer builder.Close()
+	defer c.watchLedger()()
 	switch {
 	case c.blank:
 		return c.buildMaster(ctx, builder)
@@ -120,6 +125,7 @@ func (c *buildFlags) buildOne(ctx context.Context, builder *embed.Builder, to cu
 func (c *buildFlags) buildEach(ctx context.Context, builder *embed.Builder, list []customers.Customer) error {
 	var mu sync.Mutex
 	var all []embed.Binary
+	warned := map[string][]string{} // the customers whose copies got each warning
 	made, err := makeCopies(ctx, list, func(to customers.Customer) (made []madeCopy, err error) {
 		binaries, err := builder.Build(ctx, to.Value, to.Path)
 		for _, b := range binaries {
@@ -128,13 +134,37 @@ func (c *buildFlags) buildEach(ctx context.Context, builder *embed.Builder, list
 		mu.Lock()
 		defer mu.Unlock()
 		all = append(all, binaries...)
+		for _, b := range binaries {
+			for _, warning := range b.Warnings {
+				warned[warning] = append(warned[warning], to.Value.String())
+			}
+		}
 		return made, err
 	})
 	if len(made) == 0 {
 		return err
 	}
+	nameCustomers(all, warned, len(list))
 	warnOfBinaries(all)
 	return cmp.Or(err, printCopies(made, c.json))
+}
+
+// nameCustomers adds to each warning the customers whom it is about, unless it is
+// about all of them.
+func nameCustomers(binaries []embed.Binary, warned map[string][]string, total int) {
+	suffixes := map[string]string{}
+	for warning, customers := range warned {
+		slices.Sort(customers)
+		customers = slices.Compact(customers)
+		if len(customers) < total {
+			suffixes[warning] = "; this is so for " + strings.Join(customers, ", ")
+		}
+	}
+	for _, b := range binaries {
+		for i, warning := range b.Warnings {
+			b.Warnings[i] += suffixes[warning]
+		}
+	}
 }
 
 func (c *buildFlags) buildMaster(ctx context.Context, builder *embed.Builder) error {

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/gowm/gowm/internal/customers"
+	"github.com/gowm/gowm/internal/ledger"
 	"github.com/gowm/gowm/internal/write/deliver"
 	"github.com/gowm/gowm/mark"
 )
@@ -36,12 +37,13 @@ var (
 // copyFlags are those by which a command makes a copy for each customer, and records it.
 type copyFlags struct {
 	listFlags
-	ledger *string // nil if not given
+	ledger, release *string // nil if not given
 }
 
 func (c *copyFlags) define(flags *flag.FlagSet) {
 	c.listFlags.define(flags, "make a copy for each text in the list `FILE`; {} in -o stands for it")
 	flags.Func("ledger", "add a line for each copy to the ledger `FILE`", setOnce(&c.ledger))
+	flags.Func("release", "record the copies as the release `NAME`, and not by the module's version and commit", setOnce(&c.release))
 }
 
 // customers returns whom a command is to make copies for: all of the list, or
@@ -112,6 +114,36 @@ func (c *copyFlags) ledgerPath() (string, error) {
 		return "", errors.New("-ledger takes one file; give it once")
 	}
 	return *c.ledger, nil
+}
+
+// releaseName returns "" if there is no -release.
+func (c *copyFlags) releaseName() (string, error) {
+	switch {
+	case c.release == nil:
+		return "", nil
+	case *c.release == twice || *c.release == "":
+		return "", errors.New("-release takes one name, such as v1.2.0; give it once")
+	case c.ledger == nil:
+		return "", errors.New("-release names the release in a ledger's lines; give the ledger with -ledger")
+	}
+	return *c.release, ledger.CheckRelease(*c.release)
+}
+
+// watchLedger returns a function to call at the end of a run. That says so if the run
+// has started a new ledger, since a typo in the ledger's name does that too.
+func (c *copyFlags) watchLedger() (report func()) {
+	hasLines := func() bool {
+		info, err := os.Stat(*c.ledger)
+		return err == nil && info.Size() > 0
+	}
+	if c.ledger == nil || hasLines() {
+		return func() {}
+	}
+	return func() {
+		if hasLines() {
+			say("started a new ledger, " + *c.ledger + "; if you meant to add to an old one, join the two with cat")
+		}
+	}
 }
 
 // inputs returns the files that the flags name, which no copy may replace.

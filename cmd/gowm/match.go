@@ -25,15 +25,19 @@ func describeMatch(kind string, f extract.Finding) []string {
 		grounds = append(grounds, fmt.Sprintf("%s, needed %d", describeLandmarks(m), m.Needed))
 	}
 	line := fmt.Sprintf("  %s:%d: %s", m.File, m.Line, m.Program)
+	if m.Release != "" {
+		line += ", release " + m.Release + ","
+	}
 	if m.Target != "" {
 		line += " for " + m.Target
 	}
+	line = strings.TrimSuffix(line, ",")
 	if m.Time != "" {
 		line += ", made " + m.Time + " by the vendor's own record"
 	} else {
 		line += ", with no valid time"
 	}
-	lines := []string{fmt.Sprintf("%s %s: %s (by %s; %s)", kind, describeValue(f), f.Path, f.From, strings.Join(grounds, "; ")), line}
+	lines := []string{fmt.Sprintf("%s %s: %s (by %s; %s)", kind, describeValue(f), f.Path, f.From, strings.Join(grounds, "; ")), line, describeAuthentication(m)}
 	if next := m.Next; next != nil {
 		value, counts := describeValue(extract.Finding{W: next.W, Text: next.Text}), describeLandmarks(next)
 		if next.Parts > 0 {
@@ -44,6 +48,17 @@ func describeMatch(kind string, f extract.Finding) []string {
 		lines = append(lines, "  next best: no other value's line matches at all")
 	}
 	return lines
+}
+
+// describeAuthentication says whether a key vouches for a line, and if not, why.
+func describeAuthentication(m *extract.Match) string {
+	switch {
+	case m.Authenticated:
+		return "  the line is authenticated by its key"
+	case m.Version < 3:
+		return fmt.Sprintf("  the line was not authenticated: one of version %d has only a checksum", m.Version)
+	}
+	return "  the line was not authenticated; give its key with -key to check it"
 }
 
 func describeParts(m *extract.Match) string {

@@ -67,6 +67,7 @@ func (c *stampFlags) run(args arguments) error {
 	if err := c.keepLedger(master); err != nil {
 		return err
 	}
+	defer c.watchLedger()()
 
 	inputs := c.inputs(&c.markFlags)
 	inputs["master"] = args.paths[0]
@@ -91,14 +92,25 @@ func (c *stampFlags) run(args arguments) error {
 	if len(made) == 0 {
 		return err
 	}
-	return cmp.Or(err, printCopies(made, c.json))
+	// The copies that were made are listed even if another failed.
+	printErr := printCopies(made, c.json)
+	return cmp.Or(err, printErr)
 }
 
 // keepLedger has the master record its copies, if there is a -ledger.
 func (c *stampFlags) keepLedger(master *stamp.Master) error {
+	release, err := c.releaseName()
+	if err != nil {
+		return err
+	}
 	path, err := c.ledgerPath()
 	if path == "" {
 		return err
+	}
+	if release != "" {
+		if err := master.SetRelease(release); err != nil {
+			return err
+		}
 	}
 	warnings, err := master.RecordIn(path)
 	for _, w := range warnings {

@@ -28,7 +28,7 @@ func TestFullDisk(t *testing.T) {
 		t.Errorf("got %v, and %d more bytes", err, len(readFile(t, path))-len(before))
 	}
 	check(t, add(t, w, "b"))
-	if l := read(t, path); len(l.lines) != 2 || l.Damaged != nil {
-		t.Errorf("with room again: %d lines, and damaged %v", len(l.lines), l.Damaged)
+	if l := read(t, path); len(l.Lines) != 2 || l.Problems != nil {
+		t.Errorf("with room again: %d lines, and damaged %v", len(l.Lines), l.Problems)
 	}
 }

@@ -2,14 +2,18 @@ package ledger
 
 import (
 	"bytes"
-	"cmp"
-	"encoding/base64"
+	"crypto/hkdf"
+	"crypto/hmac"
+	"crypto/sha256"
+	"encoding/binary"
 	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"hash/crc32"
-	"strings"
+	"io"
+	"slices"
+	"strconv"
 	"time"
 
 	"github.com/gowm/gowm/internal/text"
@@ -17,160 +21,196 @@ import (
 )
 
 const (
-	formatVersion = 2 // that of new lines
-	maxLineSize   = 8 << 10
-
-	// lineStart is how every line begins. A string in JSON cannot hold it.
-	lineStart = `{"version":`
+	formatVersion = 3 // that of new lines
+	maxLineSize   = 16 << 10
+	macSize       = 16
 )
 
-// A Line is the record of one copy. docs/format.md specifies it.
-type Line struct {
-	File   string // the ledger that it was read from
-	Number int    // in File, from 1
-
-	Version int
-	Value   mark.Value
-	Time    string // as RFC 3339 has it, or "" if a line of version 1 has anything else
-	Key     string // the key's fingerprint
-	Program string
-	Target  string // such as linux/amd64
-	SHA256  string
-
-	// These are zero for a copy that has no layout of its own.
-	landmarks landmarkList // one for each site
-	Needed    int          // how many must match, for a mark by landmarks
-
-	span int64 // in version 1, the size of the code that the sites lie in
-
-	// These are of version 2.
-	places      placeList
-	later       int // how many sites lie in the later half of the code
-	NeededParts int // how many must be in place, for a mark by place; 0 if there is no such mark
-}
-
-// Sites returns how many sites the line has.
-func (l *Line) Sites() int { return l.landmarks.len() }
-
-// Landmarks returns at how many sites the operand counts: those in the later half of
-// the code, or all in version 1.
-func (l *Line) Landmarks() int { return cmp.Or(l.later, l.Sites()) }
-
-// Parts returns how many parts the line's sites are in.
-func (l *Line) Parts() int { return l.places.partsFrom(0).len() }
-
-// soundPlaces reports whether a line of version 2 has a place for each site, and
-// asks of a suspect neither too little nor more than it has.
-func (l *Line) soundPlaces() bool {
-	return len(l.places) == placeSize*l.Sites() && 0 <= l.later && l.later <= l.Sites() &&
-		(l.NeededParts == 0 && l.Needed <= l.later || minParts <= l.NeededParts && l.NeededParts <= l.Parts())
-}
+var (
+	errNoLine   = errors.New("the line is cut short, or is not a ledger's; restore it from a backup, if that has it")
+	errChanged  = errors.New("the line has been changed since gowm wrote it; restore it from a backup")
+	errForged   = errors.New("the line has been changed since gowm wrote it, as the key shows, though its checksum is right; restore it from a backup")
+	errBadValue = errors.New("the line has a value that gowm never writes; restore it from a backup")
+)
 
 // A record is a line as JSON has it.
 type record struct {
-	Version     int    `json:"version"`
-	W           string `json:"w,omitempty"`
-	Text        string `json:"text,omitempty"`
-	Time        string `json:"time"`
-	Key         string `json:"key"`
-	Program     string `json:"program"`
-	Target      string `json:"target"`
-	SHA256      string `json:"sha256"`
-	Span        int64  `json:"span,omitempty"`
-	Needed      int    `json:"needed,omitempty"`
-	Later       int    `json:"later,omitempty"`
-	NeededParts int    `json:"needed_parts,omitempty"`
-	Landmarks   []byte `json:"landmarks,omitempty"`
-	Places      []byte `json:"places,omitempty"`
-	Check       string `json:"check"`
+	Version  int      `json:"version"`
+	Kind     Kind     `json:"kind"`
+	W        string   `json:"w,omitempty"`
+	Text     string   `json:"text,omitempty"`
+	Time     string   `json:"time"`
+	Key      string   `json:"key"`
+	Program  string   `json:"program"`
+	Target   string   `json:"target"`
+	Release  string   `json:"release"`
+	SHA256   string   `json:"sha256"`
+	Evidence Evidence `json:"evidence,omitzero"`
+	MAC      string   `json:"mac"`
+	Check    string   `json:"check"`
+
+	oldFields
 }
 
-// checksum guards against one changed digit, which would name another customer.
-// It is of the fields and not of their text, so a tool may reformat a line, and
-// respell its time. Version 1 leaves the time out.
-func (r *record) checksum() string {
-	fields := fmt.Appendf(nil, "%d\n%s\n%s\n%s\n%s\n%s\n%s\n%d\n%d\n", r.Version, r.W, r.Text, r.Key, r.Program, r.Target, r.SHA256, r.Span, r.Needed)
-	if r.Version > 1 {
-		made, _ := time.Parse(time.RFC3339, r.Time) // any other text gives year 1, and so a wrong sum
-		fields = append(fmt.Appendf(fields, "%d\n%d\n%d\n", made.Unix(), r.Later, r.NeededParts), r.Places...)
+// writeMessage writes the bytes that the MAC and the checksum are taken over. They
+// come from the fields and not from their text, so a tool may reformat a line. Each
+// item follows its length, so no two lines give the same message.
+func (r *record) writeMessage(w io.Writer) {
+	pending := make([]byte, 0, 512) // short items, gathered so that the hash gets few writes
+	add := func(items ...string) {
+		for _, item := range items {
+			pending = binary.BigEndian.AppendUint32(pending, uint32(len(item)))
+			pending = append(pending, item...)
+		}
 	}
-	return fmt.Sprintf("%08x", crc32.Update(crc32.ChecksumIEEE(fields), crc32.IEEETable, r.Landmarks))
+	add(strconv.Itoa(r.Version), string(r.Kind), r.W, r.Text, strconv.FormatInt(r.seconds(), 10))
+	add(r.Key, r.Program, r.Target, r.Release, r.SHA256)
+	add(strconv.Itoa(len(r.Evidence.Numbers)))
+	for _, name := range sortedNames(r.Evidence.Numbers) {
+		add(name, strconv.FormatInt(r.Evidence.Numbers[name], 10))
+	}
+	for _, name := range sortedNames(r.Evidence.Bytes) {
+		content := r.Evidence.Bytes[name]
+		add(name)
+		w.Write(binary.BigEndian.AppendUint32(pending, uint32(len(content))))
+		w.Write(content)
+		pending = pending[:0]
+	}
+	w.Write(pending)
 }
 
-// encode returns the line's text, with its line end.
-func (l *Line) encode() ([]byte, error) {
-	r := record{
-		Version: l.Version, Text: l.Value.Text(), Time: l.Time, Key: l.Key,
-		Program: l.Program, Target: l.Target, SHA256: l.SHA256, Span: l.span, Needed: l.Needed, Landmarks: l.landmarks,
-		Later: l.later, NeededParts: l.NeededParts, Places: l.places,
+// seconds returns the record's time in seconds since 1970. A text that is no time
+// gives year 1, and so a wrong checksum.
+func (r *record) seconds() int64 {
+	made, _ := time.Parse(time.RFC3339, r.Time)
+	return made.Unix()
+}
+
+// checksum returns the CRC of the message and the MAC. It guards against accidents,
+// such as one changed digit, which would name another customer.
+func (r *record) checksum() string {
+	crc := crc32.NewIEEE()
+	r.writeMessage(crc)
+	io.WriteString(crc, r.MAC)
+	return hex.EncodeToString(crc.Sum(nil))
+}
+
+// A macKey authenticates the lines that are written under one vendor's key.
+type macKey []byte
+
+func newMACKey(key *mark.Key) macKey {
+	derived, err := hkdf.Key(sha256.New, key.File(), nil, "gowm v3 ledger line", sha256.Size)
+	if err != nil {
+		panic(err) // only a bad length can fail
+	}
+	return derived
+}
+
+// sign returns the MAC that r should have.
+func (k macKey) sign(r *record) string {
+	mac := hmac.New(sha256.New, k)
+	r.writeMessage(mac)
+	return hex.EncodeToString(mac.Sum(nil)[:macSize])
+}
+
+// signed reports whether r has the MAC that it should have.
+func (k macKey) signed(r *record) bool { return hmac.Equal([]byte(r.MAC), []byte(k.sign(r))) }
+
+// record returns a line of the current version in the form that JSON has.
+func (l *Line) record() *record {
+	r := &record{
+		Version: l.Version, Kind: l.Kind, Text: l.Value.Text(), Time: l.Time, Key: l.Key,
+		Program: l.Program, Target: l.Target, Release: l.Release, SHA256: l.SHA256,
+		Evidence: l.Evidence, MAC: l.mac,
 	}
 	if r.Text == "" {
 		r.W = l.Value.String()
 	}
+	return r
+}
+
+// encode returns the text of a new line, with its MAC, its checksum and its line end.
+func (l *Line) encode(key macKey) ([]byte, error) {
+	r := l.record()
+	r.MAC = key.sign(r)
 	r.Check = r.checksum()
+
 	var data bytes.Buffer
 	encoder := json.NewEncoder(&data)
 	encoder.SetEscapeHTML(false) // so that grep finds "A & B"
-	err := encoder.Encode(r)
+	if err := encoder.Encode(r); err != nil {
+		return nil, err
+	}
 	if data.Len() > maxLineSize {
 		return nil, errors.New("the program's name is too long for a line of the ledger; shorten it")
 	}
-	return data.Bytes(), err
+	return data.Bytes(), nil
 }
 
-func decodeLine(data []byte) (*Line, error) {
+// decodeLine reads and checks one line of any version. It checks the MAC too, if
+// keys has the line's key under its fingerprint.
+func decodeLine(data []byte, keys map[string]macKey) (*Line, error) {
 	var r record
-	err := r.unmarshal(data)
+	syntaxErr := r.unmarshal(data)
 	switch {
 	case r.Version > formatVersion:
 		return nil, fmt.Errorf("the line is of version %d; upgrade gowm", r.Version)
-	case r.SHA256 == "" || len(data) > maxLineSize:
-		return nil, errors.New("the line is cut short, or is not a ledger's; restore it from a backup, if that has it")
-	case err != nil || r.Version < 1 || r.Check != r.checksum():
-		return nil, errors.New("the line has been changed since gowm wrote it; restore it from a backup")
+	case r.SHA256 == "":
+		return nil, errNoLine
+	case syntaxErr != nil || r.Version < 1:
+		return nil, errChanged
 	}
-	l := &Line{Version: r.Version, Key: r.Key, Program: r.Program, Target: r.Target, SHA256: r.SHA256, Needed: r.Needed, span: r.Span, landmarks: r.Landmarks}
-	if _, err := time.Parse(time.RFC3339, r.Time); err == nil {
-		l.Time = r.Time
-	}
-	sound := r.Span > 0
-	if r.Version > 1 { // in version 1 these fields would be outside the checksum
-		l.places, l.later, l.NeededParts = r.Places, r.Later, r.NeededParts
-		sound = l.soundPlaces()
-	}
-	if r.W != "" {
-		l.Value, err = mark.ParseNumber(r.W)
+
+	authenticated := false
+	if r.Version < formatVersion {
+		if r.Check != r.oldChecksum() {
+			return nil, errChanged
+		}
+		r.upgrade()
 	} else {
-		l.Value, err = mark.Text(r.Text)
+		if r.Check != r.checksum() {
+			return nil, errChanged
+		}
+		key := keys[r.Key]
+		if key != nil && !key.signed(&r) {
+			return nil, errForged
+		}
+		authenticated = key != nil
 	}
-	badLayout := len(l.landmarks)+len(l.places) > 0 && (len(r.Landmarks)%8 != 0 || r.Needed < minNeeded || r.Needed > l.Sites() || !sound)
-	if err != nil || r.W != "" && r.Text != "" || badLayout {
-		return nil, errors.New("the line has a value or a layout that gowm never writes; restore it from a backup")
+
+	if !slices.Contains(kinds, r.Kind) {
+		return nil, fmt.Errorf("the line is of the kind %q; upgrade gowm", r.Kind)
 	}
-	return l, nil
+	value, err := r.value()
+	if err != nil {
+		return nil, errBadValue
+	}
+	if _, err := time.Parse(time.RFC3339, r.Time); err != nil {
+		r.Time = ""
+	}
+	return &Line{
+		Version: r.Version, Kind: r.Kind, Value: value, Time: r.Time, Key: r.Key,
+		Program: r.Program, Target: r.Target, Release: r.Release, SHA256: r.SHA256,
+		Evidence: r.Evidence, Authenticated: authenticated, mac: r.MAC, check: r.Check,
+	}, nil
 }
 
-// unmarshal is json.Unmarshal, but takes the landmarks and places out first if they
-// are as gowm writes them. They are most of a ledger, and that is three times as fast.
+// unmarshal is json.Unmarshal, but first takes out the long fields, for speed.
 func (r *record) unmarshal(data []byte) error {
-	r.Landmarks, data = cutBase64(data, `,"landmarks":"`)
-	r.Places, data = cutBase64(data, `,"places":"`)
+	r.Evidence, data = cutEvidence(data)
+	if bytes.HasPrefix(data, []byte(`{"version":2,`)) || bytes.HasPrefix(data, []byte(`{"version":1,`)) {
+		r.Landmarks, data = cutBase64(data, `,"landmarks":"`)
+		r.Places, data = cutBase64(data, `,"places":"`)
+	}
 	return json.Unmarshal(text.Decode(data), r)
 }
 
-// cutBase64 returns the bytes of the field that begins with start, and data without it.
-func cutBase64(data []byte, start string) (field, rest []byte) {
-	before, rest, _ := bytes.Cut(data, []byte(start))
-	digits, after, found := bytes.Cut(rest, []byte(`"`))
-	if field, err := base64.StdEncoding.AppendDecode(nil, digits); found && err == nil {
-		return field, append(before[:len(before):len(before)], after...)
+func (r *record) value() (mark.Value, error) {
+	switch {
+	case r.W == "":
+		return mark.Text(r.Text)
+	case r.Text == "":
+		return mark.ParseNumber(r.W)
 	}
-	return nil, data
-}
-
-func newLine(key *mark.Key, v mark.Value, p Program, sum [32]byte) *Line {
-	return &Line{
-		Version: formatVersion, Value: v, Time: time.Now().UTC().Format(time.RFC3339), Key: key.Fingerprint(),
-		Program: strings.ToValidUTF8(p.Name, "?"), Target: p.Target, SHA256: hex.EncodeToString(sum[:]),
-	}
+	return mark.Value{}, errBadValue
 }

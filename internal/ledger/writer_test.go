@@ -1,7 +1,6 @@
 package ledger
 
 import (
-	"crypto/sha256"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -13,7 +12,7 @@ import (
 )
 
 func add(t testing.TB, w *Writer, name string) error {
-	return w.Add(marktest.Key(0), value(t, name), hello, sha256.Sum256([]byte(name)))
+	return w.Add(marktest.Key(0), entry(t, name))
 }
 
 // Each Writer opens and locks the file for itself, as a process does.
@@ -33,8 +32,8 @@ func TestWritersInParallel(t *testing.T) {
 		}
 	}
 	wg.Wait()
-	if l, rows := read(t, path), strings.Count(string(readFile(t, path)), "\n"); len(l.lines) != 50 || rows != 50 || l.Damaged != nil {
-		t.Errorf("%d lines on %d rows, want 50; damaged: %v", len(l.lines), rows, l.Damaged)
+	if l, rows := read(t, path), strings.Count(string(readFile(t, path)), "\n"); len(l.Lines) != 50 || rows != 50 || l.Problems != nil {
+		t.Errorf("%d lines on %d rows, want 50; damaged: %v", len(l.Lines), rows, l.Problems)
 	}
 }
 
@@ -48,7 +47,7 @@ func TestWriterAppendsAfterATornLine(t *testing.T) {
 		check(t, add(t, w, "b"))
 		check(t, add(t, w, "c"))
 		l := read(t, path)
-		if damaged := w.Damaged(); len(damaged) != 1 || !strings.Contains(damaged[0], "ledger.jsonl:2: ") || len(l.lines) != 3 || l.lines[2].Number != 4 {
+		if damaged := w.Warnings(); len(damaged) != 1 || !strings.Contains(damaged[0], "ledger.jsonl:2: ") || len(l.Lines) != 3 || l.Lines[2].Number != 4 {
 			t.Errorf("damaged: %v; the file is\n%s", damaged, readFile(t, path))
 		}
 	}
@@ -61,8 +60,28 @@ func TestWriterFollowsAReplacedLedger(t *testing.T) {
 	check(t, add(t, w, "b"))
 	check(t, os.Rename(path, path+".old"))
 	check(t, add(t, w, "a"))
-	if l := read(t, path); len(l.lines) != 1 || l.Damaged != nil {
+	if l := read(t, path); len(l.Lines) != 1 || l.Problems != nil {
 		t.Errorf("the new file is %q", readFile(t, path))
+	}
+}
+
+func TestWhatCountsAsTheSameLine(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "ledger.jsonl")
+	lines := func(e Entry) int {
+		check(t, open(t, path).Add(marktest.Key(0), e))
+		return len(read(t, path).Lines)
+	}
+	e := entry(t, "acme")
+	if lines(e) != 1 || lines(e) != 1 {
+		t.Error("the same copy got a second line")
+	}
+	e.Program.Release = "v2"
+	if lines(e) != 2 || read(t, path).Copies() != 1 {
+		t.Error("the same bytes in another release are not one copy with two lines")
+	}
+	marktest.Write(t, path, forge(t, string(readFile(t, path)), func(r *record) { r.Time = "1999-01-01T00:00:00Z" }))
+	if lines(e) != 3 {
+		t.Error("a forged line was taken for the copy's own")
 	}
 }
 

@@ -5,7 +5,7 @@
 //     one that is refused has created nothing.
 //  2. Make its folder.
 //  3. Hash it, once.
-//  4. Record it in the ledger, if there is one.
+//  4. Record it with [ledger.Writer.Add], if there is a ledger.
 //  5. Write it.
 //
 // So a failure or a kill can leave a line without a copy, but never a copy
@@ -26,6 +26,8 @@ import (
 	"strings"
 
 	"github.com/gowm/gowm/internal/atomicfile"
+	"github.com/gowm/gowm/internal/ledger"
+	"github.com/gowm/gowm/mark"
 )
 
 // Inputs are the files that a copy must never replace: the path of each, by what
@@ -89,7 +91,9 @@ var objectStarts = []string{
 // A Copy is a program that must have its line in a ledger before it is written.
 type Copy struct {
 	Content io.WriterTo // gives the same bytes at each call
-	Record  func(sum [sha256.Size]byte) error
+	Ledger  *ledger.Writer
+	Key     *mark.Key
+	Entry   ledger.Entry // all but its SHA256
 }
 
 // WriteTo hashes the copy, records it, and only then writes it to w.
@@ -99,12 +103,14 @@ func (c Copy) WriteTo(w io.Writer) (int64, error) {
 		return 0, err
 	}
 	sum := hash.Sum(nil)
-	if err := c.Record([sha256.Size]byte(sum)); err != nil {
+	c.Entry.SHA256 = hex.EncodeToString(sum)
+	if err := c.Ledger.Add(c.Key, c.Entry); err != nil {
 		return 0, err
 	}
 	// If w is the file of a call of File, save it from hashing the same bytes.
 	if out, ok := w.(*hashingWriter); ok {
-		out.hash, out.sum = nil, sum
+		out.hash = nil
+		out.sum = sum
 	}
 	return c.Content.WriteTo(w)
 }

@@ -7,7 +7,11 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
+
+	"github.com/gowm/gowm/internal/ledger"
+	"github.com/gowm/gowm/mark"
 )
 
 // passes returns content that is the next of the texts at each call.
@@ -19,26 +23,40 @@ func passes(texts ...string) Func {
 	}
 }
 
+// recorded returns content that is recorded in the ledger at path. check is called
+// just before its line is added.
+func recorded(t *testing.T, path string, content Func, check func() error) Copy {
+	w, err := ledger.Open(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	entry := ledger.Entry{Kind: ledger.Hash, Check: func([]*ledger.Line) error { return check() }}
+	return Copy{Content: content, Ledger: w, Key: mark.NewKey(), Entry: entry}
+}
+
 // The content differs between the passes only to show which of them was hashed.
 func TestACopyIsHashedOnceAndRecordedFirst(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "new", "app")
-	var recorded string
-	sum, err := File(path, Copy{passes("first", "second"), func(sum [sha256.Size]byte) error {
+	ledgerPath := filepath.Join(t.TempDir(), "ledger")
+	sum, err := File(path, recorded(t, ledgerPath, passes("first", "second"), func() error {
 		if _, err := os.Stat(path); err == nil {
 			t.Error("the copy is there before its line")
 		}
-		recorded = fmt.Sprintf("%x", sum)
 		return nil
-	}}, 0o777, true)
+	}), 0o777, true)
 	data, _ := os.ReadFile(path)
-	if want := fmt.Sprintf("%x", sha256.Sum256([]byte("first"))); err != nil || sum != want || recorded != want || string(data) != "second" {
-		t.Errorf("wrote %q, recorded %s, and returned %s, %v", data, recorded, sum, err)
+	line, _ := os.ReadFile(ledgerPath)
+	want := fmt.Sprintf("%x", sha256.Sum256([]byte("first")))
+	if err != nil || sum != want || !strings.Contains(string(line), want) || string(data) != "second" {
+		t.Errorf("wrote %q, recorded %s, and returned %s, %v", data, line, sum, err)
 	}
 }
 
 func TestNothingIsLeftIfRecordingFails(t *testing.T) {
-	dir, full := t.TempDir(), errors.New("the ledger is full")
-	_, err := File(filepath.Join(dir, "app"), Copy{passes("copy"), func([sha256.Size]byte) error { return full }}, 0o777, false)
+	dir := t.TempDir()
+	full := errors.New("the ledger is full")
+	content := recorded(t, filepath.Join(t.TempDir(), "ledger"), passes("copy"), func() error { return full })
+	_, err := File(filepath.Join(dir, "app"), content, 0o777, false)
 	if files, _ := os.ReadDir(dir); !errors.Is(err, full) || len(files) > 0 {
 		t.Errorf("got %v, and the files %v", err, files)
 	}
@@ -46,8 +64,8 @@ func TestNothingIsLeftIfRecordingFails(t *testing.T) {
 
 func TestANewLedgerIsNotReplaced(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "app")
-	_, err := File(path, Copy{passes("copy", "copy"), func([sha256.Size]byte) error { return os.WriteFile(path, []byte("line"), 0o600) }}, 0o777, false)
-	if data, _ := os.ReadFile(path); err == nil || string(data) != "line" {
+	_, err := File(path, recorded(t, path, passes("copy", "copy"), func() error { return nil }), 0o777, false)
+	if data, _ := os.ReadFile(path); err == nil || !strings.HasPrefix(string(data), `{"version":`) {
 		t.Errorf("got %v, and the file holds %q", err, data)
 	}
 }

@@ -1,7 +1,6 @@
-package ledger
+package series
 
 import (
-	"crypto/sha256"
 	"fmt"
 	"path/filepath"
 	"runtime"
@@ -47,8 +46,7 @@ func TestLandmarksVaryWhereCodeIsSettled(t *testing.T) {
 		marktest.Go(t, dir, nil, "build", "-trimpath", "-ldflags=-s -w", "-o", out)
 		return out, err
 	}
-	s, err := open(t, path).NewSeries(marktest.Key(0), hello, link)
-	check(t, err)
+	s := begin(t, path, Program{Program: hello}, link)
 
 	var halves [5][]byte
 	for i := range halves {
@@ -56,24 +54,24 @@ func TestLandmarksVaryWhereCodeIsSettled(t *testing.T) {
 		check(t, err)
 		m, err := readImage(out)
 		check(t, err)
-		if want := (Copy{SHA256: fmt.Sprintf("%x", sha256.Sum256(m.data))}); c != want {
-			t.Fatalf("copy %d is recorded as %+v, want %+v", i, c, want)
+		if c.Entry.SHA256 != m.sum() || c.NoLayout != "" || c.NoPlace != "" {
+			t.Fatalf("copy %d is recorded with another hash, or with %q", i, c.NoLayout+c.NoPlace)
 		}
-		halves[i] = m.code()[len(m.code())/2:]
+		halves[i] = m.code[len(m.code)/2:]
 	}
 	if links != len(halves)+1 {
 		t.Errorf("%d copies took %d links; want one each, and one to spare", len(halves), links)
 	}
 	l := read(t, path)
+	all := layouts(l)
 	for i, half := range halves {
 		if got := verdict(t, l, half); got != fmt.Sprint(i) {
 			t.Errorf("the later half of copy %d is traced to %q", i, got)
 		}
-		found, err := l.searchBytes(half)
-		check(t, err)
-		for j, line := range l.lines {
-			if m := found.comparePlaces(line); i != j && 5*m.Matched > 2*line.later {
-				t.Errorf("copy %d has %d of the %d landmarks of copy %d", i, m.Matched, line.later, j)
+		found := all.index.SearchCode(half)
+		for j, c := range all.layouts {
+			if m := found.Measure(c.layout); i != j && 5*m.Matched > 2*c.layout.Later {
+				t.Errorf("copy %d has %d of the %d landmarks of copy %d", i, m.Matched, c.layout.Later, j)
 			}
 		}
 	}

@@ -1,4 +1,4 @@
-package ledger
+package series
 
 import (
 	"fmt"
@@ -11,17 +11,18 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/gowm/gowm/internal/ledger"
+	"github.com/gowm/gowm/internal/ledger/trace"
 	"github.com/gowm/gowm/internal/testkit/marktest"
 )
 
 // makeCopies records copies of the program in dir, whose values count from 0. It
 // returns the later half of their code, which has all their sites, or nil for a copy
 // that got no layout.
-func makeCopies(t *testing.T, dir, arch, ledger string, count int) (codes [][]byte) {
+func makeCopies(t *testing.T, dir, arch, ledgerPath string, count int) (codes [][]byte) {
 	linker, temp := marktest.NewLinker(t, dir, arch), t.TempDir()
 	natural := filepath.Join(temp, "natural")
-	s, err := open(t, ledger).NewSeries(marktest.Key(0), Program{Name: "hello", Target: "linux/" + arch}, linker.To(natural))
-	check(t, err)
+	s := begin(t, ledgerPath, Program{Program: ledger.Program{Name: "hello", Target: "linux/" + arch}}, linker.To(natural))
 	codes = make([][]byte, count)
 	var links atomic.Int64
 	var g errgroup.Group
@@ -40,9 +41,8 @@ func makeCopies(t *testing.T, dir, arch, ledger string, count int) (codes [][]by
 			if err != nil || c.NoLayout != "" {
 				return err
 			}
-			data, err := os.ReadFile(path)
-			m, _ := newImage(data)
-			codes[i] = append(codes[i], m.code()[len(m.code())/2:]...)
+			m, err := readImage(path)
+			codes[i] = append(codes[i], m.code[len(m.code)/2:]...)
 			return err
 		})
 	}
@@ -62,7 +62,8 @@ func TestCrowdedLedger(t *testing.T) {
 		t.Run(arch, func(t *testing.T) {
 			dir, path := marktest.Program(t, "hello"), filepath.Join(t.TempDir(), "ledger.jsonl")
 			codes := makeCopies(t, dir, arch, path, count)
-			l := read(t, path)
+			tracer := trace.New(read(t, path))
+			all := layouts(read(t, path))
 			byHash, untraced := 0, 0
 			for i, code := range codes {
 				if code == nil {
@@ -70,17 +71,17 @@ func TestCrowdedLedger(t *testing.T) {
 					continue
 				}
 				name := fmt.Sprint(i)
-				if got := verdict(t, l, code); got != name {
+				if got := verdictOf(t, tracer, code); got != name {
 					t.Errorf("copy %d is traced to %q", i, got)
 				}
-				if got := verdict(t, l, damage(image{code, 0, len(code)}, 100, uint64(i))); got != name {
+				if got := verdictOf(t, tracer, damage(image{data: code, code: code}, 100, uint64(i))); got != name {
 					untraced++
 					if hasMark(got) {
 						t.Errorf("copy %d, damaged, is traced to %q", i, got)
 					}
 				}
-				if others := couldBeMadeToName(t, without(l, value(t, name)), code); len(others) > 0 {
-					t.Errorf("without its line, copy %d can be made to name %v", i, others)
+				if names := couldBeMadeToName(all, code); names != name {
+					t.Errorf("copy %d can be made to name %v", i, names)
 				}
 			}
 			t.Logf("%d copies got no layout; %d damaged copies were not traced", byHash, untraced)
@@ -90,17 +91,18 @@ func TestCrowdedLedger(t *testing.T) {
 
 			for _, flags := range [][]string{nil, {"-ldflags=-s -w"}, {"-trimpath"}} {
 				marktest.Go(t, dir, []string{"GOOS=linux", "GOARCH=" + arch}, append([]string{"build", "-o=unmarked"}, flags...)...)
-				if got := verdict(t, l, readFile(t, filepath.Join(dir, "unmarked"))); hasMark(got) {
+				if got := verdictOf(t, tracer, readFile(t, filepath.Join(dir, "unmarked"))); hasMark(got) {
 					t.Errorf("an unmarked build with %v names %q", flags, got)
 				}
 			}
 
 			// The hardest next version has the same code, and no line to keep it apart.
+			// Its copies may name their own customers, whose orders they share.
 			src := string(readFile(t, filepath.Join(dir, "main.go")))
 			for _, next := range []string{`"hello, World")`, `"hello, world"); fmt.Printf("version %d\n", 2)`} {
 				marktest.Write(t, filepath.Join(dir, "main.go"), strings.Replace(src, `"hello, world")`, next, 1))
 				for i, code := range makeCopies(t, dir, arch, filepath.Join(t.TempDir(), "next.jsonl"), count/20) {
-					if got := verdict(t, l, code); hasMark(got) {
+					if got := verdictOf(t, tracer, code); hasMark(got) && got != fmt.Sprint(i) {
 						t.Errorf("copy %d of the next version names %q", i, got)
 					}
 				}
