@@ -1,8 +1,6 @@
 package extract
 
 import (
-	"strings"
-
 	"github.com/gowm/gowm/internal/ledger"
 	"github.com/gowm/gowm/internal/ledger/trace"
 	"github.com/gowm/gowm/mark"
@@ -62,7 +60,7 @@ type Run struct {
 func lineMatch(l *ledger.Line) *Match {
 	match := &Match{
 		File: l.File, Line: l.Number, Version: l.Version, Authenticated: l.Authenticated,
-		Time: l.Time, Program: l.Program, Target: strings.Trim(l.Target, "/"), Release: l.Release, SHA256: l.SHA256,
+		Time: l.Time, Program: l.Program, Target: l.Target, Release: l.Release, SHA256: l.SHA256,
 	}
 	match.W, match.Text = spell(l.Value)
 	return match

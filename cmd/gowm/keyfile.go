@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"io/fs"
@@ -16,6 +17,16 @@ import (
 const maxKeyFile = 64 << 10
 
 var errKeyInArgs = errors.New("a key must not be on the command line; give -key a file, or put the key in GOWM_KEY")
+
+// defineKeyFlag defines -key, which adds its file to paths unless it is there.
+func defineKeyFlag(flags *flag.FlagSet, paths *[]string) {
+	flags.Func("key", "use the key in `FILE`; the default is the content of $GOWM_KEY", func(path string) error {
+		if !slices.Contains(*paths, path) {
+			*paths = append(*paths, path)
+		}
+		return nil
+	})
+}
 
 // readKeys returns the key in each file or, if there is no file, any in GOWM_KEY.
 func readKeys(paths []string) (keys []*mark.Key, err error) {

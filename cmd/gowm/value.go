@@ -4,7 +4,6 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"slices"
 
 	"github.com/gowm/gowm/internal/customers"
 	"github.com/gowm/gowm/internal/text"
@@ -20,12 +19,7 @@ type markFlags struct {
 func (m *markFlags) define(flags *flag.FlagSet, verb string) {
 	flags.Func("w", verb+" the number `N`: decimal or 0x hex, up to 256 bits", setOnce(&m.number))
 	flags.Func("text", verb+" the text `S`: up to 254 bytes; needs a key", setOnce(&m.text))
-	flags.Func("key", "use the key in `FILE`; the default is the content of $GOWM_KEY", func(path string) error {
-		if !slices.Contains(m.keyFiles, path) {
-			m.keyFiles = append(m.keyFiles, path)
-		}
-		return nil
-	})
+	defineKeyFlag(flags, &m.keyFiles)
 }
 
 func setOnce(p **string) func(string) error {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"slices"
+	"strings"
 )
 
 // This file has all that is special to lines of versions 1 and 2, which gowm reads
@@ -37,6 +38,7 @@ func (r *record) oldChecksum() string {
 // It drops every field that the old checksum does not cover, since anyone could have
 // added those.
 func (r *record) upgrade() {
+	r.Target = strings.Trim(r.Target, "/") // one that was not known was written as "/"
 	r.Release = ""
 	r.MAC = ""
 	r.Kind = Hash

@@ -16,7 +16,8 @@ func TestLedger(t *testing.T) {
 	}
 	p := render(t, r, Run{})
 	p.says(`The ledger traces the file to the copy made for "acme".`, "as good as the ledger", "line 1 of "+frozen+"ledger.jsonl",
-		"example.com/hello for linux/amd64", "256 of 256 match, and 0 differ; a finding by landmarks needs 192", "Another customer’s line")
+		"example.com/hello for linux/amd64", "256 of 256 match, and 0 differ; a finding by landmarks needs 192", "Another customer’s line",
+		"No. A line of version 1 has only a checksum")
 	p.omits("No mark", "plain mark", "does not prove", "From the code to the value")
 
 	key := mark.NewKey()
@@ -33,6 +34,7 @@ func TestLedger(t *testing.T) {
 
 	// A ledger may come from the other side of a dispute.
 	m := r.Marks[0].Ledger
+	m.Release = hostile
 	m.File, m.Program, m.Target, m.Time, m.SHA256, m.Next.W = hostile, hostile, hostile, hostile, hostile, hostile
 	if p = render(t, r, Run{}); strings.Contains(p.html, "<script") || strings.ContainsAny(p.html, "\x1b\u202e") {
 		t.Error("a line of the ledger is not escaped")
