@@ -37,7 +37,11 @@ func TestRecipes(t *testing.T) {
 			out += marktest.Run(t, dir, nil, "sh", "-ec", block)
 		}
 	}
-	for _, want := range []string{`mark "acme-0042": leak.tar.gz!app`, "it is Acme's copy", "the statement matches", `found the keyed mark "globex-0007"`, `mark "0107": download`, `mark "serial-0001": download (by layout`, "serial-0001,0107", `mark "globex-0007": fragment (by layout`} {
+	wanted := []string{
+		"the statement matches", `mark "0107": download`, `mark "serial-0001": download (by layout`, "serial-0001,0107",
+		"it is copy 0001", `mark "serial-0002": fragment (by layout`, `found the keyed mark "serial-0003"`,
+	}
+	for _, want := range wanted {
 		if !strings.Contains(out, want) || strings.Contains(out, "look again") {
 			t.Errorf("want %q, and no failure, in\n%s", want, out)
 		}
