@@ -23,7 +23,9 @@ func (s *scan) visit(ctx context.Context, f walk.File) {
 	for _, p := range f.Programs {
 		offset, size := p.Extent()
 		about := subject{f.ID, input.Span{Start: offset, End: offset + size}}
-		s.readProgram(ctx, f, machine.New(p), about, p.Arch, "machine code")
+		code := machine.New(p)
+		s.readProgram(ctx, f, code, about, p.Arch, "machine code")
+		s.readProgramOrder(f, code.Lines, about, p.Arch)
 	}
 	f.Opened = traced() || f.Opened // so it has not been passed over
 	switch f.Kind {

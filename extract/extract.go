@@ -86,6 +86,7 @@ func Scan(ctx context.Context, paths []string, opts Options) (*Result, error) {
 	s.concludeSources(ctx)
 	s.concludeLedger()
 	s.foldVersions()
+	s.concludeOrder()
 	s.publish()
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -109,6 +110,7 @@ type scan struct {
 	Options
 	keys    []*mark.Key
 	ledger  *ledger.Ledger      // or nil
+	order   *orderScan          // nil unless the ledger has copies of source
 	tracer  *trace.Tracer       // for its lines of programs
 	parsing *semaphore.Weighted // the most tokens that the files being parsed can have
 

@@ -34,6 +34,7 @@ func (s *scan) readLedgers() error {
 		return err
 	}
 	s.ledger = l
+	s.order = newOrderScan(l)
 	s.tracer = trace.New(l)
 	s.matches = map[*walk.Identity][]fileMatch{}
 	return nil

@@ -46,6 +46,9 @@ type Match struct {
 	Needed    int `json:"needed"`
 	Landmarks int `json:"landmarks"`
 
+	// Order is set for a finding that is from [FromOrder], whose other counts are 0.
+	Order *OrderMatch `json:"order,omitempty"`
+
 	// Next is the best line of another value, unless none matches at all.
 	Next *Match `json:"next,omitempty"`
 }

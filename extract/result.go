@@ -76,7 +76,7 @@ type Finding struct {
 	Total  int `json:"total,omitempty"`
 
 	// Odds bounds the chance that a trace would be found in a suspect that has
-	// nothing made with the key.
+	// nothing made with the key. It does the same for a finding that is from [FromOrder].
 	Odds float64 `json:"odds,omitempty"`
 
 	// GaveUp is set for a trace whose pieces may be enough for a value, but are
@@ -127,6 +127,7 @@ const (
 	FromWasm        = "wasm"         // a graph in WebAssembly
 	FromLayout      = "layout"       // the order of a binary's code, by a ledger
 	FromHash        = "hash"         // the SHA-256 of a file, by a ledger
+	FromOrder       = "order"        // the order of functions in source or a binary, by a ledger
 )
 
 // The values of [History.CheckedOut].

@@ -45,6 +45,7 @@ func (s *scan) readSource(ctx context.Context, f walk.File) {
 		return
 	}
 
+	s.readSourceOrder(f, src)
 	c := recognize.Collector{Keys: s.keys}
 	err := source.Graphs(src, c.Visit)
 	sightings, crowded := c.Finish()

@@ -14,6 +14,9 @@ func describeMatch(kind string, f extract.Finding) []string {
 	if m.Identical {
 		grounds = append(grounds, "the same SHA-256")
 	}
+	if m.Order != nil {
+		grounds = append(grounds, describeOrder(m.Order))
+	}
 	if m.Parts > 0 {
 		needed := "not enough alone"
 		if m.NeededParts > 0 {
@@ -59,6 +62,15 @@ func describeAuthentication(m *extract.Match) string {
 		return fmt.Sprintf("  the line was not authenticated: one of version %d has only a checksum", m.Version)
 	}
 	return "  the line was not authenticated; give its key with -key to check it"
+}
+
+// describeOrder gives the counts of a match by the order of functions, and their chance.
+func describeOrder(m *extract.OrderMatch) string {
+	counts := fmt.Sprintf("%d of %d pairs agree, needed %d", m.Agree, m.Counted, m.Needed)
+	if m.BothWays > 0 {
+		counts += fmt.Sprintf("; %d more are there in both orders", m.BothWays)
+	}
+	return fmt.Sprintf("%s; chance at most 2^-%d", counts, m.Bits())
 }
 
 func describeParts(m *extract.Match) string {

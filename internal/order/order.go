@@ -17,7 +17,7 @@
 //   - A suspect is read with the table alone. No bit is looked at until then.
 //   - Where a suspect is read in several ways, the chance is multiplied by their number.
 //
-// The package knows nothing of folders or ledgers. Package write/reorder chooses the
+// The package knows nothing of folders or archives. Package write/reorder chooses the
 // pairs, and docs/format.md specifies the bytes.
 package order
 

@@ -27,6 +27,9 @@ type page struct {
 	Traced      []*carried // the first few values that a ledger gave
 	OtherTraced int
 	MatchList   table[extract.Finding] // all that a ledger gave, the candidates too
+	Orders      []orderExhibit         // the first few marks that rest on the order of functions
+	ByLayout    bool                   // some line that matched is of a program
+	ByOrder     bool                   // some line that matched is of a copy of source
 
 	Candidates []extract.Finding // those of the result that are listed
 	ByChance   int               // how many are only counted
@@ -82,10 +85,18 @@ func newPage(r *extract.Result, run Run) (*page, error) {
 		SuspectList:    newTable(r.Suspects),
 		MarkList:       newTable(keyedFirst(graphs)),
 		MatchList:      newTable(slices.Concat(traced, near)),
+		Orders:         newOrderExhibits(traced),
 		CandidateList:  newTable(keyedFirst(candidates)),
 		RepositoryList: newTable(r.Repositories),
 		Dated:          slices.ContainsFunc(slices.Concat(r.Marks, candidates), func(f extract.Finding) bool { return f.History != nil }),
 		SkipList:       newTable(r.Skipped),
+	}
+	for _, f := range slices.Concat(traced, near) {
+		if f.From == extract.FromOrder {
+			p.ByOrder = true
+		} else {
+			p.ByLayout = true
+		}
 	}
 	for _, v := range byValue(traced) {
 		if len(p.Traced) < maxValues {
