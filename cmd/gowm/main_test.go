@@ -67,6 +67,11 @@ func TestScripts(t *testing.T) {
 			"crlf": func(ts *testscript.TestScript, _ bool, args []string) { // crlf FILE gives it the line ends of Windows
 				ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(strings.ReplaceAll(ts.ReadFile(args[0]), "\n", "\r\n")), 0o666))
 			},
+			"sdk": func(ts *testscript.TestScript, _ bool, args []string) { // sdk DIR writes a module for gowm copy
+				for name, content := range marktest.SDK(4) {
+					marktest.Write(t, filepath.Join(ts.MkAbs(args[0]), name), content)
+				}
+			},
 			"escapes":  cmdEscapes,
 			"inserted": cmdInserted,
 		},

@@ -2,8 +2,12 @@ package marktest
 
 import (
 	"fmt"
+	"io/fs"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"strings"
+	"testing"
 )
 
 // SDK returns the files of the module example.com/sdk, which is large enough for gowm copy.
@@ -52,4 +56,48 @@ func randomSteps(random *rand.Rand) (statements string) {
 		statements += fmt.Sprintf("\tn %s %d\n", operators[random.IntN(len(operators))], 3+2*random.IntN(50))
 	}
 	return statements
+}
+
+// Library returns the folder of a module of real code that has over 300 pairs: some
+// standard packages without their tests, and at its root a command that uses most of them.
+func Library(t testing.TB) string {
+	dir := Std(t, "bufio", "container/list", "flag", "go/ast", "go/constant", "go/token", "image", "regexp", "regexp/syntax", "text/scanner", "text/template/parse")
+	err := filepath.WalkDir(dir, func(path string, d fs.DirEntry, err error) error {
+		if err != nil || d.IsDir() || !strings.HasSuffix(path, "_test.go") && !strings.Contains(path, "testdata") {
+			return err
+		}
+		return os.Remove(path)
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	Write(t, filepath.Join(dir, "main.go"), `package main
+
+import (
+	"fmt"
+	"os"
+
+	"m/bufio"
+	"m/flag"
+	"m/image"
+	"m/regexp"
+	"m/text/template/parse"
+)
+
+func main() {
+	pattern := flag.String("e", ".", "print the templates that match")
+	size := flag.Int("size", 1, "the size of the picture")
+	flag.Parse()
+	wanted := regexp.MustCompile(*pattern)
+	for lines := bufio.NewScanner(os.Stdin); lines.Scan(); {
+		trees, err := parse.Parse("line", wanted.ReplaceAllString(lines.Text(), "$0"), "", "")
+		if err == nil && wanted.MatchString(lines.Text()) {
+			fmt.Println(trees["line"].Copy().Root)
+		}
+	}
+	fmt.Println(image.Decode(os.Stdin))
+	fmt.Println(image.NewRGBA(image.Rect(0, 0, *size, *size)).SubImage(image.Rect(0, 0, 1, 1)).At(0, 0))
+}
+`)
+	return dir
 }
