@@ -90,8 +90,9 @@ type Builder struct {
 	ledgerPath string
 	release    string // or "" for that of each program
 
-	programs  memo[scope, *program.Program] // loaded only if hosts must be chosen
-	templates memo[templateID, outcome]     // those with blanks
+	programs  memo[scope, *program.Program]  // loaded only if hosts must be chosen
+	templates memo[templateID, outcome]      // those with blanks
+	staying   memo[*gocmd.Package, []string] // warnings of the marks that Replace leaves
 }
 
 // NewBuilder checks the command line as go build would. Close the Builder to
@@ -153,11 +154,18 @@ func (b *Builder) Build(ctx context.Context, v mark.Value, output string) ([]Bin
 		return b.copyTemplate(ctx, r, at)
 	}
 	produce := func(at target, t *template) (product, error) {
-		if b.ledger != nil {
-			return b.record(ctx, r, v, at, t)
+		staying, err := b.stayingMarks(r, at.main)
+		if err != nil {
+			return product{}, err
 		}
-		content, err := t.content(r, v)
-		return product{content: content}, err
+		var p product
+		if b.ledger != nil {
+			p, err = b.record(ctx, r, v, at, t)
+		} else {
+			p.content, err = t.content(r, v)
+		}
+		p.warnings = slices.Concat(p.warnings, staying)
+		return p, err
 	}
 	return b.write(output, link, produce)
 }

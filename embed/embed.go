@@ -45,7 +45,8 @@ type Options struct {
 	File string
 
 	// Replace removes another value's mark of the same kind: plain, or under
-	// the same key. Without it, such a mark is a [*ConflictError].
+	// the same key. Without it, such a mark is a [*ConflictError]. A mark of
+	// another kind stays, with a warning, unless it is in File.
 	Replace bool
 
 	// Dir is the folder in which the go command runs; "" is the current one.
@@ -62,14 +63,17 @@ type Plan struct {
 	Removed []Host // where Replace takes marks out
 	Reach   []Reach
 
+	// Warnings name the marks that Replace leaves, because they are of another kind.
+	Warnings []string
+
 	req     request
 	changes []atomicfile.Change
 	overlay gocmd.Overlay // the same changes, with no line moved
 }
 
 // Prepare plans a mark of v in the packages that the patterns name, as the go
-// command takes them. It has read the mark back from the new text, and compiled
-// that, by the time it returns.
+// command takes them. It has read the mark back from the new text by the time it
+// returns, and has compiled any of the packages' own files that it changes.
 //
 // Unless opts.Func names the host, a program that calls any exported function or
 // method of a library will hold a readable mark, and so will the library's main
@@ -98,11 +102,12 @@ func (r request) planInPlace(ctx context.Context) (*Plan, error) {
 	}
 
 	// Decide which of the graphs that are there already stay, and which go.
-	kept, removals, err := r.survey(prog.Named)
+	kept, removals, err := r.survey(slices.Concat(prog.Named, prog.Unbuilt))
 	if err != nil {
 		return nil, err
 	}
-	if err := r.checkNeighbours(prog, removals); err != nil {
+	warnings, err := r.checkRemaining(prog, removals)
+	if err != nil {
 		return nil, err
 	}
 
@@ -121,6 +126,7 @@ func (r request) planInPlace(ctx context.Context) (*Plan, error) {
 	}
 
 	plan := r.newPlan(d.placed, skipped, removals, d.edits)
+	plan.Warnings = warnings
 	for _, reach := range place.Reaches(prog, want, d.placed) {
 		isSkipped := slices.ContainsFunc(skipped, func(s program.Skip) bool { return s.Package == reach.Package })
 		if !isSkipped {

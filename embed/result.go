@@ -52,6 +52,10 @@ type ConflictError struct {
 	Function string
 	Path     string
 	Line     int
+
+	// OtherKind is set if the mark is in the file that [Options.File] names, and is
+	// plain where a key was given, or is keyed and its key was not.
+	OtherKind bool
 }
 
 func (e *ConflictError) Error() string { return e.Unwrap().Error() }

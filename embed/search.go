@@ -57,7 +57,7 @@ func (b *Builder) sourceMarked(r request, main *gocmd.Package) (bool, error) {
 	if r.mode == master {
 		return false, nil // a master has no mark, and so no kind
 	}
-	funcs, err := program.Jumping(b.build, main)
+	funcs, err := program.FuncsWithGoto(b.build, main)
 	if err != nil {
 		return false, err
 	}

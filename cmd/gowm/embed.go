@@ -85,14 +85,19 @@ func (c *embedFlags) run(args arguments) error {
 	if c.diff && c.overlay != "" {
 		return errors.New("-diff writes nothing, so it does not go with -overlay; give one of them")
 	}
-	if c.opts.Key = key; c.tags != "" {
+	c.opts.Key = key
+	if c.tags != "" {
 		c.opts.Flags = []string{"-tags=" + c.tags}
 	}
 	ctx, stop := interruptible()
 	defer stop()
 	plan, err := embed.Prepare(ctx, v, args.paths, c.opts)
+	if err != nil {
+		return c.withKeyAdvice(err)
+	}
 	switch {
-	case err != nil || c.diff:
+	case c.diff:
+		// It writes nothing.
 	case c.overlay != "":
 		err = plan.WriteOverlay(c.overlay)
 	default:
@@ -101,6 +106,7 @@ func (c *embedFlags) run(args arguments) error {
 	if err != nil {
 		return err
 	}
+
 	for i, s := range plan.Skipped {
 		if s.Func != "" {
 			plan.Skipped[i].Reason += "; -func " + s.Func + " marks one all the same"
@@ -108,11 +114,35 @@ func (c *embedFlags) run(args arguments) error {
 		say(fmt.Sprintf("skipped %s: %s", s.Package, plan.Skipped[i].Reason))
 	}
 	warn(plan.Hosts)
+	for _, warning := range plan.Warnings {
+		say("warning: " + warning)
+	}
+	if c.opts.Replace && c.keyIsFromEnv() {
+		say("the new mark is a keyed one, because GOWM_KEY is set")
+	}
 	c.warnShort(plan.Reach)
 	if c.overlay != "" {
 		say(fmt.Sprintf("the overlay hides later edits to the marked files; check with 'sha256sum -c %s' before you build", gocmd.SumsFile(c.overlay)))
 	}
 	return c.print(plan, v)
+}
+
+// keyIsFromEnv reports whether the mark is keyed though no flag says so.
+func (c *embedFlags) keyIsFromEnv() bool { return c.opts.Key != nil && len(c.keyFiles) == 0 }
+
+// withKeyAdvice adds advice to an error whose likely cause is that GOWM_KEY is set,
+// or is not. To take its advice of -replace would then change the mark.
+func (c *embedFlags) withKeyAdvice(err error) error {
+	conflict, ok := errors.AsType[*embed.ConflictError](err)
+	switch {
+	case !ok || !conflict.OtherKind:
+		return err
+	case c.keyIsFromEnv():
+		return fmt.Errorf("%w\nthis run took a key from GOWM_KEY; to keep a plain mark as it is, unset GOWM_KEY", err)
+	case c.opts.Key == nil:
+		return fmt.Errorf("%w\nthis run has no key; to keep a keyed mark as it is, give its key with -key or GOWM_KEY", err)
+	}
+	return err
 }
 
 func (c *embedFlags) print(plan *embed.Plan, v mark.Value) error {
@@ -123,12 +153,13 @@ func (c *embedFlags) print(plan *embed.Plan, v mark.Value) error {
 	if c.json {
 		return printJSON(struct {
 			jsonValue
-			Hosts   []embed.Host  `json:"hosts"`
-			Removed []embed.Host  `json:"removed"`
-			Skipped []embed.Skip  `json:"skipped"`
-			Reach   []embed.Reach `json:"reach"`
-			Diff    string        `json:"diff,omitempty"`
-		}{newJSONValue(v, c.opts.Key), plan.Hosts, orEmpty(plan.Removed), orEmpty(plan.Skipped), orEmpty(plan.Reach), diff})
+			Hosts    []embed.Host  `json:"hosts"`
+			Removed  []embed.Host  `json:"removed"`
+			Skipped  []embed.Skip  `json:"skipped"`
+			Reach    []embed.Reach `json:"reach"`
+			Warnings []string      `json:"warnings,omitempty"`
+			Diff     string        `json:"diff,omitempty"`
+		}{newJSONValue(v, c.opts.Key), plan.Hosts, orEmpty(plan.Removed), orEmpty(plan.Skipped), orEmpty(plan.Reach), plan.Warnings, diff})
 	}
 	var lines []string
 	for _, h := range plan.Removed {
@@ -144,7 +175,8 @@ func (c *embedFlags) print(plan *embed.Plan, v mark.Value) error {
 	if hex := text.Hex(newJSONValue(v, nil).W); hex != "" {
 		lines = append(lines, fmt.Sprintf("the mark %v is %s in hex", v, hex))
 	}
-	if added := addedLines(plan); added > 0 && c.opts.File == "" && c.overlay == "" {
+	inPlace := c.opts.File == "" && c.overlay == ""
+	if added := addedLines(plan); inPlace && added > 0 {
 		lines = append(lines, fmt.Sprintf("this adds %d lines that tests cannot cover; -file NAME puts the mark in one generated file, which they do cover", added))
 	}
 	if !c.diff {
@@ -157,11 +189,13 @@ func (c *embedFlags) print(plan *embed.Plan, v mark.Value) error {
 	return err
 }
 
+// addedLines returns how many lines the plan adds to the source.
 func addedLines(plan *embed.Plan) int {
 	diff := plan.Diff()
 	return strings.Count(diff, "\n+") - strings.Count(diff, "\n+++ ")
 }
 
+// describeHost returns the line of output for one host.
 func describeHost(h embed.Host, v mark.Value) string {
 	what := "the mark " + v.String()
 	if h.Piece > 0 {

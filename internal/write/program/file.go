@@ -28,12 +28,22 @@ type File struct {
 
 // ParseFile parses src, which is the content of path.
 func ParseFile(path string, src []byte) (*File, error) {
-	fset := token.NewFileSet()
-	syntax, err := parser.ParseFile(fset, path, src, parser.ParseComments|parser.SkipObjectResolution)
+	f, err := parsePartly(path, src)
 	if err != nil {
 		return nil, err
 	}
-	return &File{Path: path, Src: src, AST: syntax, Lines: fset.File(syntax.FileStart)}, nil
+	return f, nil
+}
+
+// parsePartly is [ParseFile], but with an error it also returns what could be
+// parsed. If even the package clause could not, the package's name is "".
+func parsePartly(path string, src []byte) (*File, error) {
+	if src == nil {
+		src = []byte{} // or the parser would read the file itself
+	}
+	fset := token.NewFileSet()
+	syntax, err := parser.ParseFile(fset, path, src, parser.ParseComments|parser.SkipObjectResolution|parser.AllErrors)
+	return &File{Path: path, Src: src, AST: syntax, Lines: fset.File(syntax.FileStart)}, err
 }
 
 // Line returns the line of pos in the file itself, whatever //line directives say.

@@ -25,8 +25,7 @@ func LoadSource(ctx context.Context, g *gocmd.Go, patterns []string) (*Program, 
 		return nil, err
 	}
 	named, skipped := ownPackages(listing.Named)
-	_, nested := leftOut(g, listing)
-	skipped = append(skipped, nested...)
+	skipped = append(skipped, nestedModules(g, listing)...)
 	if len(named) == 0 {
 		return &Program{Skipped: skipped}, nil
 	}
@@ -36,6 +35,13 @@ func LoadSource(ctx context.Context, g *gocmd.Go, patterns []string) (*Program, 
 	prog, err := l.analyseSource(ctx, named, wide)
 	if err != nil {
 		return nil, err
+	}
+	prog.Unbuilt, err = l.readUnbuilt(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, p := range prog.Unbuilt {
+		skipped = append(skipped, Skip{Package: p.Path, Reason: "this build has none of its files"})
 	}
 	prog.Skipped = skipped
 	prog.neighbours = func() ([]*Package, error) { return wide.readNeighbours(named) }
@@ -165,10 +171,10 @@ func nearestToMain(pkgs []*gocmd.Package, size int) []*gocmd.Package {
 	return slices.DeleteFunc(slices.Clone(pkgs), func(p *gocmd.Package) bool { return !isNear(p) })
 }
 
-// Jumping returns the functions of those files of a program that have the
+// FuncsWithGoto returns the functions of those files of a program that have the
 // word goto. Every mark that gowm wrote has it, so this finds the functions that
 // may hold one, and compiles nothing. Only their syntax is known.
-func Jumping(b *gocmd.Build, main *gocmd.Package) ([]*Func, error) {
+func FuncsWithGoto(b *gocmd.Build, main *gocmd.Package) ([]*Func, error) {
 	var funcs []*Func
 	for _, p := range b.OwnDeps(main) {
 		for _, path := range builtFiles(p) {

@@ -6,7 +6,7 @@
 // source, and so must suit every build configuration. [LoadBuild] is for marks
 // that live for one build. [LoadSyntax] is for mark files, which need no host.
 //
-// The first two take these steps, and the last only the first and the fourth:
+// The first two take these steps. The last, in syntax.go, compiles nothing.
 //
 //  1. The go command lists the packages (load.go).
 //  2. The compiler says what it inlines, and what it moves to the heap (compiler.go).
@@ -26,6 +26,10 @@ type Program struct {
 	Mains   []*Package // the programs that link some of them, named or not; without their files
 	Skipped []Skip     // those that were named and cannot be marked
 	Calls   CallGraph
+
+	// Unbuilt are the packages that the patterns name in other builds only, and
+	// that have a mark file. Only [LoadSource] sets it, and only their syntax is known.
+	Unbuilt []*Package
 
 	compiler compiler      // compiles the code again, with marks in it
 	notes    compilerNotes // what the compiler said of the code as it is
@@ -66,6 +70,9 @@ type Package struct {
 	// Entries are what other people's code can call: a library's exported
 	// functions and methods, or what a program exports to C or as a plugin.
 	Entries []FuncID
+
+	// MarkFile is set only by [LoadSyntax].
+	MarkFile MarkFileFacts
 
 	coldConfirmed bool // the compiler has been asked about its cold branches
 }

@@ -53,7 +53,11 @@ func isInert(s ast.Stmt) bool {
 	if !ok || seed.Tok != token.DEFINE || len(seed.Lhs) != 1 || !isSeed(seed.Rhs[0]) {
 		return false
 	}
-	c := inertness{ok: true, seed: seed, own: []string{seed.Lhs[0].(*ast.Ident).Name}}
+	variable, ok := seed.Lhs[0].(*ast.Ident) // code that was not compiled may have anything there
+	if !ok {
+		return false
+	}
+	c := inertness{ok: true, seed: seed, own: []string{variable.Name}}
 	ast.Inspect(s, c.visit)
 	return c.ok && !slices.ContainsFunc(c.jumps, func(label string) bool { return !slices.Contains(c.labels, label) })
 }
@@ -95,7 +99,7 @@ func (c *inertness) visit(n ast.Node) bool {
 		ast.Inspect(n.Stmt, c.visit)
 		return false
 	case *ast.BranchStmt:
-		c.ok = c.ok && n.Tok == token.GOTO
+		c.ok = c.ok && n.Tok == token.GOTO && n.Label != nil
 		if c.ok {
 			c.jumps = append(c.jumps, n.Label.Name)
 		}
@@ -119,7 +123,9 @@ func (c *inertness) closure(call *ast.CallExpr) {
 	outer := len(c.own)
 	if a, ok := literal.Body.List[0].(*ast.AssignStmt); ok && a.Tok == token.DEFINE {
 		ast.Inspect(a.Rhs[0], c.visit)
-		c.own = append(c.own, a.Lhs[0].(*ast.Ident).Name)
+		if variable, ok := a.Lhs[0].(*ast.Ident); ok {
+			c.own = append(c.own, variable.Name)
+		}
 	}
 	ast.Inspect(literal.Body, c.visit)
 	c.own = c.own[:outer]

@@ -19,11 +19,11 @@ import (
 
 func markFile(t *testing.T, pkg string, graphs ...codec.RPG) []byte {
 	t.Helper()
-	file, err := MarkFiles(graphs)
+	funcs, err := InitFuncs(graphs)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return file(pkg)
+	return MarkFile{Package: pkg, Funcs: funcs}.Text(nil)
 }
 
 // randomNumber returns a number of exactly so many bits.

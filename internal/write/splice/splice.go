@@ -43,7 +43,9 @@ type Insertion struct {
 // written on the line of its brace, so no line moves.
 func (e *Edit) KeepingLines() []byte {
 	if e.Delete {
-		return []byte("package " + e.File.AST.Name.Name + "\n") // garble reads the folder, so the file must stay
+		// garble reads the folder, so the file must stay, and so must its build constraint.
+		endOfClause := e.File.Lines.Offset(e.File.AST.Name.End())
+		return append(bytes.Clone(e.File.Src[:endOfClause]), '\n')
 	}
 	return e.splice(true)
 }
