@@ -22,47 +22,57 @@ type program interface {
 	Disassemble(addrs []uint64) []string
 }
 
+// readProgram finds the marks in p, which lies in f. Each finding gets arch and from
+// as its [Place.Arch] and [Place.From].
 func (s *scan) readProgram(ctx context.Context, f walk.File, p program, about subject, arch, from string) {
-	c := recognize.Collector{Keys: s.keys}
-	err := p.Graphs(ctx, func(g *cfg.Graph, unflattened bool) { c.Visit("", g, unflattened) })
-	sightings, crowded := c.Finish()
-	s.count(&s.result.Binaries, f.Path, cmp.Or(err, crowded))
-	if c.SawBlank() {
+	collector := recognize.Collector{Keys: s.keys}
+	readErr := p.Graphs(ctx, func(g *cfg.Graph, unflattened bool) { collector.Visit("", g, unflattened) })
+	sightings, tooManyErr := collector.Finish()
+	s.countOrSkip(&s.result.Binaries, f.Path, cmp.Or(readErr, tooManyErr))
+	if collector.SawBlank() {
 		s.locked(func() { s.result.Masters = append(s.result.Masters, f.Path) })
 	}
-	if s.Evidence && slices.ContainsFunc(sightings, func(s recognize.Sighting) bool { return !s.ByChance() }) {
+
+	isTelling := func(s recognize.Sighting) bool { return !s.ByChance() }
+	if s.Evidence && slices.ContainsFunc(sightings, isTelling) {
 		s.digest(f)
 	}
-	s.conclude(sightings, c.Checks(), func(i int) graph {
-		g, pos := Graph{Place: Place{Path: f.Path, Arch: arch, From: from}}, sightings[i].Pos()
-		g.Address = fmt.Sprintf("%#x", pos)
-		g.Function, g.File, g.Line = p.Place(pos)
+
+	locate := func(i int) graph {
+		address := sightings[i].Pos()
+		g := Graph{Place: Place{Path: f.Path, Arch: arch, From: from, Address: fmt.Sprintf("%#x", address)}}
+		g.Function, g.File, g.Line = p.Place(address)
 		if s.Evidence {
 			g.Excerpt = disassembly(p, sightings[i])
 		}
 		return graph{g, about}
-	})
+	}
+	s.conclude(haul{sightings, collector.Checks(), locate})
 }
 
 // digest records the SHA-256 of a program, which may be deep in an archive.
 func (s *scan) digest(f walk.File) {
-	p, h := Suspect{Path: f.Path}, sha256.New()
-	if _, err := io.Copy(h, io.NewSectionReader(f, 0, f.Size)); err == nil {
-		p.SHA256 = hex.EncodeToString(h.Sum(nil))
+	p := Suspect{Path: f.Path}
+	hash := sha256.New()
+	if _, err := io.Copy(hash, io.NewSectionReader(f, 0, f.Size)); err == nil {
+		p.SHA256 = hex.EncodeToString(hash.Sum(nil))
 	}
 	s.locked(func() { s.result.Programs = append(s.result.Programs, p) })
 }
 
-func disassembly(p program, s recognize.Sighting) (lines []Line) {
+// disassembly returns the instructions of a graph's branches, for a report.
+func disassembly(p program, s recognize.Sighting) []Line {
+	var lines []Line
 	nodes := s.Nodes()
-	for _, b := range s.Chain.Branches {
-		instructions := p.Disassemble([]uint64{b.Pos})
+	for _, branch := range s.Chain.Branches {
+		instructions := p.Disassemble([]uint64{branch.Pos})
 		for _, instruction := range instructions {
-			at, text, _ := strings.Cut(strings.TrimSpace(instruction), " ")
-			lines = append(lines, Line{At: at, Text: strings.TrimSpace(text)})
+			address, text, _ := strings.Cut(strings.TrimSpace(instruction), " ")
+			lines = append(lines, Line{At: address, Text: strings.TrimSpace(text)})
 		}
+		// The last of them is the branch itself.
 		if len(instructions) > 0 {
-			lines[len(lines)-1].Node = nodes[b.Pos]
+			lines[len(lines)-1].Node = nodes[branch.Pos]
 		}
 	}
 	return lines

@@ -10,62 +10,87 @@ import (
 	"github.com/gowm/gowm/mark"
 )
 
-// conclude turns sightings into findings. They are those of one binary, or of all
-// the source, and took so many checks. locate gives the place and excerpt of each.
-func (s *scan) conclude(sightings []recognize.Sighting, checks int, locate func(i int) graph) {
-	readings := make([]scheme.Reading, len(sightings))
-	for i, sighting := range sightings {
+// A haul is the graphs that were seen in one binary, or in all the source. Pieces
+// add up to a value only within one haul.
+type haul struct {
+	sightings []recognize.Sighting
+	checks    int               // how many numbers were checked against a key
+	locate    func(i int) graph // gives the place and the excerpt of a sighting
+}
+
+// conclude turns a haul into marks, candidates, and keyed marks that no key opens.
+func (s *scan) conclude(h haul) {
+	readings := make([]scheme.Reading, len(h.sightings))
+	for i, sighting := range h.sightings {
 		readings[i] = sighting.Reading
 	}
-	for _, j := range scheme.Join(readings, s.keys) {
-		if j.Value != nil {
-			j.Value = new(s.lengthen(*j.Value, j.Key))
-			if s.ledger != nil && j.Key != nil {
-				v := keyedValue{locate(j.Parts[0].Reading).subject, j.Key.Fingerprint(), *j.Value}
-				s.locked(func() { s.keyedValues = append(s.keyedValues, v) })
-			}
-			if !s.wanted(*j.Value) {
-				continue
-			}
-		}
-		var graphs []graph
-		for _, part := range j.Parts {
-			graphs = append(graphs, describe(locate(part.Reading), sightings[part.Reading], part))
-		}
-		f := newFinding(j, graphs)
-		first := sightings[j.Parts[0].Reading]
-		f.Reason, f.Chance = first.Doubt, first.ByChance()
-		switch {
-		case j.GaveUp:
-			f.Odds = odds(f.Found, checks)
-			f.Reason = fmt.Sprintf("the search for a value gave up: there are %d pieces under the key, of too many values to tell apart", f.Found)
-		case j.Value == nil:
-			f.Odds = odds(f.Found, checks)
-			f.Reason = fmt.Sprintf("%s under the key, but a value needs %d of its own; the odds of that by chance are below %.0e",
-				text.Count(f.Found, "piece"), f.Needed, f.Odds)
-		case !f.Keyed && f.Reason == "" && s.Only != nil && len(s.keys) > 0:
-			f.Reason = "it is a plain mark, which anyone can make, and not one under the key"
-		}
-		s.add(f)
+	for _, joined := range scheme.Join(readings, s.keys) {
+		s.addJoined(h, joined)
 	}
 	for _, sealed := range scheme.Identify(readings) {
-		at := locate(sealed.Reading)
+		at := h.locate(sealed.Reading)
 		u := Unopened{Path: at.Path, Arch: at.Arch, ID: sealed.ID, Found: sealed.Found, Total: sealed.Total}
 		s.locked(func() { s.unopened = append(s.unopened, unopened{u, at.subject.file}) })
 	}
 }
 
-// describe adds to g, which has its place, what was read there.
-func describe(g graph, s recognize.Sighting, part scheme.Part) graph {
-	g.Number, g.Width, g.Edits, g.Unflattened = part.Number.Value.String(), part.Number.Width, part.Number.Edits, s.Unflattened
+// addJoined records the finding of one value, or of the pieces under one key that give
+// none. It leaves out a value that was not asked for.
+func (s *scan) addJoined(h haul, j scheme.Joined) {
+	first := j.Parts[0].Reading
+	if j.Value != nil {
+		j.Value = new(s.lengthen(*j.Value, j.Key))
+
+		// A keyed value can show that a ledger's line was changed, whether or not it was asked for.
+		if s.ledger != nil && j.Key != nil {
+			v := keyedValue{h.locate(first).subject, j.Key.Fingerprint(), *j.Value}
+			s.locked(func() { s.keyedValues = append(s.keyedValues, v) })
+		}
+		if !s.wanted(*j.Value) {
+			return
+		}
+	}
+
+	var graphs []graph
+	for _, part := range j.Parts {
+		graphs = append(graphs, h.graphOf(part))
+	}
+	f := newFinding(j, graphs)
+	f.Reason = h.sightings[first].Doubt
+	f.Chance = h.sightings[first].ByChance()
+
+	// Besides a doubtful graph, three things make a finding only a candidate.
+	asksForKeyed := s.Only != nil && len(s.keys) > 0
+	switch {
+	case j.GaveUp:
+		f.Odds = odds(f.Found, h.checks)
+		f.Reason = fmt.Sprintf("the search for a value gave up: there are %d pieces under the key, of too many values to tell apart", f.Found)
+	case j.Value == nil:
+		f.Odds = odds(f.Found, h.checks)
+		f.Reason = fmt.Sprintf("%s under the key, but a value needs %d of its own; the odds of that by chance are below %.0e",
+			text.Count(f.Found, "piece"), f.Needed, f.Odds)
+	case asksForKeyed && !f.Keyed && f.Reason == "":
+		f.Reason = "it is a plain mark, which anyone can make, and not one under the key"
+	}
+	s.add(f)
+}
+
+// graphOf returns one graph of a finding: where it is, and what was read there.
+func (h haul) graphOf(part scheme.Part) graph {
+	sighting := h.sightings[part.Reading]
+	g := h.locate(part.Reading)
+	g.Number = part.Number.Value.String()
+	g.Width = part.Number.Width
+	g.Edits = part.Number.Edits
+	g.Unflattened = sighting.Unflattened
 	for _, e := range g.Edits {
 		g.Repairs = append(g.Repairs, e.String())
 	}
-	if s.Half {
+	if sighting.Half {
 		g.Repairs = []string{"read from the half of the graph that is whole"}
 	}
-	if s.Keyed() {
-		g.Piece = s.Piece.Index() + 1
+	if sighting.Keyed() {
+		g.Piece = sighting.Piece.Index() + 1
 	}
 	return g
 }
@@ -93,9 +118,12 @@ func newFinding(j scheme.Joined, graphs []graph) finding {
 // odds bounds the chance that so many of the numbers checked pass by accident,
 // rounded up to a power of ten.
 func odds(passed, checks int) float64 {
-	p := 1.0
+	// On average, this many pass. The chance that n do is at most expectedⁿ / n!.
+	expected := math.Ldexp(float64(checks), -mark.CheckBits)
+	bound := 1.0
 	for i := range passed {
-		p *= math.Ldexp(float64(checks), -mark.CheckBits) / float64(i+1)
+		bound *= expected / float64(i+1)
 	}
-	return math.Pow10(int(math.Ceil(math.Log10(min(max(p, 1e-300), 1)))))
+	bound = min(max(bound, 1e-300), 1)
+	return math.Pow10(int(math.Ceil(math.Log10(bound))))
 }

@@ -38,8 +38,8 @@ func (s *scan) visit(ctx context.Context, f walk.File) {
 	}
 }
 
-// survive is deferred, so that one file that trips a reader does not cost a sweep
-// its other findings.
+// survive turns a panic on one file into a skip, so that the scan keeps its other
+// findings. It must be deferred.
 func (s *scan) survive(f walk.File) {
 	if r := recover(); r != nil {
 		cause, _, _ := strings.Cut(fmt.Sprint(r), "\n")
@@ -55,11 +55,12 @@ func (s *scan) passOver(f walk.File) {
 	}
 }
 
+// readWasm finds the marks in a WebAssembly module or component.
 func (s *scan) readWasm(ctx context.Context, f walk.File) {
 	p, err := wasm.Open(f, f.Size)
 	if err != nil {
 		s.skip(f.Path, err.Error())
 		return
 	}
-	s.readProgram(ctx, f, p, wholeFile(f.ID), "wasm", "wasm")
+	s.readProgram(ctx, f, p, wholeFile(f.ID), "wasm", FromWasm)
 }

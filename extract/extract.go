@@ -91,13 +91,16 @@ func Scan(ctx context.Context, paths []string, opts Options) (*Result, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
+
 	for _, key := range s.keys {
 		s.result.Keys = append(s.result.Keys, key.Fingerprint())
+	}
+	if len(s.keys) > 0 {
 		s.result.Key = s.result.Keys[0]
 	}
-	for _, r := range roots {
-		if opts.Evidence {
-			s.result.Suspects = append(s.result.Suspects, Suspect(r))
+	if opts.Evidence {
+		for _, root := range roots {
+			s.result.Suspects = append(s.result.Suspects, Suspect(root))
 		}
 	}
 	s.result.sort()
@@ -125,6 +128,7 @@ type scan struct {
 	repositories map[*walk.Identity]*history.Repository // by their ID
 }
 
+// locked calls f while no other goroutine can change the scan.
 func (s *scan) locked(f func()) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -137,8 +141,8 @@ func (s *scan) progress(path string) {
 	}
 }
 
-// count adds a file to the counter of those read, or skips it if err is not nil.
-func (s *scan) count(counter *int, path string, err error) {
+// countOrSkip adds a file to the counter of those read, or skips it if err is not nil.
+func (s *scan) countOrSkip(counter *int, path string, err error) {
 	if err != nil {
 		s.skip(path, err.Error())
 	} else {
@@ -146,10 +150,12 @@ func (s *scan) count(counter *int, path string, err error) {
 	}
 }
 
+// skip lists a file that could hold a mark, and was not read in full.
 func (s *scan) skip(path, reason string) {
 	s.locked(func() { s.result.Skipped = append(s.result.Skipped, Skip{path, reason}) })
 }
 
+// pass counts a file that was not read because it cannot hold a mark, or was not asked for.
 func (s *scan) pass(path, reason string) {
 	s.locked(func() {
 		s.result.Passed[reason]++

@@ -17,9 +17,14 @@ import (
 	"github.com/gowm/gowm/internal/text"
 )
 
-const maxExcerptLines = 4000
+// An excerpt has some lines before a graph's first branch and after its last.
+const (
+	excerptLinesBefore = 5
+	excerptLinesAfter  = 2
+	maxExcerptLines    = 4000
+)
 
-// A sourceFile is a file and what one kind of graph shows in it.
+// A sourceFile is a file in which graphs were seen, by its syntax or by go/ssa.
 type sourceFile struct {
 	id        *walk.Identity
 	place     Place
@@ -28,7 +33,10 @@ type sourceFile struct {
 	sightings []recognize.Sighting
 }
 
+// readSource looks for graphs in the syntax of a text, if that is Go. It keeps them
+// for concludeSources, since the pieces of a mark may lie in many files.
 func (s *scan) readSource(ctx context.Context, f walk.File) {
+	// Large files take turns, to bound the memory. A file has no more tokens than bytes.
 	tokens := min(f.Size, source.MaxTokens)
 	if s.parsing.Acquire(ctx, tokens) != nil {
 		return
@@ -47,19 +55,22 @@ func (s *scan) readSource(ctx context.Context, f walk.File) {
 
 	s.readSourceOrder(f, src)
 	c := recognize.Collector{Keys: s.keys}
-	err := source.Graphs(src, c.Visit)
-	sightings, crowded := c.Finish()
-	s.count(&s.result.Sources, f.Path, cmp.Or(err, crowded))
+	readErr := source.Graphs(src, c.Visit)
+	sightings, tooManyErr := c.Finish()
+	s.countOrSkip(&s.result.Sources, f.Path, cmp.Or(readErr, tooManyErr))
 	s.locked(func() { s.sourceChecks += c.Checks() })
 	if len(sightings) == 0 {
 		return
 	}
-	file := &sourceFile{id: f.ID, sightings: sightings, place: Place{Path: f.Path, From: "syntax", Note: "it is not a Go file on disk"}}
+
+	place := Place{Path: f.Path, From: FromSyntax, Note: "it is not a Go file on disk"}
+	file := &sourceFile{id: f.ID, place: place, sightings: sightings}
 	if s.Evidence {
 		file.lines = bytes.Split(src, []byte("\n"))
 	}
 	// Only a finding says which graph it is from, so an unopened piece needs no go/ssa.
-	if filepath.Ext(f.Local) == ".go" && slices.ContainsFunc(sightings, func(s recognize.Sighting) bool { return s.Kind != scheme.Unopened }) {
+	isOpened := func(s recognize.Sighting) bool { return s.Kind != scheme.Unopened }
+	if filepath.Ext(f.Local) == ".go" && slices.ContainsFunc(sightings, isOpened) {
 		file.local, _ = filepath.Abs(f.Local)
 	}
 	s.locked(func() { s.sources = append(s.sources, file) })
@@ -68,72 +79,100 @@ func (s *scan) readSource(ctx context.Context, f walk.File) {
 // concludeSources turns what all the source files hold into findings.
 func (s *scan) concludeSources(ctx context.Context) {
 	slices.SortStableFunc(s.sources, func(a, b *sourceFile) int { return a.place.compare(b.place) })
-	s.confirm(ctx)
+	s.rereadWithSSA(ctx)
+
 	var sightings []recognize.Sighting
 	var files []*sourceFile // of each sighting
 	for _, file := range s.sources {
 		for _, sighting := range file.sightings {
-			sightings, files = append(sightings, sighting), append(files, file)
+			sightings = append(sightings, sighting)
+			files = append(files, file)
 		}
 	}
-	s.conclude(sightings, s.sourceChecks, func(i int) graph {
+	locate := func(i int) graph {
 		g := Graph{Place: files[i].place, Excerpt: files[i].excerpt(sightings[i])}
-		g.Function, g.Line = sightings[i].Function, source.Line(sightings[i].Pos())
+		g.Function = sightings[i].Function
+		g.Line = source.Line(sightings[i].Pos())
 		return graph{g, wholeFile(files[i].id)}
-	})
+	}
+	s.conclude(haul{sightings, s.sourceChecks, locate})
 }
 
-// confirm reads again, with go/ssa, each package whose syntax shows something.
-// Where that cannot be done, or shows less, the syntax stands.
-func (s *scan) confirm(ctx context.Context) {
-	dirs := map[string][]*sourceFile{}
+// rereadWithSSA reads again, with go/ssa, each package on disk whose syntax shows
+// something. Where that cannot be done, or shows less, the syntax stands.
+func (s *scan) rereadWithSSA(ctx context.Context) {
+	byFolder := map[string][]*sourceFile{}
 	for _, f := range s.sources {
 		if f.local != "" {
-			dirs[filepath.Dir(f.local)] = append(dirs[filepath.Dir(f.local)], f)
+			folder := filepath.Dir(f.local)
+			byFolder[folder] = append(byFolder[folder], f)
 		}
 	}
 	var checker source.Checker
-	for _, dir := range slices.Sorted(maps.Keys(dirs)) {
-		typed := map[string]*recognize.Collector{}
-		err := checker.Graphs(ctx, dir, func(name string) source.Visitor {
-			name = filepath.Base(name)
-			if typed[name] == nil {
-				typed[name] = &recognize.Collector{Keys: s.keys}
-			}
-			return typed[name].Visit
-		})
-		for _, f := range dirs[dir] {
-			if err != nil {
-				f.place.Note = err.Error()
-				continue
-			}
-			again := typed[filepath.Base(f.local)]
-			if again == nil {
-				f.place.Note = "the file is not part of this platform's build"
-				continue
-			}
-			s.sourceChecks += again.Checks()
-			if sightings, err := again.Finish(); err == nil && recognize.Evidence(sightings) >= recognize.Evidence(f.sightings) {
-				f.sightings, f.place.From, f.place.Note = sightings, "ssa", ""
-			} else {
-				f.place.Note = "the graph of go/ssa shows less"
-			}
-		}
+	for _, folder := range slices.Sorted(maps.Keys(byFolder)) {
+		s.rereadPackage(ctx, &checker, folder, byFolder[folder])
 	}
 }
 
-// excerpt returns the lines from a graph's header to its last branch.
-func (f *sourceFile) excerpt(s recognize.Sighting) (lines []Line) {
-	nodes := map[int]int{}
-	first, last := len(f.lines), 0
+// rereadPackage gives each of files, which lie in one folder, the sightings of go/ssa,
+// or else a note that says why it keeps those of its syntax.
+func (s *scan) rereadPackage(ctx context.Context, checker *source.Checker, folder string, files []*sourceFile) {
+	collectors := map[string]*recognize.Collector{} // by the file's name
+	err := checker.Graphs(ctx, folder, func(path string) source.Visitor {
+		name := filepath.Base(path)
+		if collectors[name] == nil {
+			collectors[name] = &recognize.Collector{Keys: s.keys}
+		}
+		return collectors[name].Visit
+	})
+	if err != nil {
+		for _, f := range files {
+			f.place.Note = err.Error()
+		}
+		return
+	}
+
+	for _, f := range files {
+		collector := collectors[filepath.Base(f.local)]
+		if collector == nil {
+			f.place.Note = "the file is not part of this platform's build"
+			continue
+		}
+		s.sourceChecks += collector.Checks()
+		sightings, err := collector.Finish()
+		if err != nil || recognize.Evidence(sightings) < recognize.Evidence(f.sightings) {
+			f.place.Note = "the graph of go/ssa shows less"
+			continue
+		}
+		f.sightings = sightings
+		f.place.From = FromSSA
+		f.place.Note = ""
+	}
+}
+
+// excerpt returns the lines of f that hold a graph, for a report. It returns none
+// unless the lines were kept.
+func (f *sourceFile) excerpt(s recognize.Sighting) []Line {
+	// Where a line has the branches of several nodes, it is labelled with the highest.
+	nodeAt := map[int]int{}
 	for pos, node := range s.Nodes() {
-		nodes[source.Line(pos)] = max(nodes[source.Line(pos)], node)
+		line := source.Line(pos)
+		nodeAt[line] = max(nodeAt[line], node)
 	}
-	for _, b := range s.Chain.Branches {
-		first, last = min(first, source.Line(b.Pos)), max(last, source.Line(b.Pos))
+
+	firstBranch := len(f.lines)
+	lastBranch := 0
+	for _, branch := range s.Chain.Branches {
+		firstBranch = min(firstBranch, source.Line(branch.Pos))
+		lastBranch = max(lastBranch, source.Line(branch.Pos))
 	}
-	for n := max(first-5, 1); n <= min(last+2, len(f.lines), first+maxExcerptLines); n++ {
-		lines = append(lines, Line{strconv.Itoa(n), string(bytes.TrimRight(f.lines[n-1], "\r")), nodes[n]})
+	first := max(firstBranch-excerptLinesBefore, 1)
+	last := min(lastBranch+excerptLinesAfter, len(f.lines), firstBranch+maxExcerptLines)
+
+	var lines []Line
+	for n := first; n <= last; n++ {
+		code := bytes.TrimRight(f.lines[n-1], "\r")
+		lines = append(lines, Line{At: strconv.Itoa(n), Text: string(code), Node: nodeAt[n]})
 	}
 	return lines
 }
