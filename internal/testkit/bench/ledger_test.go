@@ -5,10 +5,8 @@ package bench
 import (
 	"bytes"
 	"crypto/sha256"
-	"encoding/base64"
 	"encoding/binary"
 	"fmt"
-	"hash/crc32"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -16,7 +14,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gowm/gowm/internal/ledger"
 	"github.com/gowm/gowm/internal/testkit/marktest"
+	"github.com/gowm/gowm/mark"
 )
 
 // BenchmarkLedger measures what a ledger adds to a build and to a scan. It builds
@@ -37,19 +37,19 @@ func BenchmarkLedger(b *testing.B) {
 
 	b.Run("extract", func(b *testing.B) {
 		compiler := filepath.Join(strings.TrimSpace(marktest.Go(b, "", nil, "env", "GOTOOLDIR")), "compile")
-		ledger := filepath.Join(b.TempDir(), "ledger.jsonl")
-		marktest.Write(b, ledger, ledgerFor(b, compiler, 10_000))
+		path := filepath.Join(b.TempDir(), "ledger.jsonl")
+		writeLedger(b, path, compiler, 10_000)
 		// The scan fails unless it finds the one line that is the compiler's.
 		compare(b, 21, true, func() (run, run) {
-			return run{args: []string{gowm, "extract", "-ledger", ledger, compiler}}, run{args: []string{gowm, "extract", compiler}, mayFail: true}
+			return run{args: []string{gowm, "extract", "-ledger", path, compiler}}, run{args: []string{gowm, "extract", compiler}, mayFail: true}
 		})
 	})
 }
 
-// ledgerFor writes a ledger for an amd64 program, by docs/format.md alone, since
+// writeLedger writes a ledger for an amd64 program. It makes up the layouts, since
 // 10,000 links would take hours. Every line has sites that the program has. The
 // first has them all in their places, and each other one part in ten, as a neighbour might.
-func ledgerFor(b *testing.B, program string, lines int) string {
+func writeLedger(b *testing.B, path, program string, lines int) {
 	data, err := os.ReadFile(program)
 	if err != nil {
 		b.Fatal(err)
@@ -76,7 +76,10 @@ func ledgerFor(b *testing.B, program string, lines int) string {
 	random := rand.New(rand.NewPCG(1, 1))
 	random.Shuffle(len(offsets), func(i, j int) { offsets[i], offsets[j] = offsets[j], offsets[i] })
 
-	var ledger strings.Builder
+	w, err := ledger.Open(path)
+	if err != nil {
+		b.Fatal(err)
+	}
 	for n := range lines {
 		chosen := random.Perm(sites)[:landmarks]
 		slices.SortFunc(chosen, func(i, j int) int { return offsets[i] - offsets[j] })
@@ -95,11 +98,22 @@ func ledgerFor(b *testing.B, program string, lines int) string {
 			check := sha256.Sum256(append(bytes.Clone(context), operand))
 			all = append(append(all, binary.BigEndian.AppendUint64(nil, h)[:5]...), check[:3]...)
 		}
-		value, key, copySum := fmt.Sprint("customer-", n), marktest.Key(0).Fingerprint(), sha256.Sum256(all)
-		fields := fmt.Appendf(nil, "2\n\n%s\n%s\ncmd/compile\nlinux/amd64\n%x\n0\n144\n0\n192\n16\n", value, key, copySum)
-		fmt.Fprintf(&ledger, `{"version":2,"text":"%s","time":"1970-01-01T00:00:00Z","key":"%s","program":"cmd/compile","target":"linux/amd64","sha256":"%x",`, value, key, copySum)
-		fmt.Fprintf(&ledger, `"needed":144,"later":192,"needed_parts":16,"landmarks":"%s","places":"%s","check":"%08x"}`+"\n",
-			base64.StdEncoding.EncodeToString(all), base64.StdEncoding.EncodeToString(places), crc32.ChecksumIEEE(slices.Concat(fields, places, all)))
+		value, err := mark.Text(fmt.Sprint("customer-", n))
+		if err != nil {
+			b.Fatal(err)
+		}
+		err = w.Add(marktest.Key(0), ledger.Entry{
+			Value:   value,
+			Program: ledger.Program{Name: "cmd/compile", Target: "linux/amd64", Release: "v1.2.0"},
+			SHA256:  fmt.Sprintf("%x", sha256.Sum256(all)),
+			Kind:    ledger.Layout,
+			Evidence: ledger.Evidence{
+				Numbers: map[string]int64{"needed": 144, "later": 192, "needed_parts": 16, "draw": 0},
+				Bytes:   map[string][]byte{"landmarks": all, "places": places},
+			},
+		})
+		if err != nil {
+			b.Fatal(err)
+		}
 	}
-	return ledger.String()
 }

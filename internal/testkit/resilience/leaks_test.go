@@ -20,6 +20,7 @@ import (
 // A delivery is one customer's copy of a program.
 type delivery struct {
 	value  string
+	line   string // in the ledger
 	data   []byte
 	file   *elf.File
 	graphs []span // in the same order in every copy
@@ -173,17 +174,17 @@ func newDelivery(t *testing.T, value, line string, data []byte) *delivery {
 	if err != nil {
 		t.Fatal(err)
 	}
-	d := &delivery{value: value, data: data, file: file}
+	d := &delivery{value: value, line: line, data: data, file: file}
 	r, err := extract.Scan(t.Context(), []string{"-"}, extract.Options{Stdin: bytes.NewReader(data), Key: marktest.Key(0), Evidence: true})
 	if err != nil || len(r.Marks) != 1 || r.Marks[0].Text != value {
 		t.Fatalf("the copy of %s has the marks %v (%v)", value, r, err)
 	}
 	text, graphs := file.Section(".text"), r.Marks[0].Graphs
-	var record struct{ Places []byte }
-	if err := json.Unmarshal([]byte(line), &record); err != nil || len(record.Places) == 0 {
+	var record struct{ Evidence struct{ Places []byte } }
+	if err := json.Unmarshal([]byte(line), &record); err != nil || len(record.Evidence.Places) == 0 {
 		t.Fatalf("the line of %s has no places (%v)", value, err)
 	}
-	for place := range slices.Chunk(record.Places, 5) {
+	for place := range slices.Chunk(record.Evidence.Places, 5) {
 		d.sites = append(d.sites, int(text.Offset)+int(binary.BigEndian.Uint32(place)))
 	}
 	pclntab, _ := file.Section(".gopclntab").Data()
