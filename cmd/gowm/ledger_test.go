@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gowm/gowm/embed"
 	"github.com/gowm/gowm/internal/testkit/marktest"
 )
 
@@ -64,5 +65,13 @@ func TestMatrixOfLayouts(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestWarningNamesItsCustomersUnlessItIsOfAll(t *testing.T) {
+	binaries := []embed.Binary{{Warnings: []string{"damaged", "no place"}}, {Warnings: []string{"damaged"}}}
+	nameCustomers(binaries, map[string][]string{"damaged": {"acme", "globex"}, "no place": {"acme"}}, 2)
+	if got := strings.Join(binaries[0].Warnings, "\n"); got != "damaged\nno place; this is so for acme" {
+		t.Errorf("got %q", got)
 	}
 }

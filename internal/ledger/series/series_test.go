@@ -406,6 +406,30 @@ func TestSmallProgramNeedsItsOperands(t *testing.T) {
 	}
 }
 
+func TestSmallProgramDrawsUntilItCanClaimPlace(t *testing.T) {
+	t.Parallel()
+	dir := marktest.SmallProgram(t)
+	path := filepath.Join(dir, "ledger")
+	link := Link(marktest.NewLinker(t, dir, "amd64").To(filepath.Join(dir, "app")))
+	s := begin(t, path, Program{Program: hello, Packages: helloPackages + 1}, link)
+	redrawn := false
+	for _, name := range []string{"a", "b", "c", "d", "e", "f"} {
+		c, err := s.Record(value(t, name), link)
+		if err != nil || c.NoLayout != "" || c.NoPlace != "" {
+			t.Fatal(c.NoLayout, c.NoPlace, err)
+		}
+		if sum, _ := hashFile(c.Path); sum != c.Entry.SHA256 {
+			t.Fatalf("the file of %s is not the copy that was recorded", name)
+		}
+		if redrawn = c.Entry.Evidence.Numbers["draw"] > 0; redrawn {
+			break
+		}
+	}
+	if !redrawn {
+		t.Error("every first draw would do, so this needs a smaller program")
+	}
+}
+
 func TestProgramWithTooFewLayouts(t *testing.T) {
 	t.Parallel()
 	dir := marktest.Module(t, map[string]string{"main.go": "package main\n\nimport \"strconv\"\n\nfunc main() { println(strconv.Quote(\"x\")) }\n"})

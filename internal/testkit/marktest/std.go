@@ -31,3 +31,21 @@ func Std(t testing.TB, pkgs ...string) string {
 	}
 	return dir
 }
+
+// SmallProgram writes a program of three packages and fmt. It is so small that only
+// some orders of its packages can be traced by place.
+func SmallProgram(t testing.TB) string {
+	dir := Std(t, "regexp/syntax", "text/tabwriter")
+	Write(t, filepath.Join(dir, "main.go"), `package main
+
+import ("fmt"; "m/regexp/syntax"; "m/text/tabwriter"; "os")
+
+func main() {
+	re, _ := syntax.Parse("a+(b|c){2}", syntax.Perl)
+	w := tabwriter.NewWriter(os.Stdout, 0, 8, 2, ' ', 0)
+	fmt.Fprintln(w, re.Simplify())
+	w.Flush()
+}
+`)
+	return dir
+}

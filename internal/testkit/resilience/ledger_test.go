@@ -86,7 +86,7 @@ func TestLedgerOverReleases(t *testing.T) {
 func TestLedgerOfSmallProgram(t *testing.T) {
 	skipUnlessAsked(t)
 	forEachTarget(t, func(v *vendor) {
-		v.source = smallProgram(v.t)
+		v.source = marktest.SmallProgram(v.t)
 		copies := v.deliver("v1", cmp.Or(*copyCount, 100))
 		redirected := leak{
 			name: "Three packages and fmt: wiped, and every call redirected", traced: true, runs: true,
@@ -101,35 +101,6 @@ func TestLedgerOfSmallProgram(t *testing.T) {
 		}
 		v.report(redirected, counts, len(copies))
 	})
-}
-
-// smallProgram writes a module with a main package and two others, which are copied
-// from the standard library so that they have real code.
-func smallProgram(t *testing.T) string {
-	files := map[string]string{"main.go": `package main
-
-import ("fmt"; "m/syntax"; "m/tabwriter"; "os")
-
-func main() {
-	re, _ := syntax.Parse("a+(b|c){2}", syntax.Perl)
-	w := tabwriter.NewWriter(os.Stdout, 0, 8, 2, ' ', 0)
-	fmt.Fprintln(w, re.Simplify())
-	w.Flush()
-}
-`}
-	listing := marktest.Go(t, "", nil, "list", "-f={{range .GoFiles}}{{$.Dir}}/{{.}}\n{{end}}", "regexp/syntax", "text/tabwriter")
-	for line := range strings.Lines(listing) {
-		path := strings.TrimSpace(line)
-		if path == "" {
-			continue
-		}
-		src, err := os.ReadFile(path)
-		if err != nil {
-			t.Fatal(err)
-		}
-		files[filepath.Join(filepath.Base(filepath.Dir(path)), filepath.Base(path))] = string(src)
-	}
-	return marktest.Module(t, files)
 }
 
 func skipUnlessAsked(t *testing.T) {
