@@ -30,6 +30,9 @@ type OrderMatch struct {
 	// For a mark it is -40 or less.
 	Log2Chance float64 `json:"log2_chance"`
 
+	// OtherReleases names the customer's other releases whose lines fit just as well.
+	OtherReleases []string `json:"other_releases,omitempty"`
+
 	// With [Options.Evidence]: the pairs that were counted, and the line's own fields.
 	Votes               []Vote `json:"-"`
 	LinePairs, LineBits []byte `json:"-"`
@@ -82,7 +85,11 @@ func newOrderScan(l *ledger.Ledger) *orderScan {
 	if len(o.records) == 0 {
 		return nil
 	}
-	o.lines = slices.DeleteFunc(slices.Clone(l.Lines), func(line *ledger.Line) bool { return line.Kind != ledger.Order })
+	for _, line := range l.Lines {
+		if line.Kind == ledger.Order {
+			o.lines = append(o.lines, line)
+		}
+	}
 	o.tracer = order.NewTracer(o.records)
 	return o
 }
@@ -209,23 +216,35 @@ func (o *orderScan) owners() func(line int) int {
 }
 
 // newFinding returns the finding of a match, without its path.
-func (o *orderScan) newFinding(m order.Match) Finding {
+func (o *orderScan) newFinding(m *order.Match) Finding {
 	line := o.lines[m.Record]
 	f := lineFinding(line, Place{From: FromOrder})
 	f.Ledger.Order = &OrderMatch{
 		Pairs: o.records[m.Record].Table.Len(), BothWays: m.BothWays, Counted: m.Counted, Agree: m.Agree,
 		Needed: m.Needed, Readings: m.Readings, Log2Chance: m.Log2Chance(),
+		OtherReleases: o.otherReleases(m),
 	}
 	// A chance that is too small for a float64 is rounded up, and never down to 0.
 	f.Odds = min(max(math.Exp2(f.Ledger.Order.Log2Chance), 1e-300), 1)
 	if !m.Found() {
-		f.Reason = "too few pairs agree for a suspect that has so many differently ordered copies; find more of this one"
+		f.Reason = "the pairs that agree would be enough in this part alone, but not among so many copies; scan it by itself"
 	}
 	return f
 }
 
+// otherReleases returns the names of the releases that tie with that of a match.
+func (o *orderScan) otherReleases(m *order.Match) (names []string) {
+	for _, tie := range m.Ties {
+		name := o.lines[tie].Release
+		if name != "" && name != o.lines[m.Record].Release && !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
 // addEvidence gives a match what a stranger needs to count it again.
-func (o *orderScan) addEvidence(match *OrderMatch, m order.Match, votes []order.Vote) {
+func (o *orderScan) addEvidence(match *OrderMatch, m *order.Match, votes []order.Vote) {
 	record := o.records[m.Record]
 	match.LinePairs = []byte(record.Table)
 	match.LineBits = record.Bits

@@ -104,7 +104,7 @@ type sourceFinding struct {
 // decisiveFile returns the file with which enough pairs of a match first agreed, going
 // by the commits that added them. A history dates the finding by that file, since a few
 // pairs of any earlier code agree by chance. Outside a history it is any of the files.
-func (o *orderScan) decisiveFile(m order.Match, votes []order.Vote) *walk.Identity {
+func (o *orderScan) decisiveFile(m *order.Match, votes []order.Vote) *walk.Identity {
 	var agreeing []*walk.Identity
 	for _, v := range votes {
 		if v.Reversed == o.records[m.Record].Reversed(v.Pair) {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/gowm/gowm/extract"
@@ -41,6 +42,9 @@ func describeMatch(kind string, f extract.Finding) []string {
 		line += ", with no valid time"
 	}
 	lines := []string{fmt.Sprintf("%s %s: %s (by %s; %s)", kind, describeValue(f), f.Path, f.From, strings.Join(grounds, "; ")), line, describeAuthentication(m)}
+	if m.Order != nil && len(m.Order.OtherReleases) > 0 {
+		lines = append(lines, "  it fits "+nameSome("the release", slices.Clone(m.Order.OtherReleases))+" just as well")
+	}
 	if next := m.Next; next != nil {
 		value, counts := describeValue(extract.Finding{W: next.W, Text: next.Text}), describeLandmarks(next)
 		if next.Parts > 0 {

@@ -78,19 +78,23 @@ type Match struct {
 	// is no finding, though it would be one in a suspect that had only this group.
 	Needed int
 
+	// Ties has the customer's other records that fit the group just as well.
+	Ties []int
+
 	release *release
+	clues   int // how many of the group's sightings mean something in the release
 }
 
 // Found reports whether the chance of m is small enough for a finding.
-func (m Match) Found() bool { return m.Agree >= m.Needed }
+func (m *Match) Found() bool { return m.Agree >= m.Needed }
 
 // Log2Chance bounds the chance that a suspect made without the record's copy would have
 // a group that agrees so well. It returns the binary logarithm.
-func (m Match) Log2Chance() float64 { return Log2Chance(m.Agree, m.Counted, m.Readings) }
+func (m *Match) Log2Chance() float64 { return Log2Chance(m.Agree, m.Counted, m.Readings) }
 
 // Trace returns the matches of a suspect, the strongest first. Records for which owner
 // returns the same number are one customer's, and no two of their matches share a file.
-func (t *Tracer) Trace(s Suspect, owner func(record int) int) []Match {
+func (t *Tracer) Trace(s Suspect, owner func(record int) int) []*Match {
 	var all []Match
 	for _, r := range t.releases {
 		all = append(all, r.match(s)...)
@@ -100,20 +104,30 @@ func (t *Tracer) Trace(s Suspect, owner func(record int) int) []Match {
 	// A copy matches again in each of its larger folders, and in the customer's other
 	// releases. Keep only the strongest claim that a customer has on a file.
 	type claim struct{ owner, file int }
-	claimed := map[claim]bool{}
-	var kept []Match
-	for _, m := range all {
+	claimedBy := map[claim]*Match{}
+	var kept []*Match
+	for i := range all {
+		m := &all[i]
 		customer := owner(m.Record)
 		files := s.Groups[m.Group]
-		if slices.ContainsFunc(files, func(file int) bool { return claimed[claim{customer, file}] }) {
+		taken := slices.IndexFunc(files, func(file int) bool { return claimedBy[claim{customer, file}] != nil })
+		if taken >= 0 {
+			claimedBy[claim{customer, files[taken]}].noteTie(m)
 			continue
 		}
 		for _, file := range files {
-			claimed[claim{customer, file}] = true
+			claimedBy[claim{customer, file}] = m
 		}
 		kept = append(kept, m)
 	}
 	return kept
+}
+
+// noteTie adds another record of m's customer to m.Ties, if it fits as well.
+func (m *Match) noteTie(other *Match) {
+	if other.Group == m.Group && other.Agree == m.Agree && other.Counted == m.Counted && other.clues == m.clues {
+		m.Ties = append(m.Ties, other.Record)
+	}
 }
 
 // match reads every group with the release's table, and only then compares the readings
@@ -135,7 +149,7 @@ func (r *release) match(s Suspect) (matches []Match) {
 			for _, g := range groups {
 				matches = append(matches, Match{
 					Record: record, Group: g.index, Counted: counted, Agree: agree, BothWays: g.bothWays,
-					Readings: len(byReading), Needed: bar.here, release: r,
+					Readings: len(byReading), Needed: bar.here, release: r, clues: g.clues,
 				})
 			}
 		}
@@ -146,36 +160,42 @@ func (r *release) match(s Suspect) (matches []Match) {
 // A bar is how many pairs of a reading must agree, were it the only one, and as it is.
 type bar struct{ alone, here int }
 
-// A readGroup is a group that has been read, and how many pairs it has in both orders.
-type readGroup struct{ index, bothWays int }
+// A readGroup is a group that has been read, with the counts that a [Match] takes from it.
+type readGroup struct{ index, bothWays, clues int }
 
 // read returns the different readings that the groups give, with the groups that give
 // each. A reading of too few pairs can match nothing, and is left out.
 func (r *release) read(s Suspect) map[reading][]readGroup {
 	files := make([]reading, len(s.Files))
+	cluesIn := make([]int, len(s.Files))
 	for i, sightings := range s.Files {
 		for _, sighting := range sightings {
 			if m, ok := r.meanings[sighting.clue]; ok {
 				files[i].add(m)
+				cluesIn[i]++
 			}
 		}
 	}
 	byReading := map[reading][]readGroup{}
 	for i, group := range s.Groups {
 		var all reading
+		clues := 0
 		for _, file := range group {
 			all.join(&files[file])
+			clues += cluesIn[file]
 		}
 		bothWays := all.dropBothWays()
 		if all.count() >= MinPairs {
-			byReading[all] = append(byReading[all], readGroup{i, bothWays})
+			byReading[all] = append(byReading[all], readGroup{i, bothWays, clues})
 		}
 	}
 	return byReading
 }
 
 // sortMatches puts findings first, and among them the least likely by chance. Of equal
-// ones it prefers the smaller group, and then the release that has less that is missing.
+// ones it prefers the smaller group. Releases that differ only in the bodies of functions
+// agree equally by name, so it then prefers the one that has more of the same shapes, and
+// last the one of which less is missing.
 func sortMatches(matches []Match, s Suspect) {
 	type counts struct{ agree, counted int }
 	chances := map[counts]float64{}
@@ -196,6 +216,7 @@ func sortMatches(matches []Match, s Suspect) {
 		return cmp.Or(
 			cmp.Compare(chance(a), chance(b)),
 			len(s.Groups[a.Group])-len(s.Groups[b.Group]),
+			b.clues-a.clues,
 			a.release.table.Len()-b.release.table.Len(),
 			a.Group-b.Group,
 			a.Record-b.Record,
@@ -212,7 +233,7 @@ type Vote struct {
 }
 
 // Votes returns the pairs that m counted in s, in the order of the table.
-func (m Match) Votes(s Suspect) []Vote {
+func (m *Match) Votes(s Suspect) []Vote {
 	var seen reading
 	first := map[int]Vote{}
 	for _, file := range s.Groups[m.Group] {
