@@ -6,6 +6,8 @@ import (
 	"go/token"
 	"regexp"
 	"slices"
+
+	"github.com/gowm/gowm/internal/shape"
 )
 
 // A span is a function with its comments: whole lines, without the end of the last.
@@ -102,6 +104,19 @@ func (f *parsedFile) hasAnchor(s span) bool {
 			break
 		}
 		if slices.ContainsFunc(group.List, func(c *ast.Comment) bool { return anchor.MatchString(c.Text) }) {
+			return true
+		}
+	}
+	return false
+}
+
+// declaresType reports whether a function has a type of its own. Two that do must not
+// change places: the compiler numbers such types in order, and a program can see the
+// number in the name of an instance, as in "Set[main.key·1]".
+func declaresType(tokens []shape.Token) bool {
+	for i := 1; i < len(tokens); i++ {
+		isTypeSwitch := tokens[i-1].Kind == shape.Kind(token.LPAREN)
+		if tokens[i].Kind == shape.Kind(token.TYPE) && !isTypeSwitch {
 			return true
 		}
 	}

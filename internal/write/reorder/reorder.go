@@ -115,6 +115,9 @@ func (f *file) neighbours(syntax *parsedFile, shapes *shape.File) (all []pair) {
 		if !firstMoves || !secondMoves || !isBlank(f.src[first.end:second.start]) {
 			continue
 		}
+		if declaresType(a) && declaresType(b) {
+			continue
+		}
 		p := pair{index: i, first: first, second: second, id: order.PairOf(f.funcs[i], f.funcs[i+1]), tokens: min(len(a), len(b))}
 		if !p.id.Upright() {
 			p.id = p.id.Reversed()

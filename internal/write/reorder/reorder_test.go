@@ -103,6 +103,7 @@ func TestFunctionsThatStay(t *testing.T) {
 		"go:generate in a body": "func A() {}\n\nfunc B() {\n//go:generate x\n}",
 		"a system call":         "//sys\tread() (err error)\nfunc A() {}\n\nfunc B() {}",
 		"a note for go doc":     "func A() {\n\t// BUG(me): slow\n}\n\nfunc B() {}",
+		"a local type in each":  "func A() { type t int }\n\nfunc B() { type u int }",
 		"a linter turned off":   "//revive:disable:exported\nfunc A() {}\n\nfunc B() {}",
 		"the end of a snippet":  "func A() {}\n\nfunc B() {} // [END sample]",
 	} {
