@@ -139,6 +139,9 @@ func (r roster) faults(result *extract.Result, own mark.Value) []string {
 		}
 	}
 	for _, f := range result.Candidates {
+		if customer, _ := r.customerOf(f); f.From == extract.FromOrder && customer != own {
+			faults = append(faults, fmt.Sprintf("%s has functions in the order of %v", f.Path, customer))
+		}
 		if r.hasOthersPieces(f, own) {
 			faults = append(faults, f.Path+" has pieces of another customer's mark")
 		}

@@ -14,6 +14,7 @@ import (
 	"github.com/gowm/gowm/extract"
 	"github.com/gowm/gowm/internal/ledger"
 	"github.com/gowm/gowm/internal/ledger/fingerprint"
+	"github.com/gowm/gowm/internal/order"
 	"github.com/gowm/gowm/internal/text"
 )
 
@@ -53,6 +54,7 @@ func (c *ledgerFlags) run(args arguments) error {
 	}
 	// A line whose evidence makes no sense could never be traced, so it counts as damaged.
 	ledger.Decode(l, ledger.Layout, fingerprint.Decode)
+	ledger.Decode(l, ledger.Order, order.RecordOf)
 
 	if c.json {
 		err = printLedgerJSON(l)
