@@ -32,13 +32,21 @@ func newMadeCopy(v mark.Value, path, sum, unverified string) madeCopy {
 	return madeCopy{j.W, j.Text, path, sum, unverified, v}
 }
 
-// checkOutput is [deliver.Check] for a command, which also prints. A path such as
-// /dev/stdout would get the command's own lines along with the copy.
+// checkOutput is [deliver.Check] for a command, which also prints.
 func checkOutput(path string, inputs deliver.Inputs) error {
+	if err := checkNotPrintedTo(path); err != nil {
+		return err
+	}
+	return deliver.Check(path, inputs)
+}
+
+// checkNotPrintedTo refuses an output such as /dev/stdout, which would get the command's
+// own lines along with the copy.
+func checkNotPrintedTo(path string) error {
 	if isOpenAs(os.Stdout, path) || isOpenAs(os.Stderr, path) {
 		return fmt.Errorf("the output %s is where gowm prints, which would spoil the copy; name a file with -o", path)
 	}
-	return deliver.Check(path, inputs)
+	return nil
 }
 
 // isOpenAs reports whether path leads to the open file f. The null device does

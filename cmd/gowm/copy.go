@@ -19,6 +19,7 @@ import (
 	"github.com/gowm/gowm/internal/ledger"
 	"github.com/gowm/gowm/internal/order"
 	"github.com/gowm/gowm/internal/text"
+	"github.com/gowm/gowm/internal/write/deliver"
 	"github.com/gowm/gowm/internal/write/reorder"
 	"github.com/gowm/gowm/internal/write/tree"
 	"github.com/gowm/gowm/mark"
@@ -101,10 +102,8 @@ func (c *sourceCopyFlags) run(args arguments) error {
 		return err
 	}
 	defer c.watchLedger()()
-	for _, to := range list {
-		if err := job.output(to).Check(job.dir, c.inputs(&c.markFlags)); err != nil {
-			return err
-		}
+	if err := job.checkOutputs(list, c.inputs(&c.markFlags)); err != nil {
+		return err
 	}
 	if err := job.prepare(ctx, c.private(key, list)); err != nil {
 		return err
@@ -123,6 +122,7 @@ func (c *sourceCopyFlags) run(args arguments) error {
 	if len(made) == 0 {
 		return err
 	}
+	// The copies that were made are listed even if another failed.
 	printErr := job.print(made, c.json)
 	return cmp.Or(err, printErr)
 }
@@ -162,6 +162,20 @@ func (c *sourceCopyFlags) isList(content []byte, list []customers.Customer) bool
 	}
 	other, err := customers.Read(content, column, c.out)
 	return err == nil && slices.Equal(other, list)
+}
+
+// checkOutputs refuses the run if any copy could not be put in its place.
+func (c *copier) checkOutputs(list []customers.Customer, inputs deliver.Inputs) error {
+	inputs["module"] = c.dir
+	for _, to := range list {
+		if err := checkNotPrintedTo(to.Path); err != nil {
+			return err
+		}
+		if err := c.output(to).Check(inputs); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // prepare reads the module and chooses its pairs. It refuses a module that has too few.

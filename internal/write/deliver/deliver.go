@@ -34,13 +34,40 @@ import (
 // it is, such as "ledger". A path may be "", or name a file that is yet to be made.
 type Inputs map[string]string
 
+// Check refuses an output that is one of the inputs, or a folder that has one in it.
+func (in Inputs) Check(path string) error {
+	for what, input := range in {
+		switch {
+		case input == "":
+		case sameFile(path, input):
+			return fmt.Errorf("the output %s is the %s, which is never overwritten; name another", path, what)
+		case holds(path, input):
+			return fmt.Errorf("the output %s is a folder with the %s in it, which is never overwritten; name another", path, what)
+		}
+	}
+	return nil
+}
+
+// holds reports whether a file is somewhere below folder, or will be once it is made.
+func holds(folder, file string) bool {
+	file, _ = filepath.Abs(file)
+	if resolved, err := filepath.EvalSymlinks(file); err == nil {
+		file = resolved
+	}
+	for file != filepath.Dir(file) {
+		file = filepath.Dir(file)
+		if sameFile(folder, file) {
+			return true
+		}
+	}
+	return false
+}
+
 // Check refuses to put a copy in the place of an input, of a folder, or, as go
 // build does, of a file that holds anything but compiled code. It changes nothing.
 func Check(path string, inputs Inputs) error {
-	for what, input := range inputs {
-		if input != "" && sameFile(path, input) {
-			return fmt.Errorf("the output %s is the %s, which is never overwritten; name another", path, what)
-		}
+	if err := inputs.Check(path); err != nil {
+		return err
 	}
 	if err := atomicfile.CheckLink(path); err != nil {
 		return err

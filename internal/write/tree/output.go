@@ -33,24 +33,11 @@ type Output struct {
 	Recorded func(sum [sha256.Size]byte) bool
 }
 
-// Check refuses an output that would take the place of the module in dir, of an input,
-// or of anything that gowm did not write. It changes nothing.
-func (o Output) Check(dir string, inputs deliver.Inputs) error {
-	out, err := realPath(o.Path)
-	if err != nil {
-		return fmt.Errorf("cannot write to %s: %w; name another output", o.Path, err)
-	}
-	holds := func(path string) bool {
-		resolved, err := realPath(path)
-		return err == nil && isWithin(resolved, out)
-	}
-	if holds(dir) {
-		return fmt.Errorf("the output %s would take the place of the module itself; name another", o.Path)
-	}
-	for what, input := range inputs {
-		if input != "" && holds(input) {
-			return fmt.Errorf("the output %s would take the place of the %s, which is never overwritten; name another", o.Path, what)
-		}
+// Check refuses an output that would take the place of an input, or of anything that
+// gowm did not write. The module itself should be among the inputs. It changes nothing.
+func (o Output) Check(inputs deliver.Inputs) error {
+	if err := inputs.Check(o.Path); err != nil {
+		return err
 	}
 	return o.checkReplaceable()
 }
@@ -78,7 +65,7 @@ func (o Output) checkReplaceable() error {
 		return nil
 	}
 	if err != nil {
-		return err
+		return fmt.Errorf("cannot write to %s: %w; name another output", o.Path, err)
 	}
 	replaceable := false
 	switch {

@@ -196,7 +196,7 @@ func TestOnlyARecordedCopyIsReplaced(t *testing.T) {
 		out := recording(filepath.Join(t.TempDir(), "out"), c)
 		check(t, out.Write(t.Context(), c))
 		marktest.Run(t, out.Path, nil, "sh", "-c", change)
-		if out.Check(dir, nil) == nil || out.Write(t.Context(), c) == nil {
+		if out.Check(nil) == nil || out.Write(t.Context(), c) == nil {
 			t.Errorf("a copy was replaced after %q", change)
 		}
 	}
@@ -205,7 +205,7 @@ func TestOnlyARecordedCopyIsReplaced(t *testing.T) {
 	notOurs := filepath.Join(t.TempDir(), "a.zip")
 	marktest.Write(t, notOurs, "PK")
 	for _, path := range []string{dir, filepath.Dir(dir), free, notOurs, filepath.Join(notOurs, "below")} {
-		if recording(path, c).Check(dir, deliver.Inputs{"ledger": filepath.Join(free, "ledger.jsonl")}) == nil {
+		if recording(path, c).Check(deliver.Inputs{"module": dir, "ledger": filepath.Join(free, "ledger.jsonl")}) == nil {
 			t.Errorf("%s was accepted as an output", path)
 		}
 	}
