@@ -39,9 +39,24 @@ type History struct {
 // author, so they are kept as text.
 type Commit struct {
 	ID     string `json:"id"`
-	Date   string `json:"date"` // the author's, as in RFC 3339
+	Date   string `json:"date"` // the author's, as in RFC 3339; empty if it is malformed
 	Author string `json:"author"`
 	Order  int    `json:"-"` // greater for a child than for its parents
+
+	// Cut says that the repository lacks a parent of it, as a shallow clone does. What
+	// seems to be its doing may be that of an earlier commit.
+	Cut bool `json:"cut,omitempty"`
+
+	// OffBranch says that no branch or tag leads to it: it is a stash, or was given up.
+	OffBranch bool `json:"off_branch,omitempty"`
+}
+
+// newCommit returns c as the result has it, or nil if c is nil.
+func newCommit(c *story.Commit) *Commit {
+	if c == nil {
+		return nil
+	}
+	return &Commit{ID: c.ID, Date: c.Date, Author: c.Author, Order: c.Order, Cut: c.Cut, OffBranch: c.Aside}
 }
 
 // addRepository records a repository that the walk has finished with.
@@ -160,7 +175,7 @@ func fold[T finding | graph](repositories map[*walk.Identity]*history.Repository
 					h.checkOut(o, key.repository.Trees)
 				}
 			}
-			if h.CheckedOut == "yes" {
+			if h.CheckedOut == CheckedOutYes {
 				continue
 			}
 			for _, item := range byVersion[told.Version] {
@@ -178,10 +193,10 @@ func fold[T finding | graph](repositories map[*walk.Identity]*history.Repository
 func newHistory(r *history.Repository, s *story.Story) *History {
 	h := &History{
 		Repository: r.Path, Path: s.Name, Blob: s.Version.ID,
-		First: (*Commit)(s.First), Removed: (*Commit)(s.Removed), Restored: (*Commit)(s.Restored),
+		First: newCommit(s.First), Removed: newCommit(s.Removed), Restored: newCommit(s.Restored),
 	}
 	if len(r.Trees) > 0 {
-		h.CheckedOut = "no"
+		h.CheckedOut = CheckedOutNo
 	}
 	return h
 }
@@ -194,11 +209,14 @@ func (h *History) checkOut(o occurrence, trees []history.Tree) {
 		if !ok {
 			continue
 		}
-		if name == h.Path {
-			h.CheckedOut = "yes"
+		switch {
+		case h.First == nil: // with no path and no commit, it has nothing to add to the file
+			h.CheckedOut = CheckedOutYes
+		case name == h.Path:
+			h.CheckedOut = CheckedOutYes
 			o.place.History = h
-		} else if h.CheckedOut == "no" {
-			h.CheckedOut = "elsewhere"
+		case h.CheckedOut == CheckedOutNo:
+			h.CheckedOut = CheckedOutElsewhere
 		}
 	}
 }
@@ -213,7 +231,7 @@ func joinHistories(f finding) finding {
 	lasting := map[int]bool{}    // those that a commit added, and none removed for good
 	for i, g := range f.graphs {
 		h := g.History
-		if h == nil || h.CheckedOut == "yes" {
+		if h == nil || h.CheckedOut == CheckedOutYes {
 			checkedOut[g.Piece] = true
 		}
 		if h == nil {
@@ -242,9 +260,9 @@ func joinHistories(f finding) finding {
 		h.Removed = lastRemoval
 	}
 	if h.CheckedOut != "" {
-		h.CheckedOut = "no"
+		h.CheckedOut = CheckedOutNo
 		if len(checkedOut) >= enough {
-			h.CheckedOut = "yes"
+			h.CheckedOut = CheckedOutYes
 		}
 	}
 	f.Place = first.Place

@@ -118,7 +118,7 @@ func (o *orderScan) decisiveFile(m *order.Match, votes []order.Vote) *walk.Ident
 // firstCommit returns the commit that added a file of a history, or else nil.
 func firstCommit(file *walk.Identity) *Commit {
 	if blob := file.Blob(); blob != nil {
-		return (*Commit)(blob.Version.First())
+		return newCommit(blob.Version.First())
 	}
 	return nil
 }

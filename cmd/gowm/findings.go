@@ -63,22 +63,41 @@ func describeFinding(kind string, f extract.Finding) []string {
 	return lines
 }
 
+// describeHistory returns a line for each commit that added or removed a mark.
 func describeHistory(h *extract.History) (lines []string) {
 	if h == nil {
 		return nil
 	}
 	if h.First == nil {
-		lines = append(lines, fmt.Sprintf("  in the blob %s, for which no commit was found", h.Blob))
+		lines = append(lines, fmt.Sprintf("  in the git history, as the blob %s, of which no commit is known", h.Blob))
+	} else {
+		lines = append(lines, "  first in "+describeCommit(h.First))
 	}
-	for i, c := range []*extract.Commit{h.First, h.Removed, h.Restored} {
-		if c != nil {
-			lines = append(lines, fmt.Sprintf("  %s commit %s, dated %s, by %s", []string{"first in", "removed in", "added again in"}[i], c.ID, c.Date, c.Author))
-		}
+	if h.Removed != nil {
+		lines = append(lines, "  removed in "+describeCommit(h.Removed))
+	}
+	if h.Restored != nil {
+		lines = append(lines, "  added again in "+describeCommit(h.Restored))
 	}
 	if h.CheckedOut != "" {
 		lines = append(lines, "  in the checked-out files: "+h.CheckedOut)
 	}
 	return lines
+}
+
+func describeCommit(c *extract.Commit) string {
+	date := "dated " + c.Date
+	if c.Date == "" {
+		date = "of unknown date"
+	}
+	s := fmt.Sprintf("commit %s, %s, by %s", c.ID, date, c.Author)
+	if c.OffBranch {
+		s += "; it is on no branch, as a stash is"
+	}
+	if c.Cut {
+		s += "; the history is cut short there, so it may have been an earlier commit"
+	}
+	return s
 }
 
 func describeValue(f extract.Finding) string {

@@ -28,7 +28,7 @@ func (c *extractFlags) summarize(r *extract.Result, only *mark.Value) (lines []s
 	for _, path := range r.Masters {
 		lines = append(lines, path+" is an unstamped master; 'gowm stamp' makes marked copies of it")
 	}
-	isDated := func(f extract.Finding) bool { return f.History != nil && !f.Chance }
+	isDated := func(f extract.Finding) bool { return f.History != nil && f.History.First != nil && !f.Chance }
 	if slices.ContainsFunc(slices.Concat(r.Marks, r.Candidates), isDated) {
 		lines = append(lines, "the dates and authors of commits are the suspect's own words; anyone can set them")
 	}
@@ -68,13 +68,27 @@ func (c *extractFlags) historyCaveat(r *extract.Result) string {
 	if c.history && len(r.Repositories) == 0 {
 		return "; there is no git repository in these paths, so no history was read"
 	}
-	if len(r.Marks) == 0 && slices.ContainsFunc(r.Repositories, func(repo extract.Repository) bool { return !repo.Read }) {
-		return "; the git history was not read, and -history reads it"
+	var shallow []string
+	unread := false
+	for _, repo := range r.Repositories {
+		if !repo.Read {
+			unread = true
+		} else if repo.Shallow {
+			shallow = append(shallow, repo.Path)
+		}
 	}
-	if i := slices.IndexFunc(r.Repositories, func(repo extract.Repository) bool { return repo.Read && repo.Shallow }); i >= 0 {
-		return "; " + r.Repositories[i].Path + " is a shallow clone, so earlier commits could hold more"
+	lacksCommits := slices.ContainsFunc(r.Marks, func(f extract.Finding) bool { return f.History != nil && f.History.First == nil })
+
+	caveat := ""
+	if unread && (len(r.Marks) == 0 || lacksCommits) {
+		caveat += "; the git history was not read, and -history reads it"
 	}
-	return ""
+	if len(shallow) == 1 {
+		caveat += "; " + shallow[0] + " is a shallow clone, so earlier commits could hold more"
+	} else if len(shallow) > 1 {
+		caveat += "; " + strings.Join(shallow, ", ") + " are shallow clones, so earlier commits could hold more"
+	}
+	return caveat
 }
 
 func countFunc(findings []extract.Finding, counts func(extract.Finding) bool) (n int) {

@@ -88,7 +88,7 @@ func newPage(r *extract.Result, run Run) (*page, error) {
 		Orders:         newOrderExhibits(traced),
 		CandidateList:  newTable(keyedFirst(candidates)),
 		RepositoryList: newTable(r.Repositories),
-		Dated:          slices.ContainsFunc(slices.Concat(r.Marks, candidates), func(f extract.Finding) bool { return f.History != nil }),
+		Dated:          slices.ContainsFunc(slices.Concat(r.Marks, candidates), func(f extract.Finding) bool { return f.History != nil && f.History.First != nil }),
 		SkipList:       newTable(r.Skipped),
 	}
 	for _, f := range slices.Concat(traced, near) {

@@ -31,9 +31,9 @@ func fileDigest(ctx context.Context, path string) string {
 // listingEscapes are those of sha256sum, which flags their line with a backslash.
 var listingEscapes = strings.NewReplacer(`\`, `\\`, "\n", `\n`, "\r", `\r`)
 
-// folderDigest is defined at [Root.SHA256]. It lists the folder for itself,
-// because the walk leaves out files that it has met under another name. Like
-// the shell line, it omits what it cannot read.
+// folderDigest returns the digest of a folder, as [Root.SHA256] defines it. It lists
+// the folder for itself, because the walk leaves out what it has met by another
+// path. Like the shell line, it omits what it cannot read.
 func folderDigest(ctx context.Context, dir string) string {
 	names := listFiles(ctx, dir, ".", nil)
 	slices.Sort(names)
@@ -59,7 +59,8 @@ func folderDigest(ctx context.Context, dir string) string {
 func listFiles(ctx context.Context, root, sub string, names []string) []string {
 	entries, _ := os.ReadDir(join(root, sub))
 	for _, e := range entries {
-		if name := sub + "/" + e.Name(); e.IsDir() && ctx.Err() == nil {
+		name := sub + "/" + e.Name()
+		if e.IsDir() && ctx.Err() == nil {
 			names = listFiles(ctx, root, name, names)
 		} else if isPlain(e.Type()) {
 			names = append(names, name)

@@ -12,41 +12,64 @@ import (
 	"github.com/gowm/gowm/internal/read/walk/input"
 )
 
-// folder walks dir, which lies in the folder root that the user named.
+// folder queues the files in and below dir, which lies in the folder root that the user named.
 func (w *walk) folder(root, dir string) {
-	f, info, err := openPath(dir)
-	if err != nil {
-		w.Skip(dir, input.Unreadable(err))
-		return
-	}
-	var entries []fs.DirEntry
-	if w.firstVisit(dir, info) {
-		if entries, err = f.ReadDir(-1); err != nil {
-			w.Skip(dir, input.Unreadable(err))
-		}
-	}
-	f.Close()
-	slices.SortFunc(entries, func(a, b fs.DirEntry) int { return cmp.Compare(a.Name(), b.Name()) })
+	entries, info := w.entries(dir)
 	for _, e := range entries {
 		if w.ctx.Err() != nil {
 			return
 		}
-		switch path := join(dir, e.Name()); {
+		path := join(dir, e.Name())
+		switch {
 		case e.IsDir():
 			w.folder(root, path)
 		case e.Type()&fs.ModeSymlink != 0:
 			w.Pass(path, kindOfLink(root, path))
-		case isPlain(e.Type()):
-			if !w.namedFiles[entryOf(dir, info, e.Name())] {
-				w.list(path)
-			}
-		default:
+			w.onDisk.NoteLinkOnDisk(path)
+		case !isPlain(e.Type()):
 			w.Pass(path, input.KindOf(e.Type()))
+		case len(w.namedFiles) > 0 && w.namedFiles[entryOf(dir, info, e.Name())]:
+			// It was queued when the user named it.
+		default:
+			w.list(path)
 		}
 	}
 }
 
-// join differs from filepath.Join in keeping "link/..", which is not ".".
+// entries returns what a folder holds, by name, and the folder's own facts. It
+// returns no entries if the folder was listed before, under whatever path.
+func (w *walk) entries(dir string) ([]fs.DirEntry, fs.FileInfo) {
+	f, info, err := openPath(dir)
+	if err != nil {
+		w.Skip(dir, input.Unreadable(err))
+		return nil, nil
+	}
+	defer f.Close()
+	if id, ok := identify(dir, info); ok {
+		if w.seen[id] {
+			return nil, nil
+		}
+		w.seen[id] = true
+	}
+	entries, err := f.ReadDir(-1)
+	if err != nil {
+		w.Skip(dir, input.Unreadable(err))
+	}
+	slices.SortFunc(entries, func(a, b fs.DirEntry) int { return cmp.Compare(a.Name(), b.Name()) })
+	return entries, info
+}
+
+// wasListed reports whether the walk went through a folder, or may have.
+func (w *walk) wasListed(dir string) bool {
+	info, err := os.Stat(dir)
+	if err != nil {
+		return false
+	}
+	id, ok := identify(dir, info)
+	return !ok || w.seen[id]
+}
+
+// join returns the path of a name in dir. Unlike filepath.Join it keeps "link/..", which is not ".".
 func join(dir, name string) string {
 	if slices.Contains(strings.Split(filepath.ToSlash(dir), "/"), "..") {
 		return strings.TrimSuffix(dir, string(filepath.Separator)) + string(filepath.Separator) + name
@@ -54,26 +77,35 @@ func join(dir, name string) string {
 	return filepath.Join(dir, name)
 }
 
-// isPlain admits irregular files too, as Windows calls those in cloud folders.
+// isPlain reports whether a file has bytes to read. That includes irregular files,
+// as Windows calls those in cloud folders.
 func isPlain(mode fs.FileMode) bool { return mode.Type()&^fs.ModeIrregular == 0 }
 
 // kindOfLink says why a link in a folder is not followed. None needs to be:
 // what is in the tree is read under its own name, and what is not was not asked for.
 func kindOfLink(root, link string) string {
 	target, err := input.RealPath(link)
-	if errors.Is(err, fs.ErrNotExist) {
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
 		return "a dangling link"
-	} else if errors.Is(err, fs.ErrPermission) {
+	case errors.Is(err, fs.ErrPermission):
 		return "a link into a closed folder"
-	} else if err != nil {
+	case err != nil:
 		return "a looping link"
-	}
-	if root, err = input.RealPath(root); err == nil {
-		if rel, err := filepath.Rel(root, target); err == nil && filepath.IsLocal(rel) {
-			return "a link within the tree"
-		}
+	case isBelow(root, target):
+		return "a link within the tree"
 	}
 	return "a link out of the tree"
+}
+
+// isBelow reports whether the real path target is in the folder dir, at any depth.
+func isBelow(dir, target string) bool {
+	dir, err := input.RealPath(dir)
+	if err != nil {
+		return false
+	}
+	rel, err := filepath.Rel(dir, target)
+	return err == nil && filepath.IsLocal(rel)
 }
 
 // A folderEntry is one name in one folder. A file with hard links has several entries,
@@ -139,22 +171,23 @@ func (w *walk) readListed() {
 	w.listed = nil
 }
 
+// file reads a file on disk, as one input.
 func (w *walk) file(path string) {
 	f, info, err := openPath(path)
 	if err != nil {
 		w.Skip(path, input.Unreadable(err))
 		return
 	}
-	s := input.NewStore(f, func() { f.Close() })
-	defer s.Release()
+	store := input.NewStore(f, func() { f.Close() })
+	defer store.Release()
 	if !isPlain(info.Mode()) { // it was replaced since it was listed
 		w.Pass(path, input.KindOf(info.Mode()))
-	} else {
-		c := input.NewContent(path, info.Size())
-		c.Local = path
-		c.Store = s
-		w.read(w.newInput(c.Size), c)
+		return
 	}
+	c := input.NewContent(path, info.Size())
+	c.Local = path
+	c.Store = store
+	w.newDescent(c.Size).readInput(c)
 }
 
 // openPath opens a file or folder, and does not wait if it turns out a pipe.
@@ -169,15 +202,4 @@ func openPath(path string) (*os.File, fs.FileInfo, error) {
 		return nil, nil, err
 	}
 	return f, info, nil
-}
-
-// firstVisit notes that a folder is being listed, and reports whether it is new.
-func (w *walk) firstVisit(path string, info fs.FileInfo) bool {
-	id, ok := identify(path, info)
-	if !ok {
-		return true
-	}
-	seen := w.seen[id]
-	w.seen[id] = true
-	return !seen
 }

@@ -13,6 +13,7 @@ const noWait = syscall.O_NONBLOCK | syscall.O_NOCTTY
 // A fileID is the same for every name of one file.
 type fileID struct{ device, inode uint64 }
 
+// identify returns the fileID of a file or folder, if the system gives it one.
 func identify(_ string, info fs.FileInfo) (fileID, bool) {
 	st, ok := info.Sys().(*syscall.Stat_t)
 	if !ok || st.Ino == 0 { // some network file systems number nothing
@@ -21,7 +22,7 @@ func identify(_ string, info fs.FileInfo) (fileID, bool) {
 	return fileID{uint64(st.Dev), uint64(st.Ino)}, true
 }
 
-// openPipe does not wait for a writer: a pipe that has none reads as empty.
+// openPipe opens a named pipe. It does not wait for a writer: a pipe that has none reads as empty.
 // Reads do wait, in the kernel, since Go cannot poll a named pipe on macOS.
 func openPipe(path string) (*os.File, error) {
 	fd, err := syscall.Open(path, syscall.O_RDONLY|syscall.O_CLOEXEC|noWait, 0)

@@ -64,7 +64,7 @@ func formatCases() []archiveCase {
 
 		{"damaged 7z", tarOf(entry{"x", "7z\xbc\xaf\x27\x1c"}, fileB), byPath{"-!x": "7z\xbc\xaf\x27\x1c", "-!b.go": "b"}, byPath{"-!x": "cut short"}},
 		{"rar", "Rar!\x1a\x07\x01\x00", byPath{"-": "Rar!\x1a\x07\x01\x00"}, byPath{"-": "rar"}},
-		{"git pack", "PACK\x00\x00\x00\x02\x00", nil, byPath{"-": "git pack"}},
+		{"git pack", "PACK\x00\x00\x00\x02\x00", byPath{"-": "PACK\x00\x00\x00\x02\x00"}, byPath{"-": "git pack"}},
 		{"zip encrypted", rawZip(zip.FileHeader{Name: "x", Flags: zipEncrypted}, "secret"), readB, byPath{"-!x": "encrypted"}},
 		{"zip method", rawZip(zip.FileHeader{Name: "x", Method: 9}, "x"), readB, byPath{"-!x": "method 9"}},
 	}

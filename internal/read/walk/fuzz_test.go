@@ -22,13 +22,13 @@ func checkWalk(t *testing.T, data []byte) {
 		{ID: &Identity{Path: "file"}, Size: int64(len(data)), Store: stored},
 		{ID: &Identity{Path: "stream"}, Size: input.UnknownSize, Stream: input.NewCursor(bytes.NewReader(data))},
 	} {
-		in := run.newInput(int64(len(data)))
-		if size := marktest.Allocated(func() { run.read(in, c) }); size > input.MaxMemory {
+		d := run.newDescent(int64(len(data)))
+		if size := marktest.Allocated(func() { d.readInput(c) }); size > input.MaxMemory {
 			t.Errorf("allocated %d bytes", size)
 		}
 		run.waitForVisits()
-		if in.Budget.Memory != 0 || closed {
-			t.Errorf("%d bytes are still reserved; the file is closed: %t", in.Budget.Memory, closed)
+		if d.in.Reserved() != 0 || closed {
+			t.Errorf("%d bytes are still reserved; the file is closed: %t", d.in.Reserved(), closed)
 		}
 	}
 	if stored.Release(); !closed {

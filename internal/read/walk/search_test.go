@@ -164,7 +164,7 @@ func TestFalseStartsAreNotQuadratic(t *testing.T) {
 		}
 		file := &countingFile{r: strings.NewReader(data)}
 		run := w.start(t.Context())
-		run.read(run.newInput(int64(len(data))), input.Content{ID: new(Identity), Size: int64(len(data)), Store: input.NewStore(file, func() {})})
+		run.newDescent(int64(len(data))).readInput(input.Content{ID: new(Identity), Size: int64(len(data)), Store: input.NewStore(file, func() {})})
 		run.waitForVisits()
 		if read := file.n.Load(); read > 2*search.FreeWaste || len(r.read) != 1 {
 			t.Errorf("%s: read %d MiB, found %q, skipped %q", name, read>>20, r.read, r.skips)

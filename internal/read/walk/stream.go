@@ -34,24 +34,19 @@ func (w *walk) stream(path string, r io.Reader) string {
 	if w.caller.Digest {
 		r = io.TeeReader(r, hash)
 	}
-	in := w.newInput(0)
-	cur := input.NewCursor(input.Meter{R: r, Count: func(n int64) error {
-		in.Budget.Packed += n
-		if in.Budget.Packed > in.Budget.Quota.Unpacked {
-			return in.Budget.Spend(in.Budget.Packed)
-		}
-		return nil
-	}})
+	d := w.newDescent(0)
+	cur := input.NewCursor(input.Meter{R: r, Count: d.in.Receive})
 	if _, err := cur.Peek(1); err == io.EOF && path != "-" {
 		w.Pass(path, "a pipe with no writer, or nothing in it")
 		return ""
 	}
 	c := input.NewContent(path, input.UnknownSize)
 	c.Stream = cur
-	w.read(in, c)
+	d.readInput(c)
 	if !w.caller.Digest {
 		return ""
 	}
+	// The readers may have stopped before the end, and the digest is of it all.
 	if _, err := io.Copy(io.Discard, cur); err != nil {
 		return ""
 	}

@@ -23,9 +23,9 @@
 // could hide a program, so an unknown format is never taken for an empty one.
 //
 // This package lists folders and reads streams. Each file or stream is one
-// [input.Input], with limits of its own. Package unpack opens it if it is an
-// archive, and package search looks inside whatever is not. Package history takes
-// the files that hold git objects.
+// [input.Input], with limits of its own, and descent.go drives the recursion through
+// it. Three packages open one level each and hand back what they find: unpack if it
+// is an archive, history if it holds git's objects, and search if it is neither.
 //
 // One goroutine lists, a few unpack one input each, and others run the caller's
 // Visit. The order of the callbacks depends on timing, but what they are told
@@ -39,23 +39,17 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"runtime"
-	"slices"
 	"strings"
-	"sync"
 
 	"golang.org/x/sync/errgroup"
 	"golang.org/x/sync/semaphore"
 
 	"github.com/gowm/gowm/internal/read/walk/history"
 	"github.com/gowm/gowm/internal/read/walk/input"
-	"github.com/gowm/gowm/internal/read/walk/magic"
-	"github.com/gowm/gowm/internal/read/walk/search"
-	"github.com/gowm/gowm/internal/read/walk/unpack"
 )
 
-// A Walker says what to do with the files that a walk finds. Skip and Pass may be nil.
+// A Walker says what to do with the files that a walk finds. All but Visit may be nil.
 // Each callback may be called from several goroutines at once.
 type Walker struct {
 	// Stdin is what the path "-" stands for.
@@ -105,20 +99,24 @@ type Root struct {
 	SHA256 string
 }
 
-// A walk is the state of one call of Walk, and the [input.Output] of its inputs.
+// A walk is the state of one call of Walk.
 type walk struct {
-	caller     Walker
-	ctx        context.Context
+	caller Walker
+	ctx    context.Context
+	limits *input.Limits
+
+	// Only the goroutine that lists uses these.
 	seen       map[fileID]bool      // the folders that were listed
 	namedFiles map[folderEntry]bool // the files that the user named
 	listed     []string             // files on disk that wait to be read
-	inputs     errgroup.Group       // the files on disk that are being read
-	turn       sync.Mutex           // see [input.Budget]
-	slots      *semaphore.Weighted  // one for each call of Visit that may run
-	cores      int64
 
-	onDisk *history.Finder // the repositories among the files on disk
-	named  map[string]bool // the folders whose .git was named
+	inputs errgroup.Group      // the files on disk that are being read
+	slots  *semaphore.Weighted // one for each call of Visit that may run
+	cores  int64
+
+	wanted     *history.Wanted // the clones whose history is read
+	onDisk     *history.Finder // the repositories among the files on disk
+	submodules history.Submodules
 }
 
 // Walk reads each path: a file, a folder, a named pipe, or "-". As in a Go
@@ -141,18 +139,21 @@ func (w *Walker) Walk(ctx context.Context, paths []string) ([]Root, error) {
 	}
 
 	run := w.start(ctx)
+	defer run.onDisk.Close()
 	for _, root := range roots {
-		run.name(root.Path)
+		run.wanted.Name(root.Path)
 	}
-	first := make(map[string]Root)
+	// A path that is given twice is read once, which is all that a stream allows.
+	done := make(map[string]Root)
 	for i, root := range roots {
-		if _, ok := first[root.Path]; !ok && ctx.Err() == nil {
-			first[root.Path] = run.root(root.Path)
+		if _, ok := done[root.Path]; !ok && ctx.Err() == nil {
+			done[root.Path] = run.root(root.Path)
 		}
-		roots[i] = first[root.Path]
+		roots[i] = done[root.Path]
 	}
 	run.readListed()
 	run.readRepositoriesOnDisk()
+	run.skipMissingSubmodules()
 	run.waitForVisits()
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -160,14 +161,28 @@ func (w *Walker) Walk(ctx context.Context, paths []string) ([]Root, error) {
 	return roots, nil
 }
 
+// start returns the state of a new walk.
 func (w *Walker) start(ctx context.Context) *walk {
 	cores := runtime.GOMAXPROCS(0)
-	run := &walk{caller: *w, ctx: ctx, seen: make(map[fileID]bool), namedFiles: map[folderEntry]bool{}, slots: semaphore.NewWeighted(int64(cores)), cores: int64(cores)}
-	run.onDisk, run.named = history.NewFinder(run.readsHistory), map[string]bool{}
+	quota := cmp.Or(w.lowered, &input.DefaultQuota)
+	wanted := history.NewWanted(w.History)
+	run := &walk{
+		caller:     *w,
+		ctx:        ctx,
+		limits:     input.NewLimits(*quota),
+		seen:       map[fileID]bool{},
+		namedFiles: map[folderEntry]bool{},
+		slots:      semaphore.NewWeighted(int64(cores)),
+		cores:      int64(cores),
+		wanted:     wanted,
+		onDisk:     history.NewFinder(wanted),
+	}
 	run.inputs.SetLimit(min(cores, input.MaxInputs))
 	return run
 }
 
+// trimPattern returns the folder that a Go pattern such as "dir/..." stands for.
+// It leaves any other path as it is.
 func trimPattern(path string) string {
 	dir, ok := strings.CutSuffix(path, "...")
 	switch {
@@ -183,6 +198,8 @@ func trimPattern(path string) string {
 	return dir[:len(dir)-1]
 }
 
+// root takes in one of the paths that the walk was given. A stream is read at once,
+// and files on disk are queued.
 func (w *walk) root(path string) Root {
 	root := Root{Path: path}
 	if path == "-" {
@@ -212,72 +229,10 @@ func (w *walk) root(path string) Root {
 	return root
 }
 
-func (w *walk) newInput(size int64) *input.Input {
-	return &input.Input{Ctx: w.ctx, Out: w, Budget: input.Budget{Quota: *cmp.Or(w.caller.lowered, &input.DefaultQuota), Packed: size, Turn: &w.turn}}
-}
-
-// read unpacks and searches c, which is the whole of an input.
-func (w *walk) read(in *input.Input, c input.Content) {
-	w.run(in, c.ID.Path, func(u *unpack.Unpacker) error { return u.Read(c) })
-}
-
-// run calls read, and then reads the repositories among the members that it met.
-// They share the input's limits.
-func (w *walk) run(in *input.Input, path string, read func(*unpack.Unpacker) error) {
-	members := history.NewFinder(w.readsHistory)
-	u := &unpack.Unpacker{In: in, Leaf: search.Read}
-	u.Claim = func(in *input.Input, c input.Content, head []byte, f *magic.Format) (bool, error) {
-		if c.Local != "" {
-			return w.onDisk.Claim(in, c, head, f)
-		}
-		return members.Claim(in, c, head, f)
-	}
-	in.Run(path, func() error {
-		defer members.Finish(nil, func(r *history.Repository) { in.Report(input.Content{ID: r.ID}, w.readRepository(u, r)) })
-		return read(u)
-	})
-}
-
-// name notes a path that the user named, or that a .git file led to.
-func (w *walk) name(root string) {
-	if tree, ok := history.TreeOf(root); ok {
-		w.named[filepath.Clean(tree)] = true
-	}
-}
-
-// readsHistory reports whether the history of a clone was asked for, by History
-// or by naming its .git.
-func (w *walk) readsHistory(tree string) bool {
-	return w.caller.History || w.named[filepath.Clean(tree)]
-}
-
-func (w *walk) readRepository(u *unpack.Unpacker, r *history.Repository) error {
-	// The files beside a .git that was named itself were not scanned.
-	r.Trees = slices.DeleteFunc(r.Trees, func(tree history.Tree) bool { return tree.Host == nil && w.named[filepath.Clean(tree.Prefix)] })
-	err := r.Unpack(u, w.caller.Progress)
-	w.waitForVisits()
-	w.caller.Repository(r)
-	return err
-}
-
-// readRepositoriesOnDisk reads each as an input of its own.
-func (w *walk) readRepositoriesOnDisk() {
-	follow := func(dir string) {
-		if !w.caller.History {
-			w.name(dir)
-		}
-		w.folder(dir, dir)
-		w.readListed()
-	}
-	w.onDisk.Finish(follow, func(r *history.Repository) {
-		w.run(w.newInput(r.Size()), r.Path, func(u *unpack.Unpacker) error { return w.readRepository(u, r) })
-	})
-}
-
 // Visit waits for a free slot and starts Visit on c, which must be in storage.
 // It fills in the fields of f that c knows.
 func (w *walk) Visit(c input.Content, f File) {
-	if w.slots.Acquire(w.ctx, 1) != nil {
+	if err := w.slots.Acquire(w.ctx, 1); err != nil {
 		return
 	}
 	f = c.File(f)
@@ -297,14 +252,30 @@ func (w *walk) waitForVisits() {
 	w.slots.Release(w.cores)
 }
 
+// Skip tells the caller of what could not be read, unless the walk was broken off.
 func (w *walk) Skip(path string, reason error) {
 	if w.caller.Skip != nil && w.ctx.Err() == nil {
 		w.caller.Skip(path, reason.Error())
 	}
 }
 
+// Pass tells the caller of what has nothing to read, unless the walk was broken off.
 func (w *walk) Pass(path, reason string) {
 	if w.caller.Pass != nil && w.ctx.Err() == nil {
 		w.caller.Pass(path, reason)
+	}
+}
+
+// progress tells the caller of a commit that is being read.
+func (w *walk) progress(path string) {
+	if w.caller.Progress != nil {
+		w.caller.Progress(path)
+	}
+}
+
+// tellRepository tells the caller of a repository that the walk has finished with.
+func (w *walk) tellRepository(r *history.Repository) {
+	if w.caller.Repository != nil {
+		w.caller.Repository(r)
 	}
 }

@@ -106,7 +106,9 @@ func HasCompressedName(name string) bool {
 // PlacedIn places m at offset in the stored archive c, as far as c reaches.
 func (m Content) PlacedIn(c Content, offset int64) Content {
 	offset = min(offset, c.Size)
-	m.Store, m.Offset, m.Size = c.Store, c.Offset+offset, min(m.Size, c.Size-offset)
+	m.Store = c.Store
+	m.Offset = c.Offset + offset
+	m.Size = min(m.Size, c.Size-offset)
 	return m
 }
 
@@ -140,6 +142,7 @@ type Cursor struct {
 	Stored *io.SectionReader // nil for a stream
 }
 
+// NewCursor returns a cursor that reads r as a stream.
 func NewCursor(r io.Reader) *Cursor {
 	source := &Tracker{R: r}
 	return &Cursor{Reader: bufio.NewReaderSize(source, HeadSize), Source: source}
@@ -165,21 +168,27 @@ func (c *Cursor) Skip(n int64) error {
 		_, err := io.CopyN(io.Discard, c, n)
 		return err
 	}
+	// Drop what is buffered, and seek as far as the content goes.
 	left := c.Stored.Size() - c.Position()
 	c.Source.n = c.Position() + min(n, left)
 	c.Reset(c.Source)
-	if _, err := c.Stored.Seek(c.Source.n, io.SeekStart); err != nil || n <= left {
+	if _, err := c.Stored.Seek(c.Source.n, io.SeekStart); err != nil {
 		return err
 	}
-	return io.ErrUnexpectedEOF
+	if n > left {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
 }
 
 // SkipZeros moves to the next byte that is not zero.
 func (c *Cursor) SkipZeros() error {
 	for {
-		if b, err := c.ReadByte(); err != nil {
+		b, err := c.ReadByte()
+		if err != nil {
 			return err
-		} else if b != 0 {
+		}
+		if b != 0 {
 			return c.UnreadByte()
 		}
 	}

@@ -1,6 +1,6 @@
 // Package input has what the readers of one untrusted file or stream share: its
-// bytes and those of its members ([Content]), the limits on unpacking it
-// ([Budget]), and the words for what could not be read ([Refusal]).
+// bytes and those of its members ([Content]), which file each is ([Identity]), the
+// limits on unpacking it ([Input]), and the words for what could not be read ([Refusal]).
 package input
 
 import (
@@ -11,61 +11,95 @@ import (
 	"github.com/gowm/gowm/internal/read/machine/exe"
 )
 
-// An Input is one file on disk, or one stream, while it is being unpacked.
-// One goroutine uses it.
-type Input struct {
-	Ctx    context.Context
-	Budget Budget
-	Out    Output
-	skips  int
-}
+// A Driver decides what becomes of each thing that is found in an input. The readers
+// of formats open one level each, and hand what they find to it.
+type Driver interface {
+	// Read opens c by its format, with all that is in it. It returns the error that
+	// kept it from finishing c. The errors of c's members have been reported.
+	Read(c Content) error
 
-// An Output is told what comes of an input.
-type Output interface {
-	Visit(c Content, f File) // c is in a store
+	// Search is Read for bytes that are not to be opened as a whole, whatever they start with.
+	Search(c Content) error
+
+	// Visit offers a file to the readers of marks. Its content must be in a store.
+	Visit(c Content, f File)
+
+	// Link notes a link in an archive. Its target is a name in the same archive,
+	// or empty if that is not known.
+	Link(c Content, target string)
+
 	Skip(path string, reason error)
 	Pass(path, reason string)
 }
 
-// Run calls read, and reports at path what kept it from finishing.
+// An Input is one file on disk, one stream or one repository, while it is being
+// unpacked. It counts what that takes, and refuses what is past the limits.
+// One goroutine uses it.
+type Input struct {
+	Driver
+
+	ctx    context.Context
+	limits *Limits
+
+	size      int64 // its own, or what has come so far of a stream
+	unpacked  int64
+	members   int64
+	memory    int64
+	exhausted error // the limit that ended it
+	hasTurn   bool  // it has locked limits.turn
+
+	skips     int
+	inRemains bool // see SearchRemains
+}
+
+// New returns an input of the given size. A stream starts at 0, and grows with [Input.Receive].
+func New(ctx context.Context, d Driver, limits *Limits, size int64) *Input {
+	return &Input{Driver: d, ctx: ctx, limits: limits, size: size}
+}
+
+// Context returns the context of the walk.
+func (in *Input) Context() context.Context { return in.ctx }
+
+// Run calls read, which reads the whole input, and reports at path what kept it from finishing.
 func (in *Input) Run(path string, read func() error) {
+	defer in.endTurn()
 	defer func() {
-		if in.Budget.hasTurn {
-			in.Budget.Turn.Unlock()
-		}
 		// One file that trips a reader must not cost a sweep its other findings.
 		if recover() != nil {
-			in.Out.Skip(path, errFailed)
+			in.Skip(path, errFailed)
 		}
 	}()
-	if err := cmp.Or(read(), in.Ended()); err != nil {
-		in.Out.Skip(path, explain(cmp.Or(in.Ended(), err)))
+	err := read()
+	// A limit is the true cause of any error that a reader met after it.
+	if cause := cmp.Or(in.Ended(), err); cause != nil {
+		in.Skip(path, explain(cause))
 	}
 	if in.skips > MaxSkips {
-		in.Out.Skip(path, Refusef("%d more members were skipped, past the limit of %d reports; unpack it to see which", in.skips-MaxSkips, MaxSkips))
+		in.Skip(path, Refusef("%d more members were skipped, past the limit of %d reports; unpack it to see which", in.skips-MaxSkips, MaxSkips))
 	}
 }
 
 // Ended returns the reason, if there is one, to read no more of the input.
-func (in *Input) Ended() error { return cmp.Or(in.Ctx.Err(), in.Budget.exhausted) }
+func (in *Input) Ended() error { return cmp.Or(in.ctx.Err(), in.exhausted) }
 
-// NextMember must be called before each member, whatever becomes of it.
-func (in *Input) NextMember() error { return cmp.Or(in.Ctx.Err(), in.Budget.countMember()) }
-
-// Metered charges what is read from r to the budget.
-func (in *Input) Metered(r io.Reader) io.Reader {
-	return Meter{r, func(n int64) error { return cmp.Or(in.Ctx.Err(), in.Budget.Spend(n)) }}
-}
-
-// Report tells the caller that the member m was skipped, if err says so.
+// Report tells the user that the member m was skipped, if err is not nil.
 func (in *Input) Report(m Content, err error) {
-	if err == nil || in.Ended() != nil {
+	if err == nil || in.inRemains || in.Ended() != nil {
 		return
 	}
 	in.skips++
 	if in.skips <= MaxSkips {
-		in.Out.Skip(m.ID.Path, explain(err))
+		in.Skip(m.ID.Path, explain(err))
 	}
+}
+
+// SearchRemains searches bytes that are known to be broken for whatever is whole in
+// them. It reports no faults, since they would be no news.
+func (in *Input) SearchRemains(c Content) {
+	before := in.inRemains
+	in.inRemains = true
+	defer func() { in.inRemains = before }()
+	in.Search(c)
 }
 
 // A File is a file that is not an archive, wherever it was found. If its

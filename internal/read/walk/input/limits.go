@@ -79,71 +79,129 @@ type Quota struct {
 // DefaultQuota has the limits above.
 var DefaultQuota = Quota{MaxUnpacked, FreeUnpacked, MaxMembers, FreeMembers, MaxMemory}
 
-// A Budget is what one input has used of its quota.
-type Budget struct {
-	Quota     Quota
-	Packed    int64 // the input's size, or what has come so far of a stream
-	Unpacked  int64
-	members   int64
-	Memory    int64
-	exhausted error // the limit that ended the input
-
-	// Turn is shared by all inputs, and is locked by the one that may use much memory.
-	Turn    *sync.Mutex
-	hasTurn bool
+// Limits are what the inputs of one walk are held to. Each has the whole quota to
+// itself, but only one at a time may use much memory.
+type Limits struct {
+	quota Quota
+	turn  sync.Mutex // locked by the input that may
 }
 
-// afford returns an error if n more bytes may not be unpacked.
-func (b *Budget) afford(n int64) error {
-	switch {
-	case n > b.Quota.Unpacked-b.Unpacked:
-		return Refusef("unpacks to more than the limit of %s; unpack it yourself and scan the parts", ByteSize(b.Quota.Unpacked))
-	case (b.Unpacked+n-b.Quota.FreeUnpacked)/MaxRatio > b.Packed:
-		return Refusef("unpacks to more than the limit of %s plus %d times its size, as a bomb does; if you trust it, unpack it first", ByteSize(b.Quota.FreeUnpacked), MaxRatio)
+// NewLimits returns the limits for one walk.
+func NewLimits(quota Quota) *Limits { return &Limits{quota: quota} }
+
+// Enter must be called before c is read. Deep in an input, it waits for its turn.
+func (in *Input) Enter(c Content) {
+	if c.Depth > SmallDepth {
+		in.takeTurn()
+	}
+}
+
+// MayOpen returns an error if c is nested too deep to be opened.
+func (in *Input) MayOpen(c Content) error {
+	if c.Depth >= MaxDepth {
+		return ErrDepth
+	}
+	return nil
+}
+
+// NextMember counts one member, and returns an error if no more are to be read.
+// It must be called before each, whatever becomes of it.
+func (in *Input) NextMember() error {
+	in.members++
+	quota := in.limits.quota
+	limit := min(quota.Members, quota.FreeMembers+in.size/MinMemberSize)
+	if in.exhausted == nil && in.members > limit {
+		in.exhausted = Refusef("has more than the limit of %d members for an archive of its size; if you trust it, unpack it first", limit)
+	}
+	return in.Ended()
+}
+
+// Receive records that n more bytes of a stream have come, which raises what it may
+// unpack to. It ends a stream that is itself longer than any input may unpack to.
+func (in *Input) Receive(n int64) error {
+	in.size += n
+	if in.size > in.limits.quota.Unpacked {
+		return in.Spend(in.size)
 	}
 	return nil
 }
 
 // Spend records that n bytes were unpacked, or that work was done which takes as long.
-func (b *Budget) Spend(n int64) error {
-	if b.exhausted == nil {
-		b.exhausted = b.afford(n)
-		b.Unpacked += n
+// It returns an error if the input has ended.
+func (in *Input) Spend(n int64) error {
+	if in.exhausted == nil {
+		in.exhausted = in.afford(n)
+		in.unpacked += n
 	}
-	return b.exhausted
+	return in.Ended()
 }
 
-func (b *Budget) countMember() error {
-	b.members++
-	limit := min(b.Quota.Members, b.Quota.FreeMembers+b.Packed/MinMemberSize)
-	if b.exhausted == nil && b.members > limit {
-		b.exhausted = Refusef("has more than the limit of %d members for an archive of its size; if you trust it, unpack it first", limit)
-	}
-	return b.exhausted
-}
+// Spent returns the sum of all that was given to Spend.
+func (in *Input) Spent() int64 { return in.unpacked }
 
-// Reserve claims n bytes of memory, until the caller frees them.
-func (b *Budget) Reserve(n int64) error {
-	if n > b.Quota.Memory-b.Memory {
-		return Refusef("needs more than the limit of %s of memory to unpack; unpack it first", ByteSize(b.Quota.Memory))
+// Metered returns a reader of r that spends each byte that it yields.
+func (in *Input) Metered(r io.Reader) io.Reader { return Meter{r, in.Spend} }
+
+// afford returns an error if n more bytes may not be unpacked.
+func (in *Input) afford(n int64) error {
+	quota := in.limits.quota
+	if n > quota.Unpacked-in.unpacked {
+		return Refusef("unpacks to more than the limit of %s; unpack it yourself and scan the parts", ByteSize(quota.Unpacked))
 	}
-	if b.Memory += n; b.Memory > SmallMemory {
-		b.TakeTurn()
+	if (in.unpacked+n-quota.FreeUnpacked)/MaxRatio > in.size {
+		return Refusef("unpacks to more than the limit of %s plus %d times its size, as a bomb does; if you trust it, unpack it first", ByteSize(quota.FreeUnpacked), MaxRatio)
 	}
 	return nil
 }
 
-// TakeTurn waits until no other input uses much memory, and keeps it so until
-// this one ends. Waiting changes no result, as each input has its own limits.
-func (b *Budget) TakeTurn() {
-	if !b.hasTurn {
-		b.Turn.Lock()
-		b.hasTurn = true
+// A Reservation is the memory that one reader has claimed of its input's quota.
+type Reservation struct {
+	in   *Input
+	size int64
+}
+
+// NewReservation returns an empty reservation, which the caller must release.
+func (in *Input) NewReservation() *Reservation { return &Reservation{in: in} }
+
+// Reserved returns the size of all the reservations that have not been released.
+func (in *Input) Reserved() int64 { return in.memory }
+
+// Add claims n more bytes, or returns an error if the input may not have them.
+func (r *Reservation) Add(n int64) error {
+	limit := r.in.limits.quota.Memory
+	if n > limit-r.in.memory {
+		return Refusef("needs more than the limit of %s of memory to unpack; unpack it first", ByteSize(limit))
+	}
+	r.size += n
+	r.in.memory += n
+	if r.in.memory > SmallMemory {
+		r.in.takeTurn()
+	}
+	return nil
+}
+
+// Release gives back all that r has claimed. It may be used again.
+func (r *Reservation) Release() {
+	r.in.memory -= r.size
+	r.size = 0
+}
+
+// takeTurn waits until no other input uses much memory, and keeps it so until
+// this one ends. Waiting changes no result, as each input has its own quota.
+func (in *Input) takeTurn() {
+	if !in.hasTurn {
+		in.limits.turn.Lock()
+		in.hasTurn = true
 	}
 }
 
-// Free gives back memory that was reserved.
-func (b *Budget) Free(n int64) { b.Memory -= n }
+// endTurn lets another input use much memory.
+func (in *Input) endTurn() {
+	if in.hasTurn {
+		in.hasTurn = false
+		in.limits.turn.Unlock()
+	}
+}
 
 // A Meter tells Count how much each read gave, and fails when Count does.
 type Meter struct {

@@ -15,6 +15,7 @@ type Refusal string
 
 func (r Refusal) Error() string { return string(r) }
 
+// Refusef returns a Refusal with a formatted text.
 func Refusef(format string, args ...any) error { return Refusal(fmt.Sprintf(format, args...)) }
 
 const (
@@ -33,24 +34,30 @@ var (
 	ErrWindow = Refusef("compressed with a window over the limit of %s; decompress it first", ByteSize(MaxWindow))
 )
 
+// TooLarge is the refusal of a file that is over the limit for its kind.
 func TooLarge(limit int64) error {
 	return Refusef("larger than the limit of %s for this kind of file; split it, or scan its parts", ByteSize(limit))
 }
 
+// Unsupported is the refusal of a format that gowm cannot open. step says what the user can do.
 func Unsupported(format, step string) error {
 	return Refusef("packed as %s, which gowm cannot open; %s", format, step)
 }
 
+// CannotOpen is the refusal of a file that starts as the closed format f.
 func CannotOpen(f *magic.Format) error { return Unsupported(f.Name, f.Step) }
 
+// HoldsClosed is the refusal of a file that has the closed format f at an offset.
 func HoldsClosed(f *magic.Format, offset int64) error {
 	return Refusef("has the signature of %s at %#x, which gowm cannot open; %s", f.Name, offset, f.Step)
 }
 
+// Unreadable is the refusal of a file that the system will not read.
 func Unreadable(err error) error {
 	return Refusef("cannot be read: %s; check its permissions and its disk", systemCause(err))
 }
 
+// Unspillable is the refusal of a member that the temporary folder will not take.
 func Unspillable(err error) error {
 	return Refusef("cannot be unpacked into the temporary folder: %s; make room there, or set TMPDIR", systemCause(err))
 }
@@ -70,6 +77,7 @@ func explain(err error) error {
 	return ErrDamaged
 }
 
+// WithoutPath returns the cause of an error about a file, without the file's name.
 func WithoutPath(err error) error {
 	if e, ok := errors.AsType[*fs.PathError](err); ok {
 		return e.Err
@@ -77,17 +85,20 @@ func WithoutPath(err error) error {
 	return err
 }
 
+// systemCause returns the system's words for an error, to stand in a sentence.
 func systemCause(err error) string {
 	return strings.TrimSuffix(strings.ToLower(WithoutPath(err).Error()), ".")
 }
 
+// ByteSize spells n in the largest unit that divides it, as in "128 MiB".
 func ByteSize(n int64) string {
 	unit := "bytes"
 	for _, larger := range []string{"KiB", "MiB", "GiB"} {
 		if n < 1024 || n%1024 != 0 {
 			break
 		}
-		n, unit = n/1024, larger
+		n /= 1024
+		unit = larger
 	}
 	return fmt.Sprint(n, " ", unit)
 }

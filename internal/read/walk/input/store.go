@@ -34,8 +34,10 @@ func NewStore(r io.ReaderAt, close func()) *store {
 	return s
 }
 
+// Retain adds a user.
 func (s *store) Retain() { s.users.Add(1) }
 
+// Release takes a user away, and closes the store after the last.
 func (s *store) Release() {
 	if s.users.Add(-1) == 0 {
 		s.close()
@@ -50,7 +52,7 @@ func (in *Input) Keep(c Content) (Content, error) {
 		return c, nil
 	}
 	// Refusing now spares the budget for the members that follow.
-	if err := in.Budget.afford(c.Size); err != nil {
+	if err := in.afford(c.Size); err != nil {
 		return Content{}, err
 	}
 	var buf bytes.Buffer
@@ -58,16 +60,20 @@ func (in *Input) Keep(c Content) (Content, error) {
 	size, err := buf.ReadFrom(io.LimitReader(c.Stream, SpillSize))
 	if size < SpillSize {
 		c.Store = NewStore(bytes.NewReader(buf.Bytes()), func() {})
-	} else if c.Store, size, err = spill(buf.Bytes(), c.Stream); c.Store == nil {
+	} else {
+		c.Store, size, err = spill(buf.Bytes(), c.Stream)
+	}
+	if c.Store == nil {
 		return Content{}, err
 	}
-	c.Size, c.Stream = size, nil
+	c.Size = size
+	c.Stream = nil
 	return c, err
 }
 
-// spill writes buf and then the rest of r to a temporary file. Runs of zeros
-// become holes, so that the usual bomb takes no room on disk.
-func spill(buf []byte, r io.Reader) (_ *store, size int64, readErr error) {
+// spill writes start and then the rest of r to a temporary file, and overwrites start.
+// If r breaks, it returns both what came and the error.
+func spill(start []byte, r io.Reader) (_ *store, size int64, err error) {
 	f, err := os.CreateTemp("", "gowm-")
 	if err != nil {
 		return nil, 0, Unspillable(err)
@@ -81,15 +87,7 @@ func spill(buf []byte, r io.Reader) (_ *store, size int64, readErr error) {
 		}
 	})
 	rest := &Tracker{R: r}
-	for n := len(buf); n > 0 && err == nil; n, _ = io.ReadFull(rest, buf[:256<<10]) {
-		if !AllZero(buf[:n]) {
-			_, err = f.WriteAt(buf[:n], size)
-		}
-		size += int64(n)
-	}
-	if err == nil {
-		err = f.Truncate(size)
-	}
+	size, err = writeSparse(f, start, rest)
 	if err != nil {
 		s.Release()
 		return nil, 0, Unspillable(err)
@@ -97,6 +95,24 @@ func spill(buf []byte, r io.Reader) (_ *store, size int64, readErr error) {
 	return s, size, rest.Failure()
 }
 
+// writeSparse writes start to f, and then all that rest yields until it ends or breaks.
+// Runs of zeros become holes, so that the usual bomb takes no room on disk.
+func writeSparse(f *os.File, start []byte, rest *Tracker) (size int64, err error) {
+	const chunkSize = 256 << 10
+	for chunk := start; len(chunk) > 0; {
+		if !AllZero(chunk) {
+			if _, err := f.WriteAt(chunk, size); err != nil {
+				return 0, err
+			}
+		}
+		size += int64(len(chunk))
+		n, _ := io.ReadFull(rest, start[:chunkSize]) // rest keeps the error
+		chunk = start[:n]
+	}
+	return size, f.Truncate(size)
+}
+
+// AllZero reports whether b has only zeros.
 func AllZero(b []byte) bool {
 	return len(b) == 0 || b[0] == 0 && bytes.Equal(b[1:], b[:len(b)-1])
 }

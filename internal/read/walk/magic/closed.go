@@ -15,11 +15,56 @@ var (
 	GitBundle = atStart("a git bundle", "git clone it, and scan that", "# v2 git bundle\n", "# v3 git bundle\n")
 )
 
-// IsGitTable reports whether a file is one in which git lists the hashes of objects.
-// They look random, and hide nothing.
-func IsGitTable(head []byte) bool {
-	tables := []string{GitIndexSignature, "RIDX\x00", "MTME\x00", "MIDX\x01", "BITM\x00", "CGPH\x01", "DIRC\x00", "# pack-refs with:"}
-	return slices.ContainsFunc(tables, func(s string) bool { return Matches(head, s) }) || gitRefLine.Match(head)
+const gitIndexSignature = "\xfftOc" // of the index of a pack
+
+// gitTables are the signatures of the files in which git lists the hashes of objects.
+var gitTables = []string{
+	gitIndexSignature, GitReftableSignature + "\x01", GitReftableSignature + "\x02",
+	"RIDX\x00", "MTME\x00", "BITM\x00", "DIRC\x00", "LMAP\x00",
+	"MIDX?\x01", "MIDX?\x02", "CGPH?\x01", "CGPH?\x02", // the second number says SHA-1 or SHA-256
+	"# pack-refs with:", "# loose-object-idx\n",
+}
+
+// IsGitTable reports whether a file of the given size is one in which git lists the
+// hashes of objects. They look random, and hide nothing.
+func IsGitTable(head []byte, size int64) bool {
+	if slices.ContainsFunc(gitTables, func(s string) bool { return Matches(head, s) }) {
+		return true
+	}
+	// The first form of a pack's index has no signature, but its size follows from its
+	// counts. It has an offset and an id for each object, and ends in two checksums.
+	if objects, ok := oldGitIndexObjects(head); ok {
+		for _, idSize := range []int64{20, 32} {
+			if size == oldGitIndexHeader+objects*(4+idSize)+2*idSize {
+				return true
+			}
+		}
+	}
+	return gitRefLine.Match(head)
+}
+
+// IsGitPackIndex reports whether a file starts as the index of a pack, in either form.
+func IsGitPackIndex(head []byte) bool {
+	_, old := oldGitIndexObjects(head)
+	return old || Matches(head, gitIndexSignature)
+}
+
+const oldGitIndexHeader = 256 * 4
+
+// oldGitIndexObjects returns how many objects an index of the first form lists. It starts with
+// 256 counts, of the ids whose first byte is at most 0, 1 and so on. So they never fall.
+func oldGitIndexObjects(head []byte) (objects int64, ok bool) {
+	if len(head) < oldGitIndexHeader {
+		return 0, false
+	}
+	for at := 0; at < oldGitIndexHeader; at += 4 {
+		count := int64(be.Uint32(head[at:]))
+		if count < objects {
+			return 0, false
+		}
+		objects = count
+	}
+	return objects, objects > 0
 }
 
 // gitRefLine begins the lists of refs that have no header. After a hash comes the name

@@ -35,7 +35,7 @@ func (s *search) mayTry(f *magic.Format, at int64) bool {
 		return true
 	}
 	if f.Role != magic.Media { // unmeasured media may cause a needless skip, never a missed mark
-		s.unread = cmp.Or(s.unread, error(input.ErrFalseStarts))
+		s.doubt(input.ErrFalseStarts)
 	}
 	return false
 }
@@ -46,80 +46,88 @@ func (s *search) charge(f *magic.Format, work int64) {
 		s.waste = map[*magic.Format]int64{}
 	}
 	s.waste[f] += work
-	s.in.Budget.Spend(work) // run checks whether this used up the budget
+	s.in.Spend(work) // run checks whether this used up the budget
 }
 
-// found reads a member that has proved real, and reports its fault.
-func (s *search) found(m input.Content, read func() error) {
+// admit counts a member that has proved real, and reports whether it may be read.
+func (s *search) admit() bool {
 	s.opened = true
-	if s.in.NextMember() == nil {
-		s.in.Report(m, read())
-	}
+	return s.in.NextMember() == nil
 }
 
-// tryArchive, like each function named try, is given the file from a signature to its end.
+// tryArchive reads the members of the archive that m seems to start with.
 func (s *search) tryArchive(f *magic.Format, m input.Content) unpack.Attempt {
-	if m.Depth >= input.MaxDepth {
-		s.unread = cmp.Or(s.unread, input.ErrDepth)
-		return unpack.Attempt{}
-	}
-	a, err := s.unpacker.ReadArchive(f, m)
-	if a.Real {
-		s.found(m, func() error { return err })
+	a, err := unpack.Try(s.in, f, m)
+	if a.Real && s.admit() {
+		s.in.Report(m, err)
 	}
 	return a
 }
 
+// tryStream decompresses or decodes what m seems to start with, and has the result read.
 func (s *search) tryStream(f *magic.Format, m input.Content) unpack.Attempt {
-	if m.Depth >= input.MaxDepth {
-		s.unread = cmp.Or(s.unread, input.ErrDepth)
-		return unpack.Attempt{}
-	}
 	// Some decoders learn that a stream is over only from the four bytes after it.
 	// The older form of lz4 has no end, and accepts no others than its signature.
-	const padding, overrun = magic.OldLz4Signature, 4
-	src, before := input.NewCursor(io.MultiReader(m.Section(), strings.NewReader(padding))), s.in.Budget.Unpacked
-	var out input.Content
-	r, done, err := s.unpacker.Decompress(f, src, unpack.AmidOthers)
-	if err == nil {
-		out, err = s.in.Keep(m.Unpacked(r))
-		done()
-	}
+	const padding = magic.OldLz4Signature
+	src := input.NewCursor(io.MultiReader(m.Section(), strings.NewReader(padding)))
+	spentBefore := s.in.Spent()
+	out, broken := s.keepDecompressed(f, m, src)
 	if out.Store != nil {
 		defer out.Store.Release()
 	}
 	used := src.Position()
-	if used > m.Size && err != nil {
-		err = input.ErrCut
+	if broken != nil && used > m.Size {
+		broken = input.ErrCut
 	}
-	if err != nil && !isRealFault(f, err, used, out.Size) {
-		return unpack.Attempt{Work: used + s.in.Budget.Unpacked - before}
+	if broken != nil && !isRealFault(f, broken, used, out.Size) {
+		return unpack.Attempt{Work: used + s.in.Spent() - spentBefore}
 	}
-	s.found(m, func() error {
+
+	// The stream is real. Even if it broke, what came of it is read.
+	if s.admit() {
+		var err error
 		switch {
 		case out.Store == nil:
-			return err
 		case f.Role == magic.Encoded: // the text may run on past the end of what it encodes
-			return cmp.Or(err, Read(s.unpacker, out, nil))
+			err = s.in.Search(out)
+		default:
+			err = s.in.Read(out)
 		}
-		return cmp.Or(err, s.unpacker.Read(out))
-	})
-	return unpack.Attempt{Real: true, Size: max(used-overrun, 1)}
+		s.in.Report(m, cmp.Or(broken, err))
+	}
+	return unpack.Attempt{Real: true, Size: max(used-int64(len(padding)), 1)}
+}
+
+// keepDecompressed stores what src, the bytes of m, decompresses to. Its results are
+// those of [input.Input.Keep].
+func (s *search) keepDecompressed(f *magic.Format, m input.Content, src *input.Cursor) (input.Content, error) {
+	r, err := unpack.Decompress(s.in, f, src, unpack.AmidOthers)
+	if err != nil {
+		return input.Content{}, err
+	}
+	defer r.Close()
+	return s.in.Keep(m.Unpacked(r))
 }
 
 // isRealFault tells a stream that broke from a signature that began none, given
 // how many bytes were used and made before the error. Chance bytes can decode
 // for a while as zlib, zstd or lz4, whose headers have little to check.
 func isRealFault(f *magic.Format, err error, used, made int64) bool {
-	if r, ok := errors.AsType[input.Refusal](err); ok && r != input.ErrDamaged && r != input.ErrCut && r != input.ErrWindow {
+	refusal, refused := errors.AsType[input.Refusal](err)
+	couldBeChance := refusal == input.ErrDamaged || refusal == input.ErrCut || refusal == input.ErrWindow
+	if refused && !couldBeChance {
 		return true
 	}
-	return used >= input.MinHidden || made >= input.HeadSize && (f == magic.Gzip || f == magic.Bzip2 || f == magic.Xz)
+	strictHeader := f == magic.Gzip || f == magic.Bzip2 || f == magic.Xz
+	if strictHeader && made >= input.HeadSize {
+		return true
+	}
+	return used >= input.MinHidden
 }
 
 var inflaters = sync.Pool{New: func() any { return flate.NewReader(nil) }}
 
-// mayBeZlib decodes the start of a stream in memory. Zlib's signature comes by
+// mayBeZlib reports whether the start of b decodes as zlib. Its signature comes by
 // chance in every 16 KiB, which is too often for a full attempt.
 func (s *search) mayBeZlib(b []byte) bool {
 	const headerSize, probeSize = 2, 512
@@ -131,14 +139,18 @@ func (s *search) mayBeZlib(b []byte) bool {
 	made, err := io.Copy(io.Discard, inflater)
 	s.charge(magic.Zlib, made)
 	_, corrupt := errors.AsType[flate.CorruptInputError](err)
-	return !corrupt && (err != nil || made > 0)
+	empty := err == nil && made == 0
+	return !corrupt && !empty
 }
 
+// mayBeEncoded reports whether the start of b decodes in the encoding f.
 func (s *search) mayBeEncoded(f *magic.Format, b []byte) bool {
 	s.charge(f, textProbeCost)
 	return f.Decodes(b)
 }
 
+// tryMedia measures the picture, sound or font that m seems to start with. Its bytes
+// are still searched, but do not count as hiding anything.
 func (s *search) tryMedia(f *magic.Format, m input.Content) unpack.Attempt {
 	const shortest = 64 // more than a signature and one empty record
 	r := &counter{r: m.Section()}
@@ -147,6 +159,7 @@ func (s *search) tryMedia(f *magic.Format, m input.Content) unpack.Attempt {
 	return unpack.Attempt{Real: size >= shortest, Work: r.n.Load() - size}
 }
 
+// offsetOf returns where the part m begins in the searched file.
 func (s *search) offsetOf(m input.Content) int64 { return m.Offset - s.c.Offset }
 
 // A counter counts the bytes that are read through it.
@@ -162,34 +175,51 @@ func (c *counter) ReadAt(p []byte, offset int64) (int, error) {
 }
 
 // trySource offers the text around a Go function, as far as it goes either way.
-func (s *search) trySource(_ *magic.Format, m input.Content) unpack.Attempt {
+func (s *search) trySource(m input.Content) unpack.Attempt {
 	const shortest = 128 // less than any mark
-	start, end := s.offsetOf(m), s.offsetOf(m)
-	buf := make([]byte, BlockSize)
-	for more := true; more; {
-		n, _ := s.c.Section().ReadAt(buf, end)
-		length := textLength(buf[:n])
-		end, more = end+int64(length), length == len(buf)
-	}
-	for more := true; more; {
-		before := buf[:min(BlockSize, start-s.textEnd)]
-		n, _ := s.c.Section().ReadAt(before, start-int64(len(before)))
-		slices.Reverse(before)
-		length := textLength(before[:n])
-		start, more = start-int64(length), length == len(buf)
-	}
+	start := s.startOfText(s.offsetOf(m))
+	end := s.endOfText(s.offsetOf(m))
 	s.textEnd = end
 	if end-start < shortest {
 		return unpack.Attempt{}
 	}
-	m = s.c.Tail(start)
-	m.Size = end - start
-	s.found(m, func() error {
-		kind, err := textOfSize(m.Size)
-		s.in.Out.Visit(m, input.File{Kind: kind, Opened: true})
-		return err
-	})
+	if s.admit() {
+		text := s.c.Tail(start)
+		text.Size = end - start
+		kind, err := textOfSize(text.Size)
+		s.in.Visit(text, input.File{Kind: kind, Opened: true})
+		s.in.Report(text, err)
+	}
 	return unpack.Attempt{Real: true}
+}
+
+// startOfText returns where the text that goes on at offset begins, but no place
+// within a text that was offered before.
+func (s *search) startOfText(offset int64) int64 {
+	buf := make([]byte, BlockSize)
+	for {
+		before := buf[:min(BlockSize, offset-s.textEnd)]
+		n, _ := s.c.Section().ReadAt(before, offset-int64(len(before)))
+		slices.Reverse(before)
+		length := textLength(before[:n])
+		offset -= int64(length)
+		if length < BlockSize {
+			return offset
+		}
+	}
+}
+
+// endOfText returns where the text that goes on at offset ends.
+func (s *search) endOfText(offset int64) int64 {
+	buf := make([]byte, BlockSize)
+	for {
+		n, _ := s.c.Section().ReadAt(buf, offset)
+		length := textLength(buf[:n])
+		offset += int64(length)
+		if length < BlockSize {
+			return offset
+		}
+	}
 }
 
 // textLength returns how many bytes of b come before a control character.

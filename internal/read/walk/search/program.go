@@ -1,14 +1,12 @@
 package search
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 
 	"github.com/gowm/gowm/internal/read/machine/exe"
 	"github.com/gowm/gowm/internal/read/machine/isa"
 	"github.com/gowm/gowm/internal/read/walk/input"
-	"github.com/gowm/gowm/internal/read/walk/magic"
 	"github.com/gowm/gowm/internal/read/walk/unpack"
 )
 
@@ -36,16 +34,21 @@ type placedProgram struct {
 // more than a universal file has slices.
 const maxRecent = 48
 
+// add notes a program that starts at the given offset.
 func (ps *programs) add(at int64, p *exe.File) {
+	// Forget those that end before it, and the oldest if there are too many.
 	ps.recent = slices.DeleteFunc(ps.recent, func(old placedProgram) bool { return old.at+old.End() < at })
 	ps.recent = append(ps.recent[max(len(ps.recent)+1-maxRecent, 0):], placedProgram{p, at})
 	ps.end = max(ps.end, at+p.End())
-	ps.packed = ps.packed || at == 0 && (p.Fault == exe.ErrPacked || p.Fault == exe.ErrEncrypted)
+	if at == 0 && (p.Fault == exe.ErrPacked || p.Fault == exe.ErrEncrypted) {
+		ps.packed = true
+	}
 	for _, code := range ps.bare {
 		code.endAt(at)
 	}
 }
 
+// isMetadata reports whether the byte at offset is some program's debug information or hashes.
 func (ps *programs) isMetadata(offset int64) bool {
 	return slices.ContainsFunc(ps.recent, func(p placedProgram) bool { return p.IsMetadata(offset - p.at) })
 }
@@ -63,28 +66,33 @@ func (ps *programs) isSwept(arch string, first, last int64) bool {
 	})
 }
 
-func (s *search) tryNative(_ *magic.Format, m input.Content) unpack.Attempt {
+// tryNative has the program that m seems to start with visited, unless its code is
+// read as part of one that was found before.
+func (s *search) tryNative(m input.Content) unpack.Attempt {
 	r := &counter{r: m.Section()}
 	files, err := exe.Open(r, m.Size)
 	a := unpack.Attempt{Work: r.n.Load()}
 	if err != nil {
 		return a
 	}
-	p, at := files[0], s.offsetOf(m)
+	p := files[0]
+	at := s.offsetOf(m)
 	if p.Foreign() || len(p.Code) == 0 {
 		return a
 	}
 	a.Real = true
-	if last := p.Code[len(p.Code)-1]; s.programs.isSwept(p.Arch, at+int64(p.Code[0].Offset), at+int64(last.Offset+last.Size-1)) {
+	last := p.Code[len(p.Code)-1]
+	firstByte := at + int64(p.Code[0].Offset)
+	lastByte := at + int64(last.Offset+last.Size-1)
+	if s.programs.isSwept(p.Arch, firstByte, lastByte) {
 		return a // a slice of a universal file, or a program in a core file
 	}
 	s.programs.add(at, p)
 	m.Size = p.End()
 	a.Work += m.Size
-	s.found(m, func() error {
-		s.in.Out.Visit(m, input.File{Programs: files})
-		return nil
-	})
+	if s.admit() {
+		s.in.Visit(m, input.File{Programs: files})
+	}
 	return a
 }
 
@@ -113,6 +121,8 @@ const (
 	minRun    = 16
 )
 
+// addPrologue takes the bytes around a check of the stack for bare code, unless a
+// program with a header has them.
 func (s *search) addPrologue(arch string, at int64) {
 	if s.programs.isSwept(arch, at, at) {
 		return
@@ -126,10 +136,13 @@ func (s *search) addPrologue(arch string, at int64) {
 		s.programs.bare[arch] = code
 	}
 	if len(code.ranges) == maxRanges {
-		s.unread = cmp.Or(s.unread, error(input.ErrFalseStarts))
+		s.doubt(input.ErrFalseStarts)
 		return
 	}
-	code.add(uint64(max(at-codeReach, min(s.programs.end, at), 0)), uint64(at), uint64(min(at+codeReach, s.c.Size)))
+	afterPrograms := min(s.programs.end, at)
+	start := max(at-codeReach, afterPrograms, 0)
+	end := min(at+codeReach, s.c.Size)
+	code.add(uint64(start), uint64(at), uint64(end))
 }
 
 // add takes in the bytes from start to end, around a check at the given offset.
@@ -137,7 +150,9 @@ func (b *bareCode) add(start, check, end uint64) {
 	b.prologues++
 	if len(b.ranges) > 0 {
 		last := &b.ranges[len(b.ranges)-1]
-		if start <= last.Offset+last.Size && (check-last.Offset)%functionAlign == 0 {
+		touches := start <= last.Offset+last.Size
+		inStep := (check-last.Offset)%functionAlign == 0
+		if touches && inStep {
 			last.Size = end - last.Offset
 			return
 		}
@@ -149,6 +164,7 @@ func (b *bareCode) add(start, check, end uint64) {
 	b.ranges = append(b.ranges, exe.Range{Addr: start - start%functionAlign, Offset: start, Size: end - start})
 }
 
+// endAt cuts the last range off at offset, if it goes further.
 func (b *bareCode) endAt(offset int64) {
 	last := &b.ranges[len(b.ranges)-1]
 	last.Size = min(last.Size, uint64(offset)-last.Offset)
@@ -159,7 +175,8 @@ func (b *bareCode) endAt(offset int64) {
 // as LZ4, leaves code like that, and so does a file that was cut up.
 func (s *search) fragments() error {
 	for _, p := range s.barePrograms() {
-		if code := s.programs.bare[p.Arch]; code.prologues < WholeCode || code.prologues < minRun*len(code.ranges) {
+		code := s.programs.bare[p.Arch]
+		if code.prologues < WholeCode || code.prologues < minRun*len(code.ranges) {
 			return errFragments
 		}
 	}
@@ -184,6 +201,6 @@ func (s *search) barePrograms() (files []*exe.File) {
 // waiting to be visited.
 func (s *search) visitBareCode() {
 	if bare := s.barePrograms(); len(bare) > 0 {
-		s.in.Out.Visit(s.c.Tail(int64(bare[0].Code[0].Offset)), input.File{Programs: bare})
+		s.in.Visit(s.c.Tail(int64(bare[0].Code[0].Offset)), input.File{Programs: bare})
 	}
 }

@@ -3,7 +3,8 @@
 //
 // Given an ISO image, it meets the signature of an ELF header, finds that the
 // header is sound, and has that part visited as "disk.iso!@0x10800". Given an rpm,
-// it meets the signature of gzip, and hands the stream to package unpack.
+// it meets the signature of gzip, has package unpack decompress the stream, and hands
+// the result back to the input's driver.
 //
 // It also judges the bytes that it could not account for. If they could hide a
 // program, the file is skipped, so that "no mark" is never said of them.
@@ -28,9 +29,8 @@ import (
 // signature that it meets, and reads what proves real as a member. It samples
 // the remaining bytes, to report any stretch that could hide a program.
 type search struct {
-	in       *input.Input
-	unpacker *unpack.Unpacker
-	c        input.Content
+	in *input.Input
+	c  input.Content
 
 	next   int64 // what is before this has been searched, or read as a member
 	opened bool  // whether a member was found
@@ -57,32 +57,33 @@ var windows = sync.Pool{New: func() any { return new([WindowSize + magic.Lookahe
 // searched for functions like any other bytes.
 const MaxOtherText = 4 << 20
 
-// Read visits and searches a file that is no archive, or else an archive
+// File visits and searches a file that is no archive, or else an archive
 // that could not be opened, for the reason that unopened gives.
-func Read(u *unpack.Unpacker, c input.Content, unopened error) error {
-	in := u.In
+func File(in *input.Input, c input.Content, unopened error) error {
 	c, broken := in.Keep(c)
 	if c.Store == nil {
 		return broken
 	}
 	defer c.Store.Release()
-	s := &search{in: in, unpacker: u, c: c, unread: unopened}
+	s := &search{in: in, c: c, unread: unopened}
 	f := s.identify()
 
 	// A program is visited at once, so that reading and searching it overlap. Any
 	// other file is visited last, since its File includes results of the search.
 	early := len(f.Programs) > 0
 	if early {
-		in.Out.Visit(c, f)
+		in.Visit(c, f)
 	}
-	err := cmp.Or(broken, s.run(), s.whatIsUnread())
+	err := s.run() // also if the stream broke, for what came of it
+	err = cmp.Or(broken, err)
 	switch {
 	case in.Ended() != nil:
 	case early:
 		s.visitBareCode()
 	default:
-		f.Programs, f.Opened = s.barePrograms(), s.opened || err != nil
-		in.Out.Visit(c, f)
+		f.Programs = s.barePrograms()
+		f.Opened = s.opened || err != nil
+		in.Visit(c, f)
 	}
 	return err
 }
@@ -91,10 +92,11 @@ func Read(u *unpack.Unpacker, c input.Content, unopened error) error {
 // also notes what that reader will cover, so that the search can leave it out.
 func (s *search) identify() (f input.File) {
 	c := s.c
-	switch head, err := c.Head(); {
-	case err != nil || s.unread != nil:
-		s.unread = cmp.Or(s.unread, err)
-	case magic.IsGitTable(head):
+	head, err := c.Head()
+	s.doubt(err)
+	switch {
+	case s.unread != nil:
+	case magic.IsGitTable(head, c.Size):
 		s.mediaEnd = c.Size
 	case exe.Sniff(head):
 		f.Programs, err = exe.Open(c.Section(), c.Size)
@@ -105,16 +107,35 @@ func (s *search) identify() (f input.File) {
 			s.programs.add(0, p)
 		}
 	case wasm.Sniff(head):
-		f.Kind, s.programs.end = input.Wasm, c.Size
+		f.Kind = input.Wasm
+		s.programs.end = c.Size
 		s.programs.component = !magic.Matches(head, magic.WasmSignature)
 		if !s.programs.component {
 			s.searchWasmData(c, s.measureWasm(c).data)
 		}
-	case source.HasGoName(c.Name), source.IsText(head) && (c.Size <= MaxOtherText || source.LooksLikeGo(text.Decode(head))):
+	case mayBeSource(c, head):
 		f.Kind, s.unread = textOfSize(c.Size)
 		s.textEnd = c.Size
 	}
 	return f
+}
+
+// mayBeSource reports whether a file that starts with head is to be offered whole as text.
+func mayBeSource(c input.Content, head []byte) bool {
+	if source.HasGoName(c.Name) {
+		return true
+	}
+	if !source.IsText(head) {
+		return false
+	}
+	return c.Size <= MaxOtherText || source.LooksLikeGo(text.Decode(head))
+}
+
+// doubt records a reason why the file could hold more than was found, unless it has one.
+func (s *search) doubt(reason error) {
+	if s.unread == nil {
+		s.unread = reason
+	}
 }
 
 // textOfSize returns Text, unless that much of it cannot be read.
@@ -125,7 +146,8 @@ func textOfSize(size int64) (input.Kind, error) {
 	return input.Text, nil
 }
 
-// run returns an error only if the search could not go on.
+// run searches the whole file, a window at a time. It returns the best reason to
+// doubt that all was found, or nil.
 func (s *search) run() error {
 	buf := windows.Get().(*[WindowSize + magic.Lookahead]byte)
 	defer windows.Put(buf)
@@ -142,7 +164,7 @@ func (s *search) run() error {
 			}
 		}
 	}
-	return nil
+	return s.whatIsUnread()
 }
 
 // block searches the first n bytes of b, which lies at s.next. It stops early
@@ -160,15 +182,17 @@ func (s *search) block(b []byte, n int) {
 	}
 	for i := 0; i < n; i++ {
 		found, f := magic.Find(b[i:], n-i, s.c.Size-start-int64(i))
-		if i += found; f == nil {
+		if f == nil {
 			break
 		}
+		i += found
 		at := start + int64(i-f.Lead)
 		if size := s.signature(f, at, b[i:]); size > 0 {
 			s.next = at + size
 			return
 		}
 	}
+	// Nothing here was read as a member, so judge what the block could hide.
 	switch {
 	case s.c.Size < input.MinHidden-BlockSize: // it has no room for a stretch that counts
 	case s.isExplained(start):
@@ -187,51 +211,90 @@ func (s *search) isExplained(offset int64) bool {
 // signature deals with a signature of f, which b starts with. It returns how
 // many bytes from the given offset on need no more searching.
 func (s *search) signature(f *magic.Format, at int64, b []byte) int64 {
-	var try func(*magic.Format, input.Content) unpack.Attempt
-	switch {
-	case s.searched.Contains(at):
-	case f.Role == magic.Code && s.programs.isSwept(f.Name, at, at+BlockSize):
-		return BlockSize // what follows the start of a function is more code
-	case f.Role == magic.Code:
+	if s.searched.Contains(at) {
+		return 0
+	}
+	// Some signatures are only noted.
+	switch f.Role {
+	case magic.Code:
+		if s.programs.isSwept(f.Name, at, at+BlockSize) {
+			return BlockSize // what follows the start of a function is more code
+		}
 		s.addPrologue(f.Name, at)
-	case f.Role == magic.Trace:
-		s.programs.strayGo = s.programs.strayGo || at >= s.programs.end
-	case f.Role == magic.Closed:
+		return 0
+	case magic.Trace:
+		if at >= s.programs.end {
+			s.programs.strayGo = true
+		}
+		return 0
+	case magic.Closed:
 		if s.unread == nil {
 			s.unread = input.HoldsClosed(f, at)
 		}
-	case f.Role == magic.Source && at >= s.textEnd:
-		try = s.trySource
-	case f.Role == magic.Media && at >= s.mediaEnd:
-		try = s.tryMedia
-	case f == magic.Native && at > 0:
-		try = s.tryNative
-	case f == magic.Wasm && at > 0 && !s.programs.component:
-		try = s.tryWasm
-	case f.Role == magic.Archive:
-		try = s.tryArchive
-	case f == magic.Zlib:
-		// Pictures and debug information are made of zlib streams.
-		if !s.isExplained(at) && s.mayTry(f, at) && s.mayBeZlib(b) {
-			try = s.tryStream
-		}
-	case f.Role == magic.Encoded:
-		if s.mayTry(f, at) && s.mayBeEncoded(f, b) {
-			try = s.tryStream
-		}
-	case f.Role == magic.Stream:
-		try = s.tryStream
-	}
-	if try == nil || !s.mayTry(f, at) {
 		return 0
 	}
-	a := try(f, s.c.Tail(at))
+
+	// The others are tried, and work that leads nowhere is charged to their format.
+	if !s.isWorthTrying(f, at, b) {
+		return 0
+	}
+	a := s.try(f, s.c.Tail(at))
 	if a.Real {
 		s.charge(f, max(a.Work-falseStartCost, 0))
 	} else {
 		s.charge(f, a.Work+falseStartCost)
 	}
 	return a.Size
+}
+
+// isWorthTrying reports whether a signature of f, which b starts with, may begin
+// something that is not known yet.
+func (s *search) isWorthTrying(f *magic.Format, at int64, b []byte) bool {
+	switch {
+	case f.Role == magic.Source && at < s.textEnd:
+		return false
+	case f.Role == magic.Media && at < s.mediaEnd:
+		return false
+	case f.Role == magic.Program && at == 0: // identify has dealt with it
+		return false
+	case f == magic.Wasm && s.programs.component:
+		return false
+	case f == magic.Zlib && s.isExplained(at): // pictures and debug information are made of such streams
+		return false
+	}
+	if !s.mayTry(f, at) {
+		return false
+	}
+	// These signatures are so common that a quick probe goes first.
+	switch {
+	case f == magic.Zlib:
+		return s.mayBeZlib(b)
+	case f.Role == magic.Encoded:
+		return s.mayBeEncoded(f, b)
+	}
+	return true
+}
+
+// try reads m, the file from a signature of f to its end, as far as it proves to be of that format.
+func (s *search) try(f *magic.Format, m input.Content) unpack.Attempt {
+	switch {
+	case f.Role == magic.Source:
+		return s.trySource(m)
+	case f.Role == magic.Media:
+		return s.tryMedia(f, m)
+	case f == magic.Native:
+		return s.tryNative(m)
+	case f == magic.Wasm:
+		return s.tryWasm(m)
+	}
+	if err := s.in.MayOpen(m); err != nil {
+		s.doubt(err)
+		return unpack.Attempt{}
+	}
+	if f.Role == magic.Archive {
+		return s.tryArchive(f, m)
+	}
+	return s.tryStream(f, m)
 }
 
 // whatIsUnread returns the best reason to doubt that all was found, or nil.

@@ -33,16 +33,20 @@ func (s *stretch) judge(offset int64, b []byte, inProgram bool) {
 		return
 	}
 	if s.score == 0 {
-		s.start, s.encoded = offset, false
+		s.start = offset
+		s.encoded = false
 	}
 	if magic.IsRandom(b) {
 		s.add(BlockSize)
 		return
 	}
-	if s.untilSample--; s.untilSample < 0 {
-		s.sampled, s.untilSample = ordinary, sampleEvery-1
+	s.untilSample--
+	if s.untilSample < 0 {
+		s.untilSample = sampleEvery - 1
+		s.sampled = ordinary
 		if size, ok := magic.Spelled(b); ok {
-			s.sampled, s.encoded = size, true
+			s.sampled = size
+			s.encoded = true
 		}
 		if !inProgram {
 			s.sampled = max(s.sampled, cmp.Or(magic.Packed(b), ordinary))
@@ -51,12 +55,14 @@ func (s *stretch) judge(offset int64, b []byte, inProgram bool) {
 	s.add(s.sampled)
 }
 
+// add counts the score of one block. Once the stretch is long enough, it stays so.
 func (s *stretch) add(score int) {
 	if s.score < input.MinHidden {
 		s.score = max(s.score+score, 0)
 	}
 }
 
+// err returns the reason to skip the file, if a stretch was long enough.
 func (s *stretch) err() error {
 	switch {
 	case s.score < input.MinHidden:

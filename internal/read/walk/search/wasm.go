@@ -1,7 +1,6 @@
 package search
 
 import (
-	"cmp"
 	"encoding/binary"
 	"io"
 
@@ -10,20 +9,21 @@ import (
 	"github.com/gowm/gowm/internal/read/walk/unpack"
 )
 
-func (s *search) tryWasm(_ *magic.Format, m input.Content) unpack.Attempt {
+// tryWasm has the module that m seems to start with visited, and searches its data.
+func (s *search) tryWasm(m input.Content) unpack.Attempt {
 	module := s.measureWasm(m)
 	if module.hasCode {
 		m.Size = module.size
 		s.programs.end = max(s.programs.end, s.offsetOf(m)+m.Size)
-		s.found(m, func() error {
-			s.in.Out.Visit(m, input.File{Kind: input.Wasm})
+		if s.admit() {
+			s.in.Visit(m, input.File{Kind: input.Wasm})
 			s.searchWasmData(m, module.data)
-			return nil
-		})
+		}
 	}
 	return unpack.Attempt{Real: module.hasCode, Work: module.size}
 }
 
+// A wasmLayout is what the headers of its sections tell of a module.
 type wasmLayout struct {
 	size    int64
 	hasCode bool
@@ -33,14 +33,24 @@ type wasmLayout struct {
 // measureWasm follows the sections of a module, which does not state its size,
 // up to bytes that are no section or one that it has had.
 func (s *search) measureWasm(m input.Content) (module wasmLayout) {
-	const custom, functions, code, data, lastID = 0, 3, 10, 11, 13
+	const ( // the ids of sections
+		custom    = 0
+		functions = 3
+		code      = 10
+		data      = 11
+		lastID    = 13
+	)
 	var seen [lastID + 1]bool
 	cur := s.in.Open(m)
 	for err := cur.Skip(int64(len(magic.WasmSignature))); err == nil; {
 		module.size = cur.Position()
 		id, _ := cur.ReadByte()
 		length, _ := binary.ReadUvarint(cur)
-		if id > lastID || length == 0 || length >= 1<<32 || id != custom && (seen[id] || seen[data]) {
+		if id > lastID || length == 0 || length >= 1<<32 {
+			break
+		}
+		// Only custom sections may repeat, or come after the data.
+		if id != custom && (seen[id] || seen[data]) {
 			break
 		}
 		seen[id] = true
@@ -61,7 +71,7 @@ func (s *search) measureWasm(m input.Content) (module wasmLayout) {
 // the file, Go's linker has cut the runs of zeros out of whatever is embedded.
 // If the data cannot be laid out, it is left to be searched as it is.
 func (s *search) searchWasmData(m input.Content, data input.Span) {
-	if data.End == 0 || m.Depth >= input.MaxDepth {
+	if data.End == 0 || s.in.MayOpen(m) != nil {
 		return
 	}
 	section := m.Tail(data.Start)
@@ -77,8 +87,8 @@ func (s *search) searchWasmData(m input.Content, data input.Span) {
 		return
 	}
 	s.searched = input.Span{Start: s.offsetOf(m) + data.Start, End: s.offsetOf(m) + data.End}
-	inner := &search{in: s.in, unpacker: s.unpacker, c: memory, programs: programs{end: memory.Size}}
-	s.in.Report(memory, cmp.Or(inner.run(), inner.whatIsUnread()))
+	inner := &search{in: s.in, c: memory, programs: programs{end: memory.Size}}
+	s.in.Report(memory, inner.run())
 	inner.visitBareCode()
 }
 
@@ -116,7 +126,11 @@ func (w *wasmSegments) Read(p []byte) (int, error) {
 // next reads the header of a segment at a constant address, the only kind that
 // Go writes.
 func (w *wasmSegments) next() error {
-	const start, end, longestGap = "\x00\x41", 0x0b, 16 << 20
+	const (
+		start      = "\x00\x41" // an active segment, and i32.const
+		end        = 0x0b       // of the expression for its address
+		longestGap = 16 << 20
+	)
 	if b, _ := w.src.Peek(len(start)); string(b) != start {
 		return input.ErrDamaged
 	}
@@ -130,6 +144,7 @@ func (w *wasmSegments) next() error {
 		w.zeros = gap
 	}
 	w.bytes, err = binary.ReadUvarint(w.src)
-	w.left, w.address = w.left-1, address+w.bytes
+	w.left--
+	w.address = address + w.bytes
 	return err
 }

@@ -23,47 +23,60 @@ const (
 	windowSetup = 16      // clearing a window costs its size divided by this
 )
 
-func (u *Unpacker) readCompressed(c input.Content, f *magic.Format) error {
-	r, done, err := u.Decompress(f, u.In.Open(c), alone)
-	if err != nil {
-		return err
-	}
-	defer done()
-	return u.Read(c.Unpacked(r))
-}
-
-// A setting says what may follow a compressed stream.
-type setting bool
+// A Setting says what may follow a compressed stream.
+type Setting bool
 
 const (
-	alone      setting = false // more streams of its kind, or padding; anything else is damage
-	AmidOthers setting = true  // anything
+	Alone      Setting = false // more streams of its kind, or padding; anything else is damage
+	AmidOthers Setting = true  // anything
 )
 
-// Decompress returns a metered reader, and a function that frees its memory.
-func (u *Unpacker) Decompress(f *magic.Format, src *input.Cursor, where setting) (r io.Reader, done func(), err error) {
-	done = func() {}
+// Decompress returns a reader of what src decompresses to, which charges the input
+// for each byte. Closing it frees its memory.
+func Decompress(in *input.Input, f *magic.Format, src *input.Cursor, where Setting) (io.ReadCloser, error) {
+	d := &decompression{memory: in.NewReservation()}
+	var r io.Reader
+	var err error
 	switch f {
 	case magic.Gzip:
 		r, err = newGzipReader(src, where)
 	case magic.Zlib:
 		r, err = zlib.NewReader(src.Reader)
 	case magic.Bzip2:
-		r, err = bzip2.NewReader(src), u.In.Budget.Spend(bzip2Setup)
+		r = bzip2.NewReader(src)
+		err = in.Spend(bzip2Setup)
 	case magic.Lz4:
-		r, err = lz4.NewReader(src), u.In.Budget.Spend(lz4Setup)
+		r = lz4.NewReader(src)
+		err = in.Spend(lz4Setup)
 	case magic.Xz:
-		x := &xzReader{src: src, where: where, budget: &u.In.Budget}
-		r, done = x, x.free
+		r = &xzReader{src: src, where: where, in: in, memory: d.memory}
 	case magic.Zstd:
-		r, done, err = u.newZstdReader(src)
+		d.zstd, err = newZstdReader(in, src, d.memory)
+		r = d.zstd
 	default:
 		r = f.Decode(src.Reader)
 	}
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	return u.In.Metered(decoder{r, where}), done, nil
+	d.Reader = in.Metered(decoder{r, where})
+	return d, nil
+}
+
+// A decompression is a reader of decompressed bytes, with what must be given back after it.
+type decompression struct {
+	io.Reader
+	memory *input.Reservation
+	zstd   *zstd.Decoder // from the pool, or nil
+}
+
+func (d *decompression) Close() error {
+	d.memory.Release()
+	if d.zstd != nil {
+		d.zstd.Reset(nil)
+		zstdDecoders.Put(d.zstd)
+	}
+	return nil
 }
 
 // shielded calls a library with untrusted bytes, and turns a panic into an error.
@@ -79,7 +92,7 @@ func shielded[T any](call func() (T, error)) (result T, err error) {
 // A decoder shields the walk from a library's reader, and translates its errors.
 type decoder struct {
 	r     io.Reader
-	where setting
+	where Setting
 }
 
 func (d decoder) Read(p []byte) (int, error) {
@@ -100,28 +113,38 @@ func isNoNextStream(err error) bool {
 		errors.Is(err, bzip2.StructuralError("bad magic value in continuation file"))
 }
 
-// newZstdReader reserves the largest window, since any later frame may use it.
-func (u *Unpacker) newZstdReader(src *input.Cursor) (io.Reader, func(), error) {
-	var h zstd.Header
-	switch head, _ := src.Peek(zstd.HeaderMaxSize); {
-	case h.Decode(head) != nil: // it will fail at once
-	case h.Skippable:
-		h.WindowSize = input.MaxWindow
-	case h.SingleSegment:
-		h.WindowSize = h.FrameContentSize
+// newZstdReader takes a decoder for src from the pool. It reserves the largest window,
+// since any later frame may use it.
+func newZstdReader(in *input.Input, src *input.Cursor, memory *input.Reservation) (*zstd.Decoder, error) {
+	window := firstZstdWindow(src)
+	if window > input.MaxWindow {
+		return nil, input.ErrWindow
 	}
-	if h.WindowSize > input.MaxWindow {
-		return nil, nil, input.ErrWindow
+	if err := in.Spend(int64(window) / windowSetup); err != nil {
+		return nil, err
 	}
-	if err := u.In.Budget.Spend(int64(h.WindowSize) / windowSetup); err != nil {
-		return nil, nil, err
-	}
-	if err := u.In.Budget.Reserve(input.MaxWindow); err != nil {
-		return nil, nil, err
+	if err := memory.Add(input.MaxWindow); err != nil {
+		return nil, err
 	}
 	z := zstdDecoders.Get().(*zstd.Decoder)
 	z.Reset(src) // which fails only once a decoder is closed
-	return z, func() { z.Reset(nil); zstdDecoders.Put(z); u.In.Budget.Free(input.MaxWindow) }, nil
+	return z, nil
+}
+
+// firstZstdWindow returns the size of the window that the first frame of src asks for.
+func firstZstdWindow(src *input.Cursor) uint64 {
+	head, _ := src.Peek(zstd.HeaderMaxSize)
+	var h zstd.Header
+	err := h.Decode(head)
+	switch {
+	case err != nil:
+		return 0 // the decoder will fail at once
+	case h.Skippable:
+		return input.MaxWindow // the frame after it may ask for any
+	case h.SingleSegment:
+		return h.FrameContentSize
+	}
+	return h.WindowSize
 }
 
 // zstdDecoders spares a run of small streams a new window for each.
@@ -134,15 +157,16 @@ var zstdDecoders = sync.Pool{New: func() any {
 // the library, it accepts zeros after the last.
 type gzipReader struct {
 	src    *input.Cursor
-	where  setting
+	where  Setting
 	member *gzip.Reader
 }
 
-func newGzipReader(src *input.Cursor, where setting) (io.Reader, error) {
+func newGzipReader(src *input.Cursor, where Setting) (io.Reader, error) {
 	g := gzipReader{src, where, new(gzip.Reader)}
 	return g, g.nextMember()
 }
 
+// nextMember reads the header of the member that comes next.
 func (g gzipReader) nextMember() error {
 	err := g.member.Reset(g.src.Reader)
 	g.member.Multistream(false)
@@ -158,7 +182,9 @@ func (g gzipReader) Read(p []byte) (int, error) {
 		if err != io.EOF {
 			return n, err
 		}
-		if err = nextStream(g.src, magic.GzipSignature, g.where); err == nil {
+		// One member is over, and another may follow.
+		err = nextStream(g.src, magic.GzipSignature, g.where)
+		if err == nil {
 			err = g.nextMember()
 		}
 		if n > 0 || err != nil {
@@ -168,8 +194,8 @@ func (g gzipReader) Read(p []byte) (int, error) {
 }
 
 // nextStream returns io.EOF unless another stream of the same file follows.
-func nextStream(c *input.Cursor, signature string, where setting) error {
-	if where == alone {
+func nextStream(c *input.Cursor, signature string, where Setting) error {
+	if where == Alone {
 		return c.SkipZeros()
 	}
 	if next, _ := c.Peek(len(signature)); string(next) != signature {

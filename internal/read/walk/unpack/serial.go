@@ -3,9 +3,9 @@ package unpack
 import (
 	"archive/tar"
 	"bytes"
-	"cmp"
 	"errors"
 	"io"
+	"path"
 	"strconv"
 	"strings"
 
@@ -18,39 +18,40 @@ import (
 
 // readSerial reads the member m of a tar or ar file c. Its bytes come next at
 // cur, and data yields them. It returns an error only if c itself is broken.
-func (u *Unpacker) readSerial(c input.Content, cur *input.Cursor, m input.Content, data io.Reader) error {
+func readSerial(in *input.Input, c input.Content, cur *input.Cursor, m input.Content, data io.Reader) error {
 	if c.Store == nil {
-		return u.readStreamed(m, data)
+		return readStreamed(in, m, data)
 	}
 	part := m.PlacedIn(c, cur.Position())
-	err := u.Read(part)
+	err := in.Read(part)
 	if part.Size < m.Size {
 		return input.ErrCut
 	}
-	u.In.Report(m, err)
+	in.Report(m, err)
 	return nil
 }
 
 // readStreamed is readSerial for a member that cannot be read in place.
-func (u *Unpacker) readStreamed(m input.Content, data io.Reader) error {
+func readStreamed(in *input.Input, m input.Content, data io.Reader) error {
 	m.Stream = input.NewCursor(data)
-	err := u.Read(m)
+	err := in.Read(m)
 	if broken := m.Stream.Source.Failure(); broken != nil {
 		return broken
 	}
-	u.In.Report(m, err)
+	in.Report(m, err)
 	return nil
 }
 
-// readTar reads on past a damaged header, and past the end marker, where
-// anything may have been appended. Reading to the very end also lets a
+// Tar reads a tar file. It reads on past a damaged header, and past the end marker,
+// where anything may have been appended. Reading to the very end also lets a
 // decompressor below check its sum.
-func (u *Unpacker) readTar(c input.Content) error {
-	cur := u.In.Open(c)
+func Tar(in *input.Input, c input.Content) error {
+	cur := in.Open(c)
 	var damage error
 	for {
 		start := cur.Position()
-		if err := u.readTarMembers(c, cur); errors.Is(err, tar.ErrHeader) || errors.Is(err, tar.ErrFieldTooLong) {
+		err := readTarMembers(in, c, cur)
+		if errors.Is(err, tar.ErrHeader) || errors.Is(err, tar.ErrFieldTooLong) {
 			damage = input.ErrDamaged
 		} else if err != nil {
 			return err
@@ -58,25 +59,32 @@ func (u *Unpacker) readTar(c input.Content) error {
 		if cur.Position() == start {
 			return input.ErrDamaged
 		}
-		block, err := seekBlock(cur, func(block []byte) bool { return magic.IsTarHeader(block) || damage == nil && !input.AllZero(block) })
+
+		// After damage, look for the next header. After an end marker, look for anything.
+		block, err := seekBlock(cur, func(block []byte) bool {
+			appended := damage == nil && !input.AllZero(block)
+			return appended || magic.IsTarHeader(block)
+		})
 		switch {
 		case err != nil:
 			return err
 		case block == nil:
 			return damage
 		case magic.IsTarHeader(block):
+			continue
 		case c.Store != nil:
-			u.readRest(c, cur.Position())
+			Rest(in, c, cur.Position())
 			return nil
 		default:
-			return u.readStreamed(c.UnnamedMember(cur.Position()), cur)
+			return readStreamed(in, c.UnnamedMember(cur.Position()), cur)
 		}
 	}
 }
 
 // seekBlock moves to the next block that is wanted and returns it, or nil.
 func seekBlock(cur *input.Cursor, wanted func(block []byte) bool) ([]byte, error) {
-	for gap := int(-cur.Position() & (magic.TarBlock - 1)); ; gap = magic.TarBlock {
+	toBoundary := int(-cur.Position() & (magic.TarBlock - 1))
+	for gap := toBoundary; ; gap = magic.TarBlock {
 		cur.Discard(gap) // an error comes again below
 		block, err := cur.Peek(magic.TarBlock)
 		switch {
@@ -91,43 +99,57 @@ func seekBlock(cur *input.Cursor, wanted func(block []byte) bool) ([]byte, error
 }
 
 // readTarMembers reads up to an end marker.
-func (u *Unpacker) readTarMembers(c input.Content, cur *input.Cursor) error {
+func readTarMembers(in *input.Input, c input.Content, cur *input.Cursor) error {
 	source := &tarSource{cursor: cur}
 	r := tar.NewReader(source)
 	for {
 		h, err := r.Next()
-		switch {
-		case err == io.EOF && source.ranOut:
+		if err == io.EOF && source.ranOut {
 			return input.ErrCut // between two members, which package tar lets pass
-		case err == io.EOF:
-			return nil
-		case err != nil && !errors.Is(err, tar.ErrInsecurePath): // no path is ever opened
-			return cmp.Or(u.In.NextMember(), err)
 		}
-		if err := u.In.NextMember(); err != nil {
+		if err == io.EOF {
+			return nil
+		}
+		// A damaged header counts too, or a file of them would have no limit.
+		if err := in.NextMember(); err != nil {
 			return err
 		}
-		switch m := c.Member(h.Name, h.Size); h.Typeflag {
-		case tar.TypeDir, tar.TypeXGlobalHeader:
-		case tar.TypeLink, tar.TypeSymlink:
-			u.In.Out.Pass(m.ID.Path, "a link")
-		case tar.TypeChar, tar.TypeBlock:
-			u.In.Out.Pass(m.ID.Path, "a device")
-		case tar.TypeFifo:
-			u.In.Out.Pass(m.ID.Path, "a pipe")
-		default:
-			if isSparse(h) { // its holes expand as compressed data does
-				err = u.readStreamed(m, u.In.Metered(r))
-			} else {
-				err = u.readSerial(c, cur, m, r)
-			}
-			if err != nil {
-				return err
-			}
+		if err != nil && !errors.Is(err, tar.ErrInsecurePath) { // no path is ever opened
+			return err
+		}
+		if err := readTarMember(in, c, cur, h, r); err != nil {
+			return err
 		}
 	}
 }
 
+// readTarMember reads the member whose header is h, or passes it over if it has no bytes.
+func readTarMember(in *input.Input, c input.Content, cur *input.Cursor, h *tar.Header, data io.Reader) error {
+	m := c.Member(h.Name, h.Size)
+	switch h.Typeflag {
+	case tar.TypeDir, tar.TypeXGlobalHeader:
+	case tar.TypeLink:
+		in.Link(m, path.Clean(h.Linkname))
+	case tar.TypeSymlink:
+		target := "" // an absolute one leads out of the archive
+		if !path.IsAbs(h.Linkname) {
+			target = path.Join(path.Dir(h.Name), h.Linkname)
+		}
+		in.Link(m, target)
+	case tar.TypeChar, tar.TypeBlock:
+		in.Pass(m.ID.Path, "a device")
+	case tar.TypeFifo:
+		in.Pass(m.ID.Path, "a pipe")
+	default:
+		if isSparse(h) { // its holes expand as compressed data does
+			return readStreamed(in, m, in.Metered(data))
+		}
+		return readSerial(in, c, cur, m, data)
+	}
+	return nil
+}
+
+// isSparse reports whether a member is stored without its runs of zeros.
 func isSparse(h *tar.Header) bool {
 	for key := range h.PAXRecords {
 		if strings.HasPrefix(key, "GNU.sparse.") {
@@ -165,9 +187,9 @@ const (
 	maxArNames   = 1 << 20 // names further into GNU's table are shown as their offsets
 )
 
-// readAr reads a static library or a Debian package.
-func (u *Unpacker) readAr(c input.Content) error {
-	cur := u.In.Open(c)
+// Ar reads a static library or a Debian package.
+func Ar(in *input.Input, c input.Content) error {
+	cur := in.Open(c)
 	if err := cur.Skip(int64(len(magic.ArSignature))); err != nil {
 		return err
 	}
@@ -177,7 +199,10 @@ func (u *Unpacker) readAr(c input.Content) error {
 		if err == io.EOF {
 			return nil
 		}
-		if err := cmp.Or(err, u.In.NextMember()); err != nil {
+		if err != nil {
+			return err
+		}
+		if err := in.NextMember(); err != nil {
 			return err
 		}
 		end := cur.Position() + size
@@ -186,18 +211,23 @@ func (u *Unpacker) readAr(c input.Content) error {
 		case "//":
 			longNames, err = io.ReadAll(io.LimitReader(cur, min(size, maxArNames)))
 		default:
-			if name, err = arName(name, size, cur, longNames); err == nil {
+			name, err = arName(name, size, cur, longNames)
+			if err == nil {
 				m := c.Member(name, end-cur.Position())
-				err = u.readSerial(c, cur, m, &exactReader{cur, m.Size})
+				err = readSerial(in, c, cur, m, &exactReader{cur, m.Size})
 			}
 		}
-		if err := cmp.Or(err, cur.Skip(end-cur.Position())); err != nil {
+		if err != nil {
+			return err
+		}
+		if err := cur.Skip(end - cur.Position()); err != nil {
 			return err
 		}
 		cur.Discard(int(size % 2)) // the last member's padding is often left out
 	}
 }
 
+// readArHeader reads the header of a member, with its name as it stands there.
 func readArHeader(r io.Reader) (name string, size int64, err error) {
 	var h [arHeaderSize]byte
 	if _, err := io.ReadFull(r, h[:]); err != nil {

@@ -20,7 +20,7 @@ const sevenZipEntryCost = 512
 var errSevenZipMethod = input.Unsupported("7z with an unusual method or a very large header", "unpack it first, with 7z x")
 
 // readSevenZip reads the archive that the stored content c starts with.
-func (u *Unpacker) readSevenZip(c input.Content) (Attempt, error) {
+func readSevenZip(in *input.Input, c input.Content) (Attempt, error) {
 	needs, err := sevenzip.Inspect(c.Section())
 	a := Attempt{Real: needs.Size > 0, Size: needs.Size, Work: needs.Headers + needs.Window/windowSetup}
 	switch {
@@ -31,38 +31,40 @@ func (u *Unpacker) readSevenZip(c input.Content) (Attempt, error) {
 	case err != nil || needs.Entries == 0:
 		return a, err
 	}
-	memory := needs.Window + needs.Headers + needs.Entries*sevenZipEntryCost
-	if err := u.In.Budget.Reserve(memory); err != nil {
+	memory := in.NewReservation()
+	defer memory.Release()
+	if err := memory.Add(needs.Window + needs.Headers + needs.Entries*sevenZipEntryCost); err != nil {
 		return a, err
 	}
-	defer u.In.Budget.Free(memory)
 	// The library goes through the folders for each file.
-	if err := u.In.Budget.Spend(needs.Windows/windowSetup + needs.Entries*needs.Folders); err != nil {
+	if err := in.Spend(needs.Windows/windowSetup + needs.Entries*needs.Folders); err != nil {
 		return a, err
 	}
 	c.Size = needs.Size
-	return a, u.readSevenZipMembers(c)
+	return a, readSevenZipMembers(in, c)
 }
 
-func (u *Unpacker) readSevenZipMembers(c input.Content) error {
+// readSevenZipMembers has the library open c, which is known to be within the limits, and reads each file.
+func readSevenZipMembers(in *input.Input, c input.Content) error {
 	z, err := shielded(func() (*library.Reader, error) { return library.NewReader(c.Section(), c.Size) })
 	if err != nil {
 		return err
 	}
 	broken := map[int]error{} // the folders that failed, which would be decoded again for each later file
 	for _, f := range z.File {
-		if err := u.In.NextMember(); err != nil {
+		if err := in.NextMember(); err != nil {
 			return err
 		}
-		switch m := c.Member(f.Name, int64(min(f.UncompressedSize, math.MaxInt64))); {
+		m := c.Member(f.Name, int64(min(f.UncompressedSize, math.MaxInt64)))
+		switch {
 		case f.Mode().IsDir() && m.Size == 0:
 		case m.Size == 0:
-			u.In.Report(m, u.Read(m.PlacedIn(c, 0)))
+			in.Report(m, in.Read(m.PlacedIn(c, 0)))
 		default:
 			if broken[f.Stream] == nil {
-				broken[f.Stream] = u.readSevenZipMember(m, f)
+				broken[f.Stream] = readSevenZipMember(in, m, f)
 			}
-			u.In.Report(m, broken[f.Stream])
+			in.Report(m, broken[f.Stream])
 		}
 	}
 	return nil
@@ -70,7 +72,7 @@ func (u *Unpacker) readSevenZipMembers(c input.Content) error {
 
 // readSevenZipMember reads m to its end, where the library keeps its decoder for
 // the next file of the folder. It returns an error only if that failed.
-func (u *Unpacker) readSevenZipMember(m input.Content, f *library.File) error {
+func readSevenZipMember(in *input.Input, m input.Content, f *library.File) error {
 	r, err := shielded(f.Open)
 	if err != nil && strings.Contains(err.Error(), "unsupported compression algorithm") { // the library does not export this error
 		err = errSevenZipMethod
@@ -78,10 +80,10 @@ func (u *Unpacker) readSevenZipMember(m input.Content, f *library.File) error {
 	if err != nil {
 		return err
 	}
-	data := withChecksum(&exactReader{u.In.Metered(decoder{r: r}), m.Size}, f.CRC32)
+	data := withChecksum(&exactReader{in.Metered(decoder{r: r}), m.Size}, f.CRC32)
 	if f.Mode()&fs.ModeSymlink != 0 && m.Size <= input.MaxName {
-		u.In.Out.Pass(m.ID.Path, "a link")
-	} else if err := u.readStreamed(m, data); err != nil {
+		in.Link(m, "")
+	} else if err := readStreamed(in, m, data); err != nil {
 		return err
 	}
 	if _, err := io.Copy(io.Discard, data); err != nil {

@@ -2,7 +2,6 @@ package unpack
 
 import (
 	"bytes"
-	"cmp"
 	"io"
 	"io/fs"
 
@@ -21,8 +20,10 @@ const (
 )
 
 // readSquashfs reads the image that the stored content c starts with.
-func (u *Unpacker) readSquashfs(c input.Content) (Attempt, error) {
-	img, err := squashfs.Open(c.Section(), u.decompressBlock)
+func readSquashfs(in *input.Input, c input.Content) (Attempt, error) {
+	img, err := squashfs.Open(c.Section(), func(method squashfs.Method, dst, src []byte) (int, error) {
+		return decompressBlock(in, method, dst, src)
+	})
 	if err != nil {
 		return Attempt{}, err
 	}
@@ -36,30 +37,49 @@ func (u *Unpacker) readSquashfs(c input.Content) (Attempt, error) {
 	if err != nil {
 		return Attempt{Work: squashfsRootCost}, err
 	}
-	return Attempt{Real: true, Size: img.Size}, u.readSquashfsFolder(c, root, "", map[int64]bool{root.Inode: true})
+	r := &squashfsReader{in: in, image: c, firstNames: map[int64]string{root.Inode: ""}, memory: in.NewReservation()}
+	defer r.memory.Release()
+	return Attempt{Real: true, Size: img.Size}, r.readFolder(root, "")
 }
 
-// readSquashfsFolder reads each inode once, under the first of its names.
-func (u *Unpacker) readSquashfsFolder(c input.Content, folder *squashfs.File, prefix string, seen map[int64]bool) error {
+// A squashfsReader goes through the folders of one image.
+type squashfsReader struct {
+	in    *input.Input
+	image input.Content
+
+	// firstNames has the name under which each inode was read. Its other names are links, as in tar.
+	firstNames map[int64]string
+	memory     *input.Reservation // for those names
+}
+
+// readFolder reads the files in and below a folder, whose names begin with prefix.
+func (r *squashfsReader) readFolder(folder *squashfs.File, prefix string) error {
 	if len(prefix) > input.MaxName {
 		return input.ErrDamaged
 	}
 	return folder.List(func(f *squashfs.File) error {
-		if err := u.In.NextMember(); err != nil {
+		if err := r.in.NextMember(); err != nil {
 			return err
 		}
-		m, again := c.Member(prefix+f.Name, f.Size), seen[f.Inode]
-		seen[f.Inode] = true
+		m := r.image.Member(prefix+f.Name, f.Size)
+		if first, met := r.firstNames[f.Inode]; met {
+			r.in.Link(m, first)
+			return nil
+		}
+		if err := r.memory.Add(int64(len(m.ID.Name))); err != nil {
+			return err
+		}
+		r.firstNames[f.Inode] = m.ID.Name
 		switch {
-		case again:
-			u.In.Out.Pass(m.ID.Path, "a link")
+		case f.Type == fs.ModeSymlink:
+			r.in.Link(m, "")
 		case f.Type == fs.ModeDir:
-			u.In.Report(m, u.readSquashfsFolder(c, f, prefix+f.Name+"/", seen))
+			r.in.Report(m, r.readFolder(f, prefix+f.Name+"/"))
 		case f.Type != 0:
-			u.In.Out.Pass(m.ID.Path, input.KindOf(f.Type))
+			r.in.Pass(m.ID.Path, input.KindOf(f.Type))
 		default:
-			m.Stream = input.NewCursor(u.In.Metered(f.Open()))
-			u.In.Report(m, u.Read(m))
+			m.Stream = input.NewCursor(r.in.Metered(f.Open()))
+			r.in.Report(m, r.in.Read(m))
 		}
 		return nil
 	})
@@ -67,35 +87,50 @@ func (u *Unpacker) readSquashfsFolder(c input.Content, folder *squashfs.File, pr
 
 var squashfsStreams = map[squashfs.Method]*magic.Format{squashfs.Zlib: magic.Zlib, squashfs.Xz: magic.Xz, squashfs.Zstd: magic.Zstd}
 
-// decompressBlock is a [squashfs.Decompressor].
-func (u *Unpacker) decompressBlock(method squashfs.Method, dst, src []byte) (int, error) {
+// decompressBlock decompresses src into dst, and returns how many bytes that gave.
+func decompressBlock(in *input.Input, method squashfs.Method, dst, src []byte) (int, error) {
 	// Any number of files may name the same blocks, each of which is read again.
-	if err := u.In.Budget.Spend(int64(len(src))); err != nil || method == squashfs.Stored {
-		return copy(dst, src), err
-	}
-	if err := u.In.Budget.Spend(squashfsBlockSetup); err != nil {
+	if err := in.Spend(int64(len(src))); err != nil {
 		return 0, err
 	}
+	if method == squashfs.Stored {
+		return copy(dst, src), nil
+	}
+	if err := in.Spend(squashfsBlockSetup); err != nil {
+		return 0, err
+	}
+	var n int
+	var err error
 	switch method {
 	case squashfs.Lzo:
-		n, err := lzo.Decompress(src, dst)
-		return n, cmp.Or(err, u.In.Budget.Spend(int64(n)))
+		n, err = lzo.Decompress(src, dst)
 	case squashfs.Lz4:
-		n, err := lz4.UncompressBlock(src, dst)
-		return n, cmp.Or(err, u.In.Budget.Spend(int64(n)))
+		n, err = lz4.UncompressBlock(src, dst)
+	default:
+		return decompressStreamBlock(in, method, dst, src)
 	}
+	if err != nil {
+		return n, err
+	}
+	return n, in.Spend(int64(n))
+}
+
+// decompressStreamBlock is decompressBlock for the methods whose blocks are whole streams.
+func decompressStreamBlock(in *input.Input, method squashfs.Method, dst, src []byte) (int, error) {
 	f, ok := squashfsStreams[method]
 	if !ok {
 		return 0, input.Unsupported("squashfs with an old or unknown compression", "unpack it first, with unsquashfs")
 	}
-	r, done, err := u.Decompress(f, input.NewCursor(bytes.NewReader(src)), alone)
+	r, err := Decompress(in, f, input.NewCursor(bytes.NewReader(src)), Alone)
 	if err != nil {
 		return 0, err
 	}
-	defer done()
+	defer r.Close()
 	all := &input.Tracker{R: r}
 	n, _ := io.ReadFull(all, dst)
-	if more, _ := io.ReadFull(all, make([]byte, 1)); more > 0 {
+	// The stream must end within dst.
+	more, _ := io.ReadFull(all, make([]byte, 1))
+	if more > 0 {
 		return 0, input.ErrDamaged
 	}
 	return n, all.Failure()

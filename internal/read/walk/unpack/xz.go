@@ -8,6 +8,7 @@ import (
 	"hash/crc32"
 	"hash/crc64"
 	"io"
+	"math/bits"
 	"slices"
 
 	"github.com/ulikunitz/xz/lzma"
@@ -21,26 +22,27 @@ import (
 // for, up to 4 GiB, and has no way to say no.
 type xzReader struct {
 	src    *input.Cursor
-	where  setting
-	budget *input.Budget
+	where  Setting
+	in     *input.Input
+	memory *input.Reservation // for the dictionary of the current block
 
 	inStream bool
 	check    byte      // the kind of checksum that ends each block
 	block    io.Reader // nil between blocks
 	sum      hash.Hash // nil for an unknown kind
-	reserved int64
 }
 
 func (x *xzReader) Read(p []byte) (n int, err error) {
 	for n == 0 && err == nil && len(p) > 0 {
-		if !x.inStream {
+		switch {
+		case !x.inStream:
 			if err := nextStream(x.src, magic.XzSignature, x.where); err != nil {
 				return 0, err // the only place where the file may end
 			}
 			err = x.startStream()
-		} else if x.block == nil {
+		case x.block == nil:
 			err = x.startBlock()
-		} else {
+		default:
 			n, err = x.readBlock(p)
 		}
 	}
@@ -50,11 +52,7 @@ func (x *xzReader) Read(p []byte) (n int, err error) {
 	return n, err
 }
 
-func (x *xzReader) free() {
-	x.budget.Free(x.reserved)
-	x.block, x.reserved = nil, 0
-}
-
+// take consumes n bytes, which are valid until the next read.
 func (x *xzReader) take(n int) ([]byte, error) {
 	b, err := x.src.Peek(n)
 	x.src.Discard(len(b))
@@ -64,6 +62,7 @@ func (x *xzReader) take(n int) ([]byte, error) {
 // align passes over padding to a multiple of four bytes.
 func (x *xzReader) align() error { return x.src.Skip(-x.src.Position() & 3) }
 
+// startStream reads the header of a stream.
 func (x *xzReader) startStream() error {
 	header, err := x.take(12)
 	if err != nil {
@@ -72,16 +71,18 @@ func (x *xzReader) startStream() error {
 	if !magic.Matches(header, magic.XzSignature) {
 		return input.ErrDamaged
 	}
-	x.inStream, x.check = true, header[7]&15
+	x.inStream = true
+	x.check = header[7] & 15
 	return nil
 }
 
+// startBlock reads the header of a block and makes its decoder, or else ends the stream.
 func (x *xzReader) startBlock() error {
 	first, err := x.src.Peek(1)
 	if err != nil {
 		return err
 	}
-	if first[0] == 0 {
+	if first[0] == 0 { // the index, where a header would give its size
 		return x.endStream()
 	}
 	header, err := x.take((int(first[0]) + 1) * 4)
@@ -92,17 +93,18 @@ func (x *xzReader) startBlock() error {
 	if err != nil {
 		return err
 	}
-	if err := x.budget.Spend(size / windowSetup); err != nil {
+	if err := x.in.Spend(size / windowSetup); err != nil {
 		return err
 	}
-	if err := x.budget.Reserve(size); err != nil {
+	if err := x.memory.Add(size); err != nil {
 		return err
 	}
-	x.reserved, x.sum = size, xzChecksum(x.check)
+	x.sum = xzChecksum(x.check)
 	x.block, err = lzma.Reader2Config{DictCap: int(size)}.NewReader2(x.src)
 	return err
 }
 
+// readBlock decodes more of the current block. At its end, it checks the sum.
 func (x *xzReader) readBlock(p []byte) (int, error) {
 	n, err := x.block.Read(p)
 	if x.sum != nil {
@@ -111,28 +113,39 @@ func (x *xzReader) readBlock(p []byte) (int, error) {
 	if err != io.EOF {
 		return n, err
 	}
-	x.free()
-	if err := x.align(); err != nil || x.check == 0 {
-		return n, err
+	x.block = nil
+	x.memory.Release()
+	return n, x.checkSum()
+}
+
+// checkSum reads what follows the data of a block, and compares the sum there with that of the data.
+func (x *xzReader) checkSum() error {
+	if err := x.align(); err != nil {
+		return err
 	}
+	if x.check == 0 {
+		return nil
+	}
+	// The kinds come in threes, and each three has sums twice as long as the last.
 	want, err := x.take(4 << ((x.check - 1) / 3))
 	if err != nil || x.sum == nil {
-		return n, err
+		return err
 	}
 	got := x.sum.Sum(nil)
 	if len(got) < sha256.Size {
 		slices.Reverse(got) // xz stores a CRC with its low byte first
 	}
 	if !bytes.Equal(got, want) {
-		return n, input.ErrDamaged
+		return input.ErrDamaged
 	}
-	return n, nil
+	return nil
 }
 
 // endStream passes over the index, which only repeats the sizes of the blocks.
 func (x *xzReader) endStream() error {
 	x.src.Discard(1)
 	blocks, err := binary.ReadUvarint(x.src)
+	// Each block has two numbers.
 	for i := uint64(0); i/2 < blocks && err == nil; i++ {
 		_, err = binary.ReadUvarint(x.src)
 	}
@@ -148,15 +161,18 @@ func (x *xzReader) endStream() error {
 
 // xzDictionary returns the size of the dictionary that a block header asks for.
 func xzDictionary(header []byte) (int64, error) {
-	header, sum := header[:len(header)-4], header[len(header)-4:]
+	sum := header[len(header)-4:]
+	header = header[:len(header)-4]
 	if crc32.ChecksumIEEE(header) != binary.LittleEndian.Uint32(sum) {
 		return 0, input.ErrDamaged
 	}
-	flags, rest := header[1], header[2:]
+	flags := header[1]
+	rest := header[2:]
 	if flags&3 != 0 {
 		return 0, input.Unsupported("xz with a filter", "unpack it first")
 	}
-	for optional := flags >> 6; optional != 0; optional &= optional - 1 { // the two sizes
+	// Each of the top two flags says that a size follows, which is not needed.
+	for range bits.OnesCount8(flags >> 6) {
 		_, n := binary.Uvarint(rest)
 		if n <= 0 {
 			return 0, input.ErrDamaged
@@ -173,6 +189,7 @@ func xzDictionary(header []byte) (int64, error) {
 	return size, err
 }
 
+// xzChecksum returns a new hash of the kind that a stream names, or nil if that is unknown.
 func xzChecksum(kind byte) hash.Hash {
 	switch kind {
 	case 1:

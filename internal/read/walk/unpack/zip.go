@@ -31,24 +31,25 @@ const (
 
 var zipMethods = map[uint16]*magic.Format{12: magic.Bzip2, 93: magic.Zstd, 95: magic.Xz}
 
-// readZip reads the stored content c by the directory at its end.
-func (u *Unpacker) readZip(c input.Content) error {
-	directory := &zipDirectory{r: c.Section(), in: u.In}
-	defer func() { u.In.Budget.Free(directory.reserved) }()
+// Zip reads the stored content c by the directory at its end.
+func Zip(in *input.Input, c input.Content) error {
+	directory := &zipDirectory{r: c.Section(), memory: in.NewReservation()}
+	defer directory.memory.Release()
 	z, err := zip.NewReader(directory, c.Size)
 	directory.loaded = true
 	if _, ok := errors.AsType[input.Refusal](err); ok {
 		return err
 	}
-	if err != nil && !errors.Is(err, zip.ErrInsecurePath) || isInnerZip(c, z) {
-		return u.salvageZip(c)
+	noDirectory := err != nil && !errors.Is(err, zip.ErrInsecurePath) // no path is ever opened
+	if noDirectory || isInnerZip(c, z) {
+		return salvageZip(in, c)
 	}
 
 	// Members that do not overlap cannot add up to more than the whole.
 	room := uint64(c.Size)
 	var listed []input.Span
 	for _, f := range z.File {
-		if err := u.In.NextMember(); err != nil {
+		if err := in.NextMember(); err != nil {
 			return err
 		}
 		m := c.Member(f.Name, int64(min(f.UncompressedSize64, math.MaxInt64)))
@@ -56,19 +57,19 @@ func (u *Unpacker) readZip(c input.Content) error {
 		switch {
 		case strings.HasSuffix(f.Name, "/") && m.Size == 0:
 		case f.Mode()&fs.ModeSymlink != 0 && m.Size <= input.MaxName:
-			u.In.Out.Pass(m.ID.Path, "a link")
+			in.Link(m, "")
 		case err != nil || offset < 0 || offset > c.Size || f.CompressedSize64 > uint64(c.Size-offset):
-			u.In.Report(m, input.ErrDamaged)
+			in.Report(m, input.ErrDamaged)
 		case f.CompressedSize64 > room:
 			return input.ErrOverlap
 		default:
 			room -= f.CompressedSize64
 			data := input.Content{Size: int64(f.CompressedSize64)}.PlacedIn(c, offset)
 			listed = append(listed, input.Span{Start: offset, End: offset + data.Size})
-			u.In.Report(m, u.readZipMember(m, data, &f.FileHeader))
+			in.Report(m, readZipMember(in, m, data, &f.FileHeader))
 		}
 	}
-	u.readZipGaps(c, listed, directory.reserved/zipDirectoryCost)
+	readZipGaps(in, c, listed, directory.size)
 	return nil
 }
 
@@ -88,47 +89,47 @@ func isInnerZip(c input.Content, z *zip.Reader) bool {
 }
 
 // readZipMember reads m, whose packed bytes are the stored content data.
-func (u *Unpacker) readZipMember(m, data input.Content, h *zip.FileHeader) error {
+func readZipMember(in *input.Input, m, data input.Content, h *zip.FileHeader) error {
 	var r io.Reader
-	switch f, known := zipMethods[h.Method]; {
+	f, known := zipMethods[h.Method]
+	switch {
 	case h.Flags&zipEncrypted != 0:
 		return input.ErrEncrypted
 	case h.Method == zip.Store:
 		m.Size = data.Size
-		return u.Read(m.PlacedIn(data, 0))
+		return in.Read(m.PlacedIn(data, 0))
 	case h.Method == zip.Deflate:
-		r = u.In.Metered(decoder{r: flate.NewReader(u.In.Open(data).Reader)})
+		r = in.Metered(decoder{r: flate.NewReader(in.Open(data).Reader)})
 	case known:
-		decompressed, done, err := u.Decompress(f, u.In.Open(data), alone)
+		decompressed, err := Decompress(in, f, in.Open(data), Alone)
 		if err != nil {
 			return err
 		}
-		defer done()
+		defer decompressed.Close()
 		r = decompressed
 	default:
 		return input.Refusef("compressed by zip method %d, which gowm cannot open; unpack it first", h.Method)
 	}
 	m.Stream = input.NewCursor(withChecksum(r, h.CRC32))
-	return u.Read(m)
+	return in.Read(m)
 }
 
 // A zipDirectory is a zip file that reserves memory for what is read from it,
 // until its directory is loaded. Package zip keeps the whole directory, and
 // reads it to its end whatever size the file declares.
 type zipDirectory struct {
-	r        io.ReaderAt
-	in       *input.Input
-	loaded   bool
-	reserved int64
+	r      io.ReaderAt
+	memory *input.Reservation
+	loaded bool
+	size   int64 // how much was read to load it
 }
 
 func (d *zipDirectory) ReadAt(p []byte, offset int64) (int, error) {
 	if !d.loaded {
-		cost := int64(len(p)) * zipDirectoryCost
-		if err := d.in.Budget.Reserve(cost); err != nil {
+		if err := d.memory.Add(int64(len(p)) * zipDirectoryCost); err != nil {
 			return 0, err
 		}
-		d.reserved += cost
+		d.size += int64(len(p))
 	}
 	return d.r.ReadAt(p, offset)
 }
@@ -162,14 +163,14 @@ const ZipGap = 132 << 10
 
 // readZipGaps reads the long stretches of c that are neither listed members nor
 // the directory, which takes up no more than the given size at its end.
-func (u *Unpacker) readZipGaps(c input.Content, listed []input.Span, directorySize int64) {
+func readZipGaps(in *input.Input, c input.Content, listed []input.Span, directorySize int64) {
 	slices.SortFunc(listed, func(a, b input.Span) int { return cmp.Compare(a.Start, b.Start) })
 	end := int64(0)
 	for _, next := range append(listed, input.Span{Start: c.Size - directorySize}) {
 		if next.Start-end > ZipGap {
 			upToNext := c
 			upToNext.Size = next.Start
-			u.readRest(upToNext, end)
+			Rest(in, upToNext, end)
 		}
 		end = max(end, next.End)
 	}
@@ -177,21 +178,21 @@ func (u *Unpacker) readZipGaps(c input.Content, listed []input.Span, directorySi
 
 // salvageZip reads a zip that has lost its directory. It always returns an error,
 // as it cannot tell what is missing.
-func (u *Unpacker) salvageZip(c input.Content) error {
-	end, cutOne, err := u.readWholeMembers(c)
+func salvageZip(in *input.Input, c input.Content) error {
+	end, cutOne, err := readWholeMembers(in, c)
 	if cutOne != nil {
 		// The cut is the archive's fault, and is reported as such.
-		u.readZipMember(c.Member(cutOne.Name, input.UnknownSize), c.Tail(cutOne.offset), &cutOne.FileHeader)
+		readZipMember(in, c.Member(cutOne.Name, input.UnknownSize), c.Tail(cutOne.offset), &cutOne.FileHeader)
 	} else if c.Size-end >= input.MinHidden {
-		u.readRest(c, end)
+		Rest(in, c, end)
 	}
 	return err
 }
 
 // readEmbeddedZip reads a zip that a search found. Whatever stops it is left to
 // the search, which finds any later members by their own signatures.
-func (u *Unpacker) readEmbeddedZip(c input.Content) (Attempt, error) {
-	end, cutOne, _ := u.readWholeMembers(c)
+func readEmbeddedZip(in *input.Input, c input.Content) (Attempt, error) {
+	end, cutOne, _ := readWholeMembers(in, c)
 	a := Attempt{Real: end > 0, Size: end}
 	if cutOne == nil {
 		return a, nil
@@ -202,25 +203,32 @@ func (u *Unpacker) readEmbeddedZip(c input.Content) (Attempt, error) {
 	return a, input.ErrCut
 }
 
-// readWholeMembers returns where the members that it read end, and what stopped
-// it. If that is a member that runs to the end of c, it returns its header too.
-func (u *Unpacker) readWholeMembers(c input.Content) (end int64, cutOne *localHeader, err error) {
+// readWholeMembers reads a zip from the front, by the header before each member. It
+// returns where the members that it read end, and what stopped it.
+// If that is a member that runs to the end of c, it returns its header too.
+func readWholeMembers(in *input.Input, c input.Content) (end int64, cutOne *localHeader, err error) {
 	for {
 		h, err := readLocalHeader(c, end)
-		if err := cmp.Or(err, u.In.NextMember()); err != nil {
+		if err != nil {
+			return end, nil, err
+		}
+		if err := in.NextMember(); err != nil {
 			return end, nil, err
 		}
 		data := c.Tail(h.offset)
 		size := int64(min(h.CompressedSize64, math.MaxInt64))
 		if h.Flags&zipHasDescriptor != 0 {
-			size = u.packedSize(data)
+			size = packedSize(in, data)
 		}
 		if size >= data.Size {
 			return end, &h, input.ErrCut
 		}
 		data.Size = size
-		if m := c.Member(h.Name, input.UnknownSize); !strings.HasSuffix(h.Name, "/") || size > 2 {
-			u.In.Report(m, u.readZipMember(m, data, &h.FileHeader))
+		const emptyDeflate = 2 // the size of nothing, compressed
+		isFolder := strings.HasSuffix(h.Name, "/") && size <= emptyDeflate
+		if !isFolder {
+			m := c.Member(h.Name, input.UnknownSize)
+			in.Report(m, readZipMember(in, m, data, &h.FileHeader))
 		}
 		end = h.offset + size
 		end += descriptorSize(c, end)
@@ -235,6 +243,9 @@ func hasZipEnd(c input.Content) bool {
 	return i >= 0 && i+recordSize <= len(tail)
 }
 
+// zipDirectorySignature starts each entry of the directory.
+const zipDirectorySignature = "PK\x01\x02"
+
 // zip64Sizes starts the extra field that has a member's two sizes in 64 bits.
 const zip64Sizes = "\x01\x00\x10\x00"
 
@@ -244,10 +255,14 @@ type localHeader struct {
 	offset int64 // of the data
 }
 
+// readLocalHeader reads the header that the stored content c has at offset.
 func readLocalHeader(c input.Content, offset int64) (h localHeader, err error) {
 	var b [30]byte
-	if n, _ := c.Section().ReadAt(b[:], offset); n < len(b) || magic.Matches(b[:], "PK\x01\x02") && !hasZipEnd(c) {
+	if n, _ := c.Section().ReadAt(b[:], offset); n < len(b) {
 		return h, input.ErrCut
+	}
+	if magic.Matches(b[:], zipDirectorySignature) && !hasZipEnd(c) {
+		return h, input.ErrCut // after the last member
 	}
 	if !magic.Matches(b[:], magic.ZipSignature) {
 		return h, input.ErrDamaged
@@ -259,9 +274,11 @@ func readLocalHeader(c input.Content, offset int64) (h localHeader, err error) {
 		return h, input.ErrCut
 	}
 	h.Name = string(rest[:nameSize])
-	h.Flags, h.Method = le.Uint16(b[6:]), le.Uint16(b[8:])
+	h.Flags = le.Uint16(b[6:])
+	h.Method = le.Uint16(b[8:])
 	h.CompressedSize64 = uint64(le.Uint32(b[18:]))
 	h.offset = offset + int64(len(b)+len(rest))
+	// Each extra field is an id, a length and that many bytes. One may have a larger size.
 	for extra := rest[nameSize:]; len(extra) >= 20; {
 		if magic.Matches(extra, zip64Sizes) {
 			h.CompressedSize64 = le.Uint64(extra[12:])
@@ -274,14 +291,15 @@ func readLocalHeader(c input.Content, offset int64) (h localHeader, err error) {
 // packedSize finds the end of a member whose header does not give its size. A
 // descriptor follows, which is told from chance by stating its own distance from
 // the start. If there is none, the member takes all of data.
-func (u *Unpacker) packedSize(data input.Content) int64 {
+func packedSize(in *input.Input, data input.Content) int64 {
 	const needed = 12 // the signature, the checksum and the low half of the size
-	cur := u.In.Open(data)
+	cur := in.Open(data)
 	for {
 		window, _ := cur.Peek(input.HeadSize)
 		if len(window) < needed {
 			return data.Size
 		}
+		// Try each signature that has its whole descriptor in the window.
 		starts := len(window) - needed + 1
 		for i := 0; ; i++ {
 			j := bytes.Index(window[i:], []byte(magic.ZipSizesSignature))
@@ -289,7 +307,8 @@ func (u *Unpacker) packedSize(data input.Content) int64 {
 			if j < 0 || i >= starts {
 				break
 			}
-			if size := cur.Position() + int64(i); binary.LittleEndian.Uint32(window[i+8:]) == uint32(size) {
+			size := cur.Position() + int64(i)
+			if binary.LittleEndian.Uint32(window[i+8:]) == uint32(size) {
 				return size
 			}
 		}
