@@ -72,9 +72,13 @@ func (c *embedFlags) setFile(name string) error {
 	return nil
 }
 
-// interruptible returns a context that Ctrl-C ends, so that work can be undone.
+// interruptible returns a context that Ctrl-C, a kill or a hang-up ends, so that work can be undone.
 func interruptible() (context.Context, context.CancelFunc) {
-	return signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	return signal.NotifyContext(context.Background(), signals...)
 }
 
 func (c *embedFlags) run(args arguments) error {

@@ -7,7 +7,9 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"os/signal"
 	"runtime/debug"
+	"syscall"
 	"time"
 
 	"github.com/gowm/gowm/extract"
@@ -131,8 +133,13 @@ func (c *extractFlags) runScan(args arguments, opts extract.Options) error {
 // Ctrl-C end the program as usual, which tells a shell to stop its loop too.
 func scanUntilSignal[R any](scan func(context.Context) (R, error)) (R, error) {
 	ctx, stop := interruptible()
-	context.AfterFunc(ctx, stop) // so that a second Ctrl-C does not wait
+	// A second Ctrl-C does not wait. A second hang-up must: the terminal and the shell each send one.
+	unwatch := context.AfterFunc(ctx, func() {
+		signal.Ignore(syscall.SIGHUP)
+		stop()
+	})
 	result, err := scan(ctx)
+	unwatch()
 	stop()
 	if errors.Is(err, context.Canceled) {
 		interruptSelf()
