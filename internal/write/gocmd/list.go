@@ -21,6 +21,7 @@ type Package struct {
 	ImportPath, Name, Dir                         string
 	GoFiles, CgoFiles, IgnoredGoFiles, EmbedFiles []string
 	ForeignFiles
+	CgoFlags
 	Imports                     []string
 	CompiledGoFiles             []string          // with -compiled: after cgo has run
 	Export                      string            // with -export: the file that has its types
@@ -42,6 +43,11 @@ type ForeignFiles struct {
 	SwigFiles, SwigCXXFiles, SysoFiles, IgnoredOtherFiles []string
 }
 
+// CgoFlags are the words of a package's #cgo lines.
+type CgoFlags struct {
+	CgoCPPFLAGS, CgoCFLAGS, CgoCXXFLAGS, CgoLDFLAGS []string
+}
+
 // A Module is what go list says of a package's module.
 type Module struct {
 	Path      string
@@ -54,6 +60,7 @@ type Module struct {
 // for only so that [Listing.Digest] covers it.
 const packageFields = "ImportPath,Name,Dir,GoFiles,CgoFiles,IgnoredGoFiles,EmbedFiles," +
 	"CFiles,CXXFiles,MFiles,HFiles,FFiles,SFiles,SwigFiles,SwigCXXFiles,SysoFiles,IgnoredOtherFiles," +
+	"CgoCPPFLAGS,CgoCFLAGS,CgoCXXFLAGS,CgoLDFLAGS," +
 	"Imports,CompiledGoFiles,Export,ImportMap,DepOnly,Goroot,Incomplete,Error,Module,Match,BuildID"
 
 // HasCode reports whether p has files other than tests.

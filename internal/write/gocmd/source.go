@@ -15,8 +15,9 @@ import (
 // reads the source from disk again, so without it a file that is saved during a run
 // would give later customers other code. It needs no version control.
 //
-// It watches the files that go list names. Those of Go itself and of the module
-// cache are left out, since they do not change.
+// It watches the files that go list names, and those that C and assembly code brings
+// in. The packages of Go itself and of the module cache are left out, since they do
+// not change.
 type sourceWatch struct {
 	goCmd    *Go
 	patterns []string
@@ -111,8 +112,13 @@ func (g *Go) sourcePaths(l *Listing) (files, folders []string) {
 		if p.Module != nil && p.Module.GoMod != "" {
 			files = append(files, p.Module.GoMod)
 		}
+		files = append(files, g.includedFiles(p)...)
+		files = append(files, p.staticLibraries()...)
 		folders = append(folders, p.Dir)
 		for _, name := range p.sourceFiles() {
+			if g.ForC() && filepath.Ext(name) == ".h" {
+				continue // such a build writes headers itself, so only included ones count
+			}
 			path := Absolute(p.Dir, name)
 			files = append(files, path)
 			// An embedded file may lie some folders down.

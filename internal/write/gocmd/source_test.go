@@ -95,6 +95,74 @@ func TestSourceWatchIgnoresOtherFiles(t *testing.T) {
 	wantChange(t, w.check(t.Context()), "lib/lib.s")
 }
 
+// cgoModule writes a program whose C code uses files outside its package, and lists it.
+func cgoModule(t *testing.T, flags ...string) (*Go, *Listing) {
+	dir := marktest.Module(t, map[string]string{
+		"app/main.go": `package main
+
+// #cgo CFLAGS: -I ${SRCDIR}/../include
+// #cgo LDFLAGS: -L../lib -lnamed ${SRCDIR}/../lib/path.a
+// #include <api.h>
+// #include "../relative.h"
+import "C"
+
+func main() {}
+`,
+		"app/own.c":             "#include \"own.h\"\n",
+		"app/own.h":             "",
+		"app/libacme.h":         "// An earlier run wrote this.\n",
+		"relative.h":            "",
+		"include/api.h":         "# include \"inner/inner.h\"\n",
+		"include/inner/inner.h": "#include \"../api.h\"\n",
+		"include/unused.h":      "",
+		"lib/libnamed.a":        "",
+		"lib/path.a":            "",
+	})
+	g, err := New(t.Context(), dir, flags)
+	if err != nil {
+		t.Fatal(err)
+	}
+	l, err := g.ListLoosely(t.Context(), []string{"./app"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return g, l
+}
+
+func TestSourceWatchFollowsCCode(t *testing.T) {
+	t.Setenv("CGO_ENABLED", "1") // nothing is compiled
+	g, l := cgoModule(t)
+	for _, name := range []string{"relative.h", "include/api.h", "include/inner/inner.h", "lib/libnamed.a", "lib/path.a"} {
+		w := watchSource(g, l, time.Now())
+		marktest.Write(t, filepath.Join(g.Dir, "include/unused.h"), "// "+name)
+		if err := w.check(t.Context()); err != nil {
+			t.Fatal(err)
+		}
+		path := filepath.Join(g.Dir, name)
+		src, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		marktest.Write(t, path, string(src)+"\n")
+		wantChange(t, w.check(t.Context()), name)
+	}
+}
+
+// With -o 'lib{}.so', each copy puts a header among the source files.
+func TestSourceWatchIgnoresTheHeadersOfALibraryForC(t *testing.T) {
+	t.Setenv("CGO_ENABLED", "1")
+	g, l := cgoModule(t, "-buildmode=c-shared")
+	w := watchSource(g, l, time.Now())
+	for _, name := range []string{"app/libacme.h", "app/libglobex.h"} {
+		marktest.Write(t, filepath.Join(g.Dir, name), "// This run wrote it.\n")
+	}
+	if err := w.check(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	marktest.Write(t, filepath.Join(g.Dir, "app/own.h"), "\n")
+	wantChange(t, w.check(t.Context()), "app/own.h")
+}
+
 // cp -p and rsync can leave a file with the size and the time that it had.
 func TestSourceWatchSeesAnEditThatKeepsTheTime(t *testing.T) {
 	if runtime.GOOS == "windows" {
