@@ -37,6 +37,8 @@ ledger, a copy can be traced even after its mark has been wiped.`,
 	},
 }
 
+// buildFlags are gowm's own flags of the build command. Those of go build come
+// with the arguments.
 type buildFlags struct {
 	hostFlags
 	copyFlags
@@ -44,28 +46,19 @@ type buildFlags struct {
 	blank bool
 }
 
-func (c *buildFlags) run(args arguments) (err error) {
-	opts := embed.BuildOptions{Options: c.opts, Log: os.Stderr}
-	opts.Flags = args.goFlags
-	if opts.With, err = text.SplitWords(c.with); err != nil {
-		return fmt.Errorf("-with has %w", err)
-	}
-	if opts.Ledger, err = c.ledgerPath(); err != nil {
-		return err
-	}
-	if opts.Release, err = c.releaseName(); err != nil {
-		return err
-	}
+// run builds a master, a copy for each customer of a list, or a single copy.
+func (c *buildFlags) run(args arguments) error {
+	// Check all that can be checked before anything is compiled.
 	goFlags := gocmd.Flags(args.goFlags)
-	list := []customers.Customer{{Path: goFlags.Value("o")}} // a master has a path and no value
-	if !c.blank {
-		list, opts.Key, err = c.customers(&c.markFlags, "build", goFlags.Value("C"), goFlags.Value("o"))
-	} else if c.number != nil || c.text != nil || len(c.keyFiles) > 0 || c.copyFlags != (copyFlags{}) {
-		err = errors.New("-blank makes a master, which has no value, key or ledger; give those to 'gowm stamp'")
-	}
+	opts, err := c.options(goFlags)
 	if err != nil {
 		return err
 	}
+	list, key, err := c.recipients(goFlags)
+	if err != nil {
+		return err
+	}
+	opts.Key = key
 	if err := c.checkOutputs(list, goFlags.Value("C")); err != nil {
 		return err
 	}
@@ -77,14 +70,43 @@ func (c *buildFlags) run(args arguments) (err error) {
 		return err
 	}
 	defer builder.Close()
-	defer c.watchLedger()()
+	reportNewLedger := c.watchLedger()
+	defer reportNewLedger()
 	switch {
 	case c.blank:
 		return c.buildMaster(ctx, builder)
 	case c.each != nil:
 		return c.buildEach(ctx, builder, list)
 	}
-	return c.buildOne(ctx, builder, list[0], opts.Key)
+	return c.buildOne(ctx, builder, list[0], key)
+}
+
+// options returns what the flags ask of the Builder, all but the key.
+func (c *buildFlags) options(goFlags gocmd.Flags) (opts embed.BuildOptions, err error) {
+	opts = embed.BuildOptions{Options: c.opts, Log: os.Stderr}
+	opts.Flags = goFlags
+	if opts.With, err = text.SplitWords(c.with); err != nil {
+		return opts, fmt.Errorf("-with has %w", err)
+	}
+	if opts.Ledger, err = c.ledgerPath(); err != nil {
+		return opts, err
+	}
+	opts.Release, err = c.releaseName()
+	return opts, err
+}
+
+// recipients returns the value and the path of each copy, and their key. A master
+// is one entry with a path, and has neither a value nor a key.
+func (c *buildFlags) recipients(goFlags gocmd.Flags) ([]customers.Customer, *mark.Key, error) {
+	if !c.blank {
+		return c.customers(&c.markFlags, "build", goFlags.Value("C"), goFlags.Value("o"))
+	}
+	namesMark := c.number != nil || c.text != nil || len(c.keyFiles) > 0
+	namesCopies := c.copyFlags != (copyFlags{})
+	if namesMark || namesCopies {
+		return nil, nil, errors.New("-blank makes a master, which has no value, key or ledger; give those to 'gowm stamp'")
+	}
+	return []customers.Customer{{Path: goFlags.Value("o")}}, nil, nil
 }
 
 // checkOutputs checks every path that names a file, before any copy is built. The
@@ -103,6 +125,7 @@ func (c *buildFlags) checkOutputs(list []customers.Customer, dir string) error {
 	return nil
 }
 
+// buildOne builds one customer's copy, and prints its hosts.
 func (c *buildFlags) buildOne(ctx context.Context, builder *embed.Builder, to customers.Customer, key *mark.Key) error {
 	binaries, err := builder.Build(ctx, to.Value, to.Path)
 	if err != nil {
@@ -114,7 +137,8 @@ func (c *buildFlags) buildOne(ctx context.Context, builder *embed.Builder, to cu
 	}
 	var lines []string
 	for _, b := range binaries {
-		lines = append(lines, newMadeCopy(to.Value, cmp.Or(b.Path, b.Package), b.SHA256, b.Unverified).String())
+		made := newMadeCopy(to.Value, binaryName(b), b.SHA256, b.Unverified)
+		lines = append(lines, made.String())
 		for _, h := range b.Hosts {
 			lines = append(lines, "  "+describeHost(h, to.Value))
 		}
@@ -122,51 +146,73 @@ func (c *buildFlags) buildOne(ctx context.Context, builder *embed.Builder, to cu
 	return printLines(lines)
 }
 
+// buildEach builds a copy for each customer, and prints a line for each that was made.
 func (c *buildFlags) buildEach(ctx context.Context, builder *embed.Builder, list []customers.Customer) error {
-	var mu sync.Mutex
-	var all []embed.Binary
-	warned := map[string][]string{} // the customers whose copies got each warning
-	made, err := makeCopies(ctx, list, func(to customers.Customer) (made []madeCopy, err error) {
+	var log buildLog
+	made, err := makeCopies(ctx, list, func(to customers.Customer) ([]madeCopy, error) {
 		binaries, err := builder.Build(ctx, to.Value, to.Path)
+		if err != nil {
+			return nil, err
+		}
+		log.add(to.Value, binaries)
+		var made []madeCopy
 		for _, b := range binaries {
 			made = append(made, newMadeCopy(to.Value, b.Path, b.SHA256, b.Unverified))
 		}
-		mu.Lock()
-		defer mu.Unlock()
-		all = append(all, binaries...)
-		for _, b := range binaries {
-			for _, warning := range b.Warnings {
-				warned[warning] = append(warned[warning], to.Value.String())
-			}
-		}
-		return made, err
+		return made, nil
 	})
 	if len(made) == 0 {
 		return err
 	}
-	nameCustomers(all, warned, len(list))
-	warnOfBinaries(all)
-	return cmp.Or(err, printCopies(made, c.json))
+	// The copies that were made are listed even if another failed.
+	log.nameCustomers(len(list))
+	warnOfBinaries(log.binaries)
+	printErr := printCopies(made, c.json)
+	return cmp.Or(err, printErr)
 }
 
-// nameCustomers adds to each warning the customers whom it is about, unless it is
-// about all of them.
-func nameCustomers(binaries []embed.Binary, warned map[string][]string, total int) {
+// A buildLog gathers the binaries of a run with a list, so that each warning can be
+// given once, at the end. Many goroutines may add to it.
+type buildLog struct {
+	mu       sync.Mutex
+	binaries []embed.Binary
+	warned   map[string][]string // for each warning, the customers whose copies got it
+}
+
+// add notes one customer's binaries.
+func (l *buildLog) add(customer mark.Value, binaries []embed.Binary) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.binaries = append(l.binaries, binaries...)
+	if l.warned == nil {
+		l.warned = map[string][]string{}
+	}
+	for _, b := range binaries {
+		for _, warning := range b.Warnings {
+			l.warned[warning] = append(l.warned[warning], customer.String())
+		}
+	}
+}
+
+// nameCustomers adds to each binary's warnings the customers whom they are about,
+// unless that is all of the list's total.
+func (l *buildLog) nameCustomers(total int) {
 	suffixes := map[string]string{}
-	for warning, customers := range warned {
+	for warning, customers := range l.warned {
 		slices.Sort(customers)
 		customers = slices.Compact(customers)
 		if len(customers) < total {
 			suffixes[warning] = "; this is so for " + strings.Join(customers, ", ")
 		}
 	}
-	for _, b := range binaries {
+	for _, b := range l.binaries {
 		for i, warning := range b.Warnings {
 			b.Warnings[i] += suffixes[warning]
 		}
 	}
 }
 
+// buildMaster builds a master of each program, and prints a line for each.
 func (c *buildFlags) buildMaster(ctx context.Context, builder *embed.Builder) error {
 	binaries, err := builder.Master(ctx, "")
 	if err != nil {
@@ -178,11 +224,15 @@ func (c *buildFlags) buildMaster(ctx context.Context, builder *embed.Builder) er
 	}
 	var lines []string
 	for _, b := range binaries {
-		lines = append(lines, fmt.Sprintf("%s: a master with %d blanks and no mark; 'gowm stamp' makes its copies", cmp.Or(b.Path, b.Package), len(b.Hosts)))
+		lines = append(lines, fmt.Sprintf("%s: a master with %d blanks and no mark; 'gowm stamp' makes its copies", binaryName(b), len(b.Hosts)))
 	}
 	return printLines(lines)
 }
 
+// binaryName returns the path of a binary or, if it was not kept, its package.
+func binaryName(b embed.Binary) string { return cmp.Or(b.Path, b.Package) }
+
+// printBinaries prints the JSON of a build that has no list.
 func printBinaries(v jsonValue, binaries []embed.Binary) error {
 	return printJSON(struct {
 		jsonValue
@@ -190,7 +240,8 @@ func printBinaries(v jsonValue, binaries []embed.Binary) error {
 	}{v, binaries})
 }
 
-// warnOfBinaries gives each warning once, however many copies it is true of.
+// warnOfBinaries prints the warnings about some binaries and their hosts. Each is
+// printed once, however many copies it is true of.
 func warnOfBinaries(binaries []embed.Binary) {
 	var hosts []embed.Host
 	var messages []string

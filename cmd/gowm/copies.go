@@ -29,10 +29,10 @@ type madeCopy struct {
 
 func newMadeCopy(v mark.Value, path, sum, unverified string) madeCopy {
 	j := newJSONValue(v, nil)
-	return madeCopy{j.W, j.Text, path, sum, unverified, v}
+	return madeCopy{W: j.W, Text: j.Text, Path: path, SHA256: sum, Unverified: unverified, value: v}
 }
 
-// checkOutput is [deliver.Check] for a command, which also prints.
+// checkOutput fails if a copy may not be written to path.
 func checkOutput(path string, inputs deliver.Inputs) error {
 	if err := checkNotPrintedTo(path); err != nil {
 		return err
@@ -65,7 +65,8 @@ func isOpenAs(f *os.File, path string) bool {
 // Even with an error, the result is all the copies that were made, in order.
 func makeCopies(ctx context.Context, list []customers.Customer, makeCopy func(customers.Customer) ([]madeCopy, error)) ([]madeCopy, error) {
 	var mu sync.Mutex // guards progress and done
-	progress, done := newProgress(), 0
+	done := 0
+	progress := newProgress()
 	defer progress.clear()
 
 	made := make([][]madeCopy, len(list))
@@ -92,6 +93,7 @@ func makeCopies(ctx context.Context, list []customers.Customer, makeCopy func(cu
 	return slices.Concat(made...), err
 }
 
+// String returns the line that is printed for the copy.
 func (c madeCopy) String() string {
 	if c.Unverified != "" {
 		return fmt.Sprintf("%s: marked %s, unverified", c.Path, c.value)

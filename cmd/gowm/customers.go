@@ -15,7 +15,7 @@ import (
 	"github.com/gowm/gowm/mark"
 )
 
-// maxList is room for a million customers.
+// maxList is the most bytes that a list may have. It is room for a million customers.
 const maxList = 256 << 20
 
 // listFlags are those by which a command takes its values from a list.
@@ -69,7 +69,8 @@ func (c *copyFlags) customers(m *markFlags, command, dir, out string) ([]custome
 	case v == nil:
 		return nil, nil, fmt.Errorf("%s needs -w or -text, or a list with -each; see 'gowm help %[1]s'", command)
 	}
-	out, err = customers.Path(out, cmp.Or(v.Text(), v.String()))
+	name := cmp.Or(v.Text(), v.String()) // a text without its quotes, or else the number
+	out, err = customers.Path(out, name)
 	return []customers.Customer{{Value: *v, Path: out}}, key, err
 }
 
@@ -82,30 +83,42 @@ func (c *listFlags) readList(pattern string) ([]customers.Customer, error) {
 	if *c.each == twice || column == twice {
 		return nil, errors.New("-each and -column each take one value; give each once")
 	}
-	name, in := "standard input", os.Stdin
-	if *c.each != "-" {
-		var err error
-		if in, err = os.Open(*c.each); err != nil {
-			return nil, fmt.Errorf("cannot read the list: %w; check its path", err)
-		}
-		defer in.Close()
-		name = *c.each
-	}
-	data, err := io.ReadAll(io.LimitReader(in, maxList+1))
+	name, data, err := readListFile(*c.each)
 	if err != nil {
-		return nil, fmt.Errorf("cannot read the list: %w", err)
-	}
-	if len(data) > maxList {
-		return nil, fmt.Errorf("%s is too long to be a list of customers; check the path that -each has", name)
+		return nil, err
 	}
 	list, err := customers.Read(data, column, pattern)
 	if err != nil {
-		return nil, errors.New(name + ": " + strings.ReplaceAll(err.Error(), "\n", "\n"+name+": "))
+		// The error has a line for each fault, and each line gets the list's name.
+		prefix := name + ": "
+		return nil, errors.New(prefix + strings.ReplaceAll(err.Error(), "\n", "\n"+prefix))
 	}
 	return list, nil
 }
 
-// ledgerPath returns "" if there is no ledger.
+// readListFile returns the bytes of the list at path, which may be "-" for standard
+// input, and what to call it in a message.
+func readListFile(path string) (name string, data []byte, err error) {
+	name = "standard input"
+	in := os.Stdin
+	if path != "-" {
+		name = path
+		if in, err = os.Open(path); err != nil {
+			return "", nil, fmt.Errorf("cannot read the list: %w; check its path", err)
+		}
+		defer in.Close()
+	}
+	data, err = io.ReadAll(io.LimitReader(in, maxList+1))
+	if err != nil {
+		return "", nil, fmt.Errorf("cannot read the list: %w", err)
+	}
+	if len(data) > maxList {
+		return "", nil, fmt.Errorf("%s is too long to be a list of customers; check the path that -each has", name)
+	}
+	return name, data, nil
+}
+
+// ledgerPath checks and returns the value of -ledger, or "" if there is none.
 func (c *copyFlags) ledgerPath() (string, error) {
 	if c.ledger == nil {
 		return "", nil
@@ -116,7 +129,7 @@ func (c *copyFlags) ledgerPath() (string, error) {
 	return *c.ledger, nil
 }
 
-// releaseName returns "" if there is no -release.
+// releaseName checks and returns the value of -release, or "" if there is none.
 func (c *copyFlags) releaseName() (string, error) {
 	switch {
 	case c.release == nil:

@@ -12,6 +12,7 @@ import (
 
 	"github.com/gowm/gowm/internal/customers"
 	"github.com/gowm/gowm/internal/write/deliver"
+	"github.com/gowm/gowm/mark"
 	"github.com/gowm/gowm/stamp"
 )
 
@@ -33,6 +34,7 @@ It reads the mark back from each copy before it writes it.`,
 	},
 }
 
+// stampFlags are the flags of the stamp command.
 type stampFlags struct {
 	markFlags
 	copyFlags
@@ -43,6 +45,7 @@ type stampFlags struct {
 // stdout is the path that stands for standard output.
 const stdout = "-"
 
+// run stamps the copies into files, or one copy to standard output.
 func (c *stampFlags) run(args arguments) error {
 	switch {
 	case len(args.paths) != 1:
@@ -67,16 +70,24 @@ func (c *stampFlags) run(args arguments) error {
 	if err := c.keepLedger(master); err != nil {
 		return err
 	}
-	defer c.watchLedger()()
+	reportNewLedger := c.watchLedger()
+	defer reportNewLedger()
 
 	inputs := c.inputs(&c.markFlags)
 	inputs["master"] = args.paths[0]
-	if c.out == stdout || c.each == nil && isOpenAs(os.Stdout, list[0].Path) {
+	// A path such as /dev/stdout means the same as "-".
+	namesStdout := c.each == nil && isOpenAs(os.Stdout, list[0].Path)
+	if c.out == stdout || namesStdout {
 		if err := c.checkStdout(inputs); err != nil {
 			return err
 		}
 		return master.Stamp(os.Stdout, list[0].Value, key)
 	}
+	return c.stampFiles(master, list, key, inputs)
+}
+
+// stampFiles checks every customer's path, and then stamps a copy into each.
+func (c *stampFlags) stampFiles(master *stamp.Master, list []customers.Customer, key *mark.Key, inputs deliver.Inputs) error {
 	for _, to := range list {
 		if err := checkOutput(to.Path, inputs); err != nil {
 			return err
@@ -104,8 +115,11 @@ func (c *stampFlags) keepLedger(master *stamp.Master) error {
 		return err
 	}
 	path, err := c.ledgerPath()
-	if path == "" {
+	if err != nil {
 		return err
+	}
+	if path == "" {
+		return nil
 	}
 	if release != "" {
 		if err := master.SetRelease(release); err != nil {

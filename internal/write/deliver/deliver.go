@@ -13,7 +13,6 @@
 package deliver
 
 import (
-	"bytes"
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
@@ -73,35 +72,50 @@ func Check(path string, inputs Inputs) error {
 		return err
 	}
 	info, err := os.Stat(path)
-	if err == nil && info.IsDir() {
+	switch {
+	case err != nil:
+		return nil // there is nothing to replace; any other fault shows when the copy is written
+	case info.IsDir():
 		return fmt.Errorf("the output %s is a folder; name a file", path)
+	case !info.Mode().IsRegular(), info.Size() == 0:
+		return nil // a device, a pipe or an empty file has nothing to lose
 	}
-	if err != nil || !info.Mode().IsRegular() || info.Size() == 0 {
-		return nil
-	}
-	f, err := os.Open(path)
+	compiled, err := isCompiled(path)
 	if err != nil {
 		return err
 	}
-	defer f.Close()
-	head, err := io.ReadAll(io.LimitReader(f, 8))
-	if err == nil && !slices.ContainsFunc(objectStarts, func(s string) bool { return bytes.HasPrefix(head, []byte(s)) }) {
-		err = fmt.Errorf("the output %s exists and is not a binary; remove it, or name another", path)
+	if !compiled {
+		return fmt.Errorf("the output %s exists and is not a binary; remove it, or name another", path)
 	}
-	return err
+	return nil
 }
 
-// sameFile reports whether two paths name one file, or will once it is made.
-func sameFile(a, b string) bool {
-	infoB, err := os.Stat(b)
+// sameFile reports whether an output is an input, or will be once the input is made.
+func sameFile(output, input string) bool {
+	inputInfo, err := os.Stat(input)
 	if err != nil {
 		// Some file systems ignore letter case, and there is no file yet to ask.
-		a, _ = filepath.Abs(a)
-		b, _ = filepath.Abs(b)
-		return strings.EqualFold(a, b)
+		output, _ = filepath.Abs(output)
+		input, _ = filepath.Abs(input)
+		return strings.EqualFold(output, input)
 	}
-	infoA, _ := os.Stat(a)
-	return os.SameFile(infoA, infoB)
+	outputInfo, err := os.Stat(output)
+	return err == nil && os.SameFile(outputInfo, inputInfo)
+}
+
+// isCompiled reports whether the file at path begins as a program or an archive of objects does.
+func isCompiled(path string) (bool, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return false, err
+	}
+	defer f.Close()
+	const longestStart = 8
+	head, err := io.ReadAll(io.LimitReader(f, longestStart))
+	if err != nil {
+		return false, err
+	}
+	return slices.ContainsFunc(objectStarts, func(start string) bool { return strings.HasPrefix(string(head), start) }), nil
 }
 
 // objectStarts are how the files begin that go build is willing to write over.
@@ -166,17 +180,22 @@ func File(path string, content io.WriterTo, perm fs.FileMode, wantSum bool) (sum
 	if wantSum {
 		out.hash = sha256.New()
 	}
-	err = atomicfile.Create(path, Func(func(file io.Writer) error {
-		out.file = file
+	write := func(temp io.Writer) error {
+		out.file = temp
 		if _, err := content.WriteTo(out); err != nil {
 			return err
 		}
-		return Check(path, nil) // a new ledger may have come to be here, by way of a link
-	}), perm)
+		// Check once more before the rename. Writing the content may have started a
+		// ledger, and a link may have led that to this very path.
+		return Check(path, nil)
+	}
+	if err := atomicfile.Create(path, Func(write), perm); err != nil {
+		return "", err
+	}
 	if out.hash != nil {
 		out.sum = out.hash.Sum(nil)
 	}
-	return hex.EncodeToString(out.sum), err
+	return hex.EncodeToString(out.sum), nil
 }
 
 // A hashingWriter hashes a file as it is written, unless it has been told the sum.
