@@ -8,6 +8,7 @@ import (
 
 	"github.com/gowm/gowm/embed"
 	"github.com/gowm/gowm/internal/testkit/marktest"
+	"github.com/gowm/gowm/mark"
 )
 
 // TestMatrixOfLayouts builds two customers' copies in each way, and traces each
@@ -69,9 +70,13 @@ func TestMatrixOfLayouts(t *testing.T) {
 }
 
 func TestWarningNamesItsCustomersUnlessItIsOfAll(t *testing.T) {
-	binaries := []embed.Binary{{Warnings: []string{"damaged", "no place"}}, {Warnings: []string{"damaged"}}}
-	nameCustomers(binaries, map[string][]string{"damaged": {"acme", "globex"}, "no place": {"acme"}}, 2)
-	if got := strings.Join(binaries[0].Warnings, "\n"); got != "damaged\nno place; this is so for acme" {
+	acme, _ := mark.Text("acme")
+	globex, _ := mark.Text("globex")
+	var log buildLog
+	log.add(acme, []embed.Binary{{Warnings: []string{"damaged", "no place"}}})
+	log.add(globex, []embed.Binary{{Warnings: []string{"damaged"}}})
+	log.nameCustomers(2)
+	if got := strings.Join(log.binaries[0].Warnings, "\n"); got != "damaged\nno place; this is so for \"acme\"" {
 		t.Errorf("got %q", got)
 	}
 }
