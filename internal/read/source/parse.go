@@ -26,8 +26,8 @@ func Graphs(src []byte, visit Visitor) error {
 	if !mayLoop(src) {
 		return nil
 	}
-	if tooManyTokens(src) {
-		return errTokens
+	if err := CheckTokens(src); err != nil {
+		return err
 	}
 	file, fset, err := parse(src)
 	if err == nil {
@@ -55,6 +55,14 @@ func mayLoop(src []byte) bool {
 		return false
 	}
 	return has("case") || bytes.Count(src, []byte("if"))+bytes.Count(src, []byte("for")) >= cfg.MinBranches
+}
+
+// CheckTokens returns an error if src has more than [MaxTokens].
+func CheckTokens(src []byte) error {
+	if tooManyTokens(src) {
+		return errTokens
+	}
+	return nil
 }
 
 // tooManyTokens counts a scanner's error as several, since the parser keeps

@@ -90,7 +90,7 @@ func parseHeader(mem Memory, order binary.ByteOrder, h []byte, addr uint64) *Tab
 		return nil
 	}
 	return &Table{
-		mem: mem, order: order, quantum: quantum, count: int(count),
+		mem: mem, order: order, magic: order.Uint32(h), quantum: quantum, count: int(count),
 		names: addr + parts[0], units: addr + parts[1], files: addr + parts[2], values: addr + parts[3], funcs: addr + parts[4],
 	}
 }

@@ -23,6 +23,7 @@ type Memory interface {
 type Table struct {
 	mem     Memory
 	order   binary.ByteOrder
+	magic   uint32
 	text    uint64 // the address from which entries are counted
 	quantum uint64 // the unit of distances in the code
 	count   int    // of functions
@@ -38,6 +39,10 @@ const (
 	funcLines = 24
 	funcUnit  = 32
 )
+
+// IsObfuscated reports whether the table starts with a number that no release of Go
+// uses. garble changes it, along with the names.
+func (t *Table) IsObfuscated() bool { return t.magic < 0xfffffff0 }
 
 // maxString is where the name of a function or a file is cut off.
 const maxString = 4096
