@@ -31,7 +31,7 @@ type arguments struct {
 }
 
 func commands() []command {
-	return []command{embedCommand, buildCommand, stampCommand, copyCommand, extractCommand, ledgerCommand, graphCommand, keygenCommand, fingerprintCommand, versionCommand, helpCommand()}
+	return []command{embedCommand, buildCommand, stampCommand, copyCommand, extractCommand, compareCommand, ledgerCommand, graphCommand, keygenCommand, fingerprintCommand, versionCommand, helpCommand()}
 }
 
 func run(args []string) error {
