@@ -2,6 +2,7 @@ package extract
 
 import (
 	"cmp"
+	"iter"
 	"path"
 	"path/filepath"
 	"slices"
@@ -17,10 +18,13 @@ import (
 // Nothing tells where in a suspect a copy begins, and a folder with several copies has
 // most pairs in both orders. So every folder is read, with all that is below it. The
 // bound allows for how many that makes.
+//
+// In a program, import paths stand for folders. So a package that a vendor forked does
+// not drown the copy when the program links the upstream package instead.
 
 // A folder is a set of files that could be one copy.
 type folder struct {
-	host *walk.Identity // the file, archive or repository that it is in; nil on disk
+	host *walk.Identity // the program, file, archive or repository that it is in; nil on disk
 	name string         // there, with slashes; "." for all of the host
 	arch string         // for a program, which is always read by itself
 
@@ -34,7 +38,7 @@ func (f folder) path() string {
 	switch {
 	case f.host == nil:
 		return filepath.FromSlash(f.name)
-	case f.name == ".":
+	case f.name == "." || f.arch != "":
 		return f.host.Path
 	}
 	return f.host.Path + "!" + f.name
@@ -42,7 +46,7 @@ func (f folder) path() string {
 
 // compare gives files an order that does not depend on which was read first.
 func (f *orderedFile) compare(g *orderedFile) int {
-	return cmp.Or(cmp.Compare(f.subject.file.Path, g.subject.file.Path), cmp.Compare(f.arch, g.arch))
+	return cmp.Or(cmp.Compare(f.subject.file.Path, g.subject.file.Path), cmp.Compare(f.arch, g.arch), cmp.Compare(f.pkg, g.pkg))
 }
 
 // groupFiles returns the suspect that files make, and the folder of each of its groups.
@@ -68,13 +72,16 @@ func groupFiles(files []*orderedFile) ([]folder, order.Suspect) {
 // folders returns every folder that has the file, from the file itself outward.
 func (f *orderedFile) folders() []folder {
 	file := f.subject.file
-	if f.arch != "" {
-		return []folder{{host: file, name: ".", arch: f.arch}}
-	}
 	var all []folder
+	if f.arch != "" {
+		for dir := range outward(f.pkg) {
+			all = append(all, folder{host: file, name: dir, arch: f.arch})
+		}
+		return append(all, folder{host: file, name: ".", arch: f.arch})
+	}
 	for at := file; at != nil; at = at.Host() {
 		all = append(all, folder{host: at, name: "."})
-		for dir := path.Dir(at.Name); dir != path.Dir(dir); dir = path.Dir(dir) {
+		for dir := range outward(path.Dir(at.Name)) {
 			all = append(all, folder{host: at.Host(), name: dir})
 		}
 		if at.Version == nil {
@@ -92,6 +99,15 @@ func (f *orderedFile) folders() []folder {
 		return all
 	}
 	return append(all, folder{name: "."})
+}
+
+// outward yields a folder and each that it is in, short of the root.
+func outward(dir string) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for dir != path.Dir(dir) && yield(dir) {
+			dir = path.Dir(dir)
+		}
+	}
 }
 
 // A sourceFinding is the finding of a folder of source.

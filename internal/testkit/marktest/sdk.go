@@ -71,32 +71,35 @@ func Library(t testing.TB) string {
 	if err != nil {
 		t.Fatal(err)
 	}
+	// A program that looks up methods by name, as one that runs templates does, links them all.
 	Write(t, filepath.Join(dir, "main.go"), `package main
 
 import (
 	"fmt"
 	"os"
+	"reflect"
 
 	"m/bufio"
+	"m/container/list"
 	"m/flag"
+	"m/go/token"
 	"m/image"
 	"m/regexp"
+	"m/text/scanner"
 	"m/text/template/parse"
 )
 
 func main() {
-	pattern := flag.String("e", ".", "print the templates that match")
-	size := flag.Int("size", 1, "the size of the picture")
+	method := flag.String("method", "String", "the method to call")
 	flag.Parse()
-	wanted := regexp.MustCompile(*pattern)
-	for lines := bufio.NewScanner(os.Stdin); lines.Scan(); {
-		trees, err := parse.Parse("line", wanted.ReplaceAllString(lines.Text(), "$0"), "", "")
-		if err == nil && wanted.MatchString(lines.Text()) {
-			fmt.Println(trees["line"].Copy().Root)
-		}
+	trees, _ := parse.Parse("arg", flag.Arg(0), "", "")
+	picture, _, _ := image.Decode(os.Stdin)
+	for _, receiver := range []any{
+		trees["arg"], picture, new(image.RGBA), new(image.Gray), new(image.Paletted), regexp.MustCompile(flag.Arg(1)),
+		bufio.NewReader(os.Stdin), bufio.NewWriter(os.Stdout), list.New(), token.NewFileSet(), new(scanner.Scanner), flag.CommandLine,
+	} {
+		fmt.Println(reflect.ValueOf(receiver).MethodByName(*method).Call(nil))
 	}
-	fmt.Println(image.Decode(os.Stdin))
-	fmt.Println(image.NewRGBA(image.Rect(0, 0, *size, *size)).SubImage(image.Rect(0, 0, 1, 1)).At(0, 0))
 }
 `)
 	return dir
