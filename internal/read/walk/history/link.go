@@ -172,6 +172,8 @@ func (fd *Finder) followLink(l link, target *Repository) {
 		return // nothing shows that this is a git folder
 	}
 	switch {
+	case target == r && l.name == "": // the user named the link too, so it was followed
+		return
 	case target == nil || target == r:
 		r.fail(errLinked)
 	case !target.Read:

@@ -56,7 +56,7 @@ func partOf(name string, head []byte, format *magic.Format) part {
 			return part{kind, dir, "objects/" + rest}
 		}
 	}
-	if dir, rest, ok := cutAtFolder(name, "refs"); ok && !strings.HasSuffix(rest, ".lock") && refText.Match(head) {
+	if dir, rest, ok := cutAtRefs(name); ok && !strings.HasSuffix(rest, ".lock") && refText.Match(head) {
 		return part{looseRef, dir, "refs/" + rest}
 	}
 	if dir, rest, ok := cutAtFolder(name, "reftable"); ok {
@@ -107,6 +107,17 @@ func kindInObjects(name string, head []byte, format *magic.Format) partKind {
 // startsAsZlib reports whether head names deflate, with any window, and has zlib's check of that.
 func startsAsZlib(head []byte) bool {
 	return len(head) >= 2 && head[0]&0x8f == 8 && (int(head[0])<<8|int(head[1]))%31 == 0
+}
+
+// cutAtRefs is cutAtFolder for the folder "refs". The name of a branch or tag may have
+// that word in it too, as refs/heads/refs/heads/main does.
+func cutAtRefs(name string) (before, after string, found bool) {
+	for _, kind := range []string{"remotes/", "tags/", "heads/"} {
+		if i := strings.Index("/"+name, "/refs/"+kind); i >= 0 {
+			return name[:i], name[i+len("refs/"):], true
+		}
+	}
+	return cutAtFolder(name, "refs")
 }
 
 // cutAtFolder cuts a name with slashes around the last folder in it that is called

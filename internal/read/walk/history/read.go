@@ -84,8 +84,8 @@ func (r *reader) check(err error) {
 // prepare makes the scratch a repository, and indexes the packs that have no index.
 // It returns an error only if git cannot be run there.
 func (r *reader) prepare() error {
-	if len(r.tips) > 0 && r.git.hash == unknownHash {
-		r.git.hash = hashOfID(r.tips[0])
+	if len(r.tips) > 0 {
+		r.git.hash = hashOfID(r.tips[0]) // which is surer than the name of a pack
 	}
 	h := r.git.hash
 	if h == unknownHash {

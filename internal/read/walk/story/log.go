@@ -42,7 +42,8 @@ type Version struct {
 	changes []*change // those that put it at a path, or took it from one
 }
 
-// First returns the earliest commit that has v, or nil if none is known.
+// First returns the earliest commit on a branch that has v, or else the earliest that is
+// aside. It returns nil if none is known.
 func (v *Version) First() *Commit { return v.first }
 
 // OnBranch reports whether a commit that is not aside has v.
@@ -108,8 +109,17 @@ func (l *Log) Record(commit *Commit, name string, before, after *Version) {
 			v.changes = append(v.changes, c)
 		}
 	}
-	if after != nil && (after.first == nil || commit.Order < after.first.Order) {
+	if after != nil && (after.first == nil || commit.isBetterFirst(after.first)) {
 		after.first = commit
 		after.Name = name
 	}
+}
+
+// isBetterFirst reports whether c, and not other, is to be called the first commit of
+// a version that both have. One on a branch is, since other clones have it too.
+func (c *Commit) isBetterFirst(other *Commit) bool {
+	if c.Aside != other.Aside {
+		return other.Aside
+	}
+	return c.Order < other.Order
 }
