@@ -45,7 +45,7 @@ func (s *scan) readProgram(ctx context.Context, f walk.File, p program, about su
 		if s.Evidence {
 			g.Excerpt = disassembly(p, sightings[i])
 		}
-		return graph{g, about}
+		return graph{Graph: g, subject: about}
 	}
 	s.conclude(haul{sightings, collector.Checks(), locate})
 }

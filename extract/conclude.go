@@ -51,9 +51,9 @@ func (s *scan) addJoined(h haul, j scheme.Joined) {
 		}
 	}
 
-	var graphs []graph
-	for _, part := range j.Parts {
-		graphs = append(graphs, h.graphOf(part))
+	graphs := make([]graph, len(j.Parts))
+	for i, part := range j.Parts {
+		graphs[i] = h.graphOf(part)
 	}
 	f := newFinding(j, graphs)
 	f.Reason = h.sightings[first].Doubt

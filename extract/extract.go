@@ -117,6 +117,8 @@ type scan struct {
 	tracer  *trace.Tracer       // for its lines of programs
 	parsing *semaphore.Weighted // the most tokens that the files being parsed can have
 
+	passages passages // of the excerpts of source
+
 	mu           sync.Mutex
 	result       Result
 	sources      []*sourceFile // those with sightings

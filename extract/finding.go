@@ -33,6 +33,7 @@ type finding struct {
 type graph struct {
 	Graph
 	subject subject
+	excerpt excerpt // for a graph in source, this becomes Graph.Excerpt
 }
 
 // An unopened is an [Unopened], and the file behind its path.
@@ -52,6 +53,9 @@ func (s *scan) publish() {
 		f.Graphs = make([]Graph, len(f.graphs))
 		for i, g := range f.graphs {
 			f.Graphs[i] = g.Graph
+			if g.excerpt.passage != nil {
+				f.Graphs[i].Excerpt = g.excerpt.lines()
+			}
 		}
 		f.Repaired = slices.ContainsFunc(f.Graphs, Graph.isRepaired)
 		if f.Reason == "" {

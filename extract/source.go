@@ -8,7 +8,6 @@ import (
 	"maps"
 	"path/filepath"
 	"slices"
-	"strconv"
 
 	"github.com/gowm/gowm/internal/read/source"
 	"github.com/gowm/gowm/internal/read/walk"
@@ -17,20 +16,27 @@ import (
 	"github.com/gowm/gowm/internal/text"
 )
 
-// An excerpt has some lines before a graph's first branch and after its last.
-const (
-	excerptLinesBefore = 5
-	excerptLinesAfter  = 2
-	maxExcerptLines    = 4000
-)
-
 // A sourceFile is a file in which graphs were seen, by its syntax or by go/ssa.
 type sourceFile struct {
 	id        *walk.Identity
 	place     Place
 	local     string   // its absolute path, if it is to be read again with go/ssa
-	lines     [][]byte // kept only for excerpts
+	lines     [][]byte // kept only while there are excerpts to take
 	sightings []recognize.Sighting
+	excerpts  []excerpt // of each sighting, if evidence is wanted
+}
+
+// keep gives the file its sightings. A history may have the same mark in thousands of
+// versions, so it keeps of each only what a finding needs.
+func (s *scan) keep(file *sourceFile, sightings []recognize.Sighting) {
+	file.sightings = make([]recognize.Sighting, len(sightings))
+	file.excerpts = make([]excerpt, len(sightings))
+	for i, sighting := range sightings {
+		file.sightings[i] = sighting.Brief()
+		if s.Evidence {
+			file.excerpts[i] = s.passages.take(file.lines, sighting)
+		}
+	}
 }
 
 // readSource looks for graphs in the syntax of a text, if that is Go. It keeps them
@@ -64,14 +70,17 @@ func (s *scan) readSource(ctx context.Context, f walk.File) {
 	}
 
 	place := Place{Path: f.Path, From: FromSyntax, Note: "it is not a Go file on disk"}
-	file := &sourceFile{id: f.ID, place: place, sightings: sightings}
+	file := &sourceFile{id: f.ID, place: place}
 	if s.Evidence {
 		file.lines = bytes.Split(src, []byte("\n"))
 	}
+	s.keep(file, sightings)
 	// Only a finding says which graph it is from, so an unopened piece needs no go/ssa.
 	isOpened := func(s recognize.Sighting) bool { return s.Kind != scheme.Unopened }
 	if filepath.Ext(f.Local) == ".go" && slices.ContainsFunc(sightings, isOpened) {
 		file.local, _ = filepath.Abs(f.Local)
+	} else {
+		file.lines = nil
 	}
 	s.locked(func() { s.sources = append(s.sources, file) })
 }
@@ -83,17 +92,19 @@ func (s *scan) concludeSources(ctx context.Context) {
 
 	var sightings []recognize.Sighting
 	var files []*sourceFile // of each sighting
+	var excerpts []excerpt  // likewise
 	for _, file := range s.sources {
+		excerpts = append(excerpts, file.excerpts...)
 		for _, sighting := range file.sightings {
 			sightings = append(sightings, sighting)
 			files = append(files, file)
 		}
 	}
 	locate := func(i int) graph {
-		g := Graph{Place: files[i].place, Excerpt: files[i].excerpt(sightings[i])}
+		g := Graph{Place: files[i].place}
 		g.Function = sightings[i].Function
 		g.Line = source.Line(sightings[i].Pos())
-		return graph{g, wholeFile(files[i].id)}
+		return graph{g, wholeFile(files[i].id), excerpts[i]}
 	}
 	s.conclude(haul{sightings, s.sourceChecks, locate})
 }
@@ -144,35 +155,8 @@ func (s *scan) rereadPackage(ctx context.Context, checker *source.Checker, folde
 			f.place.Note = "the graph of go/ssa shows less"
 			continue
 		}
-		f.sightings = sightings
+		s.keep(f, sightings)
 		f.place.From = FromSSA
 		f.place.Note = ""
 	}
-}
-
-// excerpt returns the lines of f that hold a graph, for a report. It returns none
-// unless the lines were kept.
-func (f *sourceFile) excerpt(s recognize.Sighting) []Line {
-	// Where a line has the branches of several nodes, it is labelled with the highest.
-	nodeAt := map[int]int{}
-	for pos, node := range s.Nodes() {
-		line := source.Line(pos)
-		nodeAt[line] = max(nodeAt[line], node)
-	}
-
-	firstBranch := len(f.lines)
-	lastBranch := 0
-	for _, branch := range s.Chain.Branches {
-		firstBranch = min(firstBranch, source.Line(branch.Pos))
-		lastBranch = max(lastBranch, source.Line(branch.Pos))
-	}
-	first := max(firstBranch-excerptLinesBefore, 1)
-	last := min(lastBranch+excerptLinesAfter, len(f.lines), firstBranch+maxExcerptLines)
-
-	var lines []Line
-	for n := first; n <= last; n++ {
-		code := bytes.TrimRight(f.lines[n-1], "\r")
-		lines = append(lines, Line{At: strconv.Itoa(n), Text: string(code), Node: nodeAt[n]})
-	}
-	return lines
 }

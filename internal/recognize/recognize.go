@@ -13,6 +13,7 @@ package recognize
 
 import (
 	"errors"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -55,6 +56,16 @@ func (s Sighting) Nodes() map[uint64]int {
 
 // Pos returns the position of the first branch.
 func (s Sighting) Pos() uint64 { return s.Chain.Branches[0].Pos }
+
+// Brief returns s with a small part of its memory. It has only its first branch, and so no Nodes.
+func (s Sighting) Brief() Sighting {
+	s.Chain.Branches = slices.Clone(s.Chain.Branches[:1])
+	s.Numbers = slices.Clone(s.Numbers)
+	for i := range s.Numbers {
+		s.Numbers[i].Nodes = nil
+	}
+	return s
+}
 
 // A Collector gathers the sightings in one file. Its zero value finds plain marks.
 type Collector struct {

@@ -5,6 +5,7 @@ package bench
 import (
 	"bytes"
 	"fmt"
+	"io"
 	"math/big"
 	"os"
 	"path/filepath"
@@ -29,6 +30,54 @@ func BenchmarkHistory(b *testing.B) {
 		long, _ := makeHistory(b, 10*commits)
 		compare(b, 3, false, func() (run, run) { return scan(long), scan(short) })
 	})
+}
+
+// BenchmarkHistoryMemory scans 5,000 versions of a file that has a keyed mark in each.
+// It fails if that takes more than 300 MB.
+func BenchmarkHistoryMemory(b *testing.B) {
+	const versions, mostMegabytes = 5000, 300
+	gowm := buildGowm(b)
+	repository := makeKeyedHistory(b, gowm, versions)
+	for name, scan := range map[string]run{
+		"key":    {env: keyEnv(), args: []string{gowm, "extract", "-text", "acme", repository}},
+		"report": {env: keyEnv(), args: []string{gowm, "extract", "-text", "acme", "-report", filepath.Join(b.TempDir(), "r.html"), repository}},
+		"no-key": {args: []string{gowm, "extract", repository}, mayFail: true},
+	} {
+		b.Run(name, func(b *testing.B) {
+			c := scan.measure(b)
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(c.seconds, "gowm-s")
+			b.ReportMetric(c.megabytes, "peak-MB")
+			if c.megabytes > mostMegabytes {
+				b.Errorf("it took %.0f MB, want at most %d", c.megabytes, mostMegabytes)
+			}
+		})
+	}
+}
+
+// makeKeyedHistory returns a bare repository in which each commit edits a mark file, and moves its mark.
+func makeKeyedHistory(b *testing.B, gowm string, versions int) string {
+	module := marktest.Module(b, map[string]string{"a.go": "package a\n"})
+	marktest.Run(b, module, keyEnv(), gowm, "embed", "-text", "acme", "-file", "mark.go")
+	marked, err := os.ReadFile(filepath.Join(module, "mark.go"))
+	if err != nil {
+		b.Fatal(err)
+	}
+
+	// The commits go through a pipe, since a child's peak counts the memory of its parent.
+	stream, w := io.Pipe()
+	go func() {
+		defer w.Close()
+		for i := range versions {
+			text := fmt.Sprintf("// Version %d.\n%s%s", i, strings.Repeat("\n", i%100+1), marked)
+			fmt.Fprintf(w, "commit refs/heads/main\ncommitter A <a@example.com> %d +0000\ndata 0\n", 1_600_000_000+i)
+			fmt.Fprintf(w, "M 644 inline mark.go\ndata %d\n%s\n", len(text), text)
+		}
+	}()
+	repository := b.TempDir()
+	marktest.Run(b, repository, nil, "git", "init", "--bare", "-b", "main")
+	run{dir: repository, args: []string{"git", "fast-import", "--quiet"}, stdin: stream}.measure(b)
+	return repository
 }
 
 // makeHistory returns a bare repository in which each commit edits one file of package
