@@ -11,7 +11,10 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
+
+	"github.com/gowm/gowm/internal/read/reftable"
 )
 
 // maxFile bounds every file that is read. A clone with a million refs has one this large.
@@ -104,6 +107,25 @@ func readRef(dir, name string) string {
 		if packedName == name {
 			return id
 		}
+	}
+	return ""
+}
+
+// readTableRef is readRef for the reftables in dir, which are listed oldest first.
+func readTableRef(dir string, tables []string, name string) string {
+	for _, table := range slices.Backward(tables) {
+		refs, err := reftable.Parse(readFile(filepath.Join(dir, filepath.Base(table))))
+		if err != nil {
+			return "" // an older table may have a value that this one replaced
+		}
+		i := slices.IndexFunc(refs, func(r reftable.Ref) bool { return r.Name == name })
+		if i < 0 {
+			continue
+		}
+		if refs[i].Target != "" {
+			return symbolicPrefix + refs[i].Target
+		}
+		return refs[i].ID
 	}
 	return ""
 }

@@ -1,7 +1,6 @@
 package checkout
 
 import (
-	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -77,8 +76,8 @@ func TestWithoutCredentials(t *testing.T) {
 // the newer moves main on by one commit.
 func TestReftable(t *testing.T) {
 	tests := []struct{ dir, main, b20 string }{
-		{"testdata/sha1", "e5344d73a8a62c5c6e0b23a42a8f5f3cfdbda430", "1e79f677b74f8295ebcb155be632ba8baaeb250a"},
-		{"testdata/sha256", "d84bd3fcfc95f96cbeb6bf7c4abe3ea958264459a21f40ed129a859be66017c2", "1d5ec7dc3fee0f02e7a9531e6fd00ec18ac55efc94bc3140ba9616c5a2a4755e"},
+		{"../reftable/testdata/sha1", "e5344d73a8a62c5c6e0b23a42a8f5f3cfdbda430", "1e79f677b74f8295ebcb155be632ba8baaeb250a"},
+		{"../reftable/testdata/sha256", "d84bd3fcfc95f96cbeb6bf7c4abe3ea958264459a21f40ed129a859be66017c2", "1d5ec7dc3fee0f02e7a9531e6fd00ec18ac55efc94bc3140ba9616c5a2a4755e"},
 	}
 	for _, tt := range tests {
 		tables := strings.Fields(readText(tt.dir, "tables.list"))
@@ -92,21 +91,6 @@ func TestReftable(t *testing.T) {
 			if got := readTableRef(tt.dir, tables, name); got != want {
 				t.Errorf("%s in %s: got %q, want %q", name, tt.dir, got, want)
 			}
-		}
-
-		// A damaged table gives no ref that it never had, and no panic.
-		table, err := os.ReadFile(filepath.Join(tt.dir, tables[0]))
-		if err != nil {
-			t.Fatal(err)
-		}
-		for i := range table {
-			table[i] ^= 0xff
-			for _, damaged := range [][]byte{table, table[:i]} {
-				if value, found := findInTable(damaged, "refs/heads/none"); found {
-					t.Errorf("%s, damaged at %d: found %q", tt.dir, i, value)
-				}
-			}
-			table[i] ^= 0xff
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/gowm/gowm/internal/read/reftable"
 	"github.com/gowm/gowm/internal/read/walk/magic"
 )
 
@@ -30,8 +31,8 @@ const (
 
 	looseRef // HEAD too
 	packedRefs
-	reftable
-	reftableList
+	tableOfRefs  // a reftable
+	listOfTables // the reftables that are in use
 )
 
 // Names below a folder "objects". What a push or fetch brings may first lie in a folder of its own there.
@@ -61,10 +62,10 @@ func partOf(name string, head []byte, format *magic.Format) part {
 	}
 	if dir, rest, ok := cutAtFolder(name, "reftable"); ok {
 		if rest == "tables.list" {
-			return part{reftableList, dir, rest}
+			return part{listOfTables, dir, rest}
 		}
-		if magic.Matches(head, magic.GitReftableSignature) {
-			return part{reftable, dir, rest}
+		if magic.Matches(head, reftable.Signature) {
+			return part{tableOfRefs, dir, rest}
 		}
 	}
 	dir, base := path.Split(name)

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gowm/gowm/internal/read/reftable"
 	"github.com/gowm/gowm/internal/read/walk/input"
 )
 
@@ -16,12 +17,8 @@ const (
 	maxRefsFile = 64 << 20
 )
 
-// A ref is a name for an object, or for another ref. It has neither if it was deleted.
-type ref struct {
-	name   string
-	id     string
-	target string
-}
+// A ref is a name for an object or for another ref, in whatever form git kept it.
+type ref = reftable.Ref
 
 // refs is what the files of a git folder, or the header of a bundle, say of its refs.
 // They are read here and not by git, which would need to be as new as the one that wrote them.
@@ -63,7 +60,7 @@ func (rs *refs) add(p part, file io.Reader) (count int) {
 	switch p.kind {
 	case looseRef:
 		if m := refText.FindStringSubmatch(string(data)); m != nil {
-			found = []ref{{name: p.name, target: m[1], id: m[2]}}
+			found = []ref{{Name: p.name, Target: m[1], ID: m[2]}}
 		}
 		rs.loose = append(rs.loose, found...)
 	case packedRefs:
@@ -73,8 +70,8 @@ func (rs *refs) add(p part, file io.Reader) (count int) {
 			}
 		}
 		rs.packed = found
-	case reftable:
-		found, err = parseReftable(data)
+	case tableOfRefs:
+		found, err = reftable.Parse(data)
 		if err != nil {
 			return 0 // it matters only if the list names it
 		}
@@ -82,7 +79,7 @@ func (rs *refs) add(p part, file io.Reader) (count int) {
 			rs.tables = map[string][]ref{}
 		}
 		rs.tables[p.name] = found
-	case reftableList:
+	case listOfTables:
 		rs.tableOrder = strings.Fields(string(data[:min(len(data), 1<<20)]))
 	}
 	return len(found)
@@ -93,12 +90,12 @@ var objectID = regexp.MustCompile(`^([0-9a-f]{40}|[0-9a-f]{64})$`)
 // parseRefLine parses an id and a name, as packed-refs and a bundle list them.
 func parseRefLine(line string) (ref, bool) {
 	id, name, ok := strings.Cut(strings.TrimSpace(line), " ")
-	return ref{name: name, id: id}, ok && objectID.MatchString(id)
+	return ref{Name: name, ID: id}, ok && objectID.MatchString(id)
 }
 
 // hasHead reports whether the folder has a file HEAD, as every git folder does.
 func (rs *refs) hasHead() bool {
-	return slices.ContainsFunc(rs.loose, func(r ref) bool { return r.name == "HEAD" })
+	return slices.ContainsFunc(rs.loose, func(r ref) bool { return r.Name == "HEAD" })
 }
 
 // tips returns the ids of the objects that the refs name, apart from the stash, and that
@@ -119,18 +116,18 @@ func (rs *refs) tips() (ids []string, head string) {
 	current := map[string]ref{}
 	for _, source := range sources {
 		for _, r := range source {
-			current[r.name] = r
+			current[r.Name] = r
 		}
 	}
 	for name, r := range current {
-		if strings.Trim(r.id, "0") != "" && name != "refs/stash" {
-			ids = append(ids, r.id)
+		if strings.Trim(r.ID, "0") != "" && name != "refs/stash" {
+			ids = append(ids, r.ID)
 		}
 	}
 	slices.Sort(ids)
-	head = current["HEAD"].id
-	if branch := current["HEAD"].target; branch != "" {
-		head = current[branch].id
+	head = current["HEAD"].ID
+	if branch := current["HEAD"].Target; branch != "" {
+		head = current[branch].ID
 	}
 	return slices.Compact(ids), head
 }

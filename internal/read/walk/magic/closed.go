@@ -19,7 +19,7 @@ const gitIndexSignature = "\xfftOc" // of the index of a pack
 
 // gitTables are the signatures of the files in which git lists the hashes of objects.
 var gitTables = []string{
-	gitIndexSignature, GitReftableSignature + "\x01", GitReftableSignature + "\x02",
+	gitIndexSignature, "REFT\x01", "REFT\x02",
 	"RIDX\x00", "MTME\x00", "BITM\x00", "DIRC\x00", "LMAP\x00",
 	"MIDX?\x01", "MIDX?\x02", "CGPH?\x01", "CGPH?\x02", // the second number says SHA-1 or SHA-256
 	"# pack-refs with:", "# loose-object-idx\n",

@@ -60,15 +60,14 @@ var le, be = binary.LittleEndian, binary.BigEndian
 
 // The signatures that readers need too.
 const (
-	ArSignature          = "!<arch>\n"
-	GitReftableSignature = "REFT"
-	GzipSignature        = "\x1f\x8b\x08"
-	OldLz4Signature      = "\x02\x21\x4c\x18"
-	WasmSignature        = "\x00asm\x01\x00\x00\x00" // of a module, not a component
-	XzSignature          = "\xfd7zXZ\x00"
-	ZipSignature         = "PK\x03\x04"
-	ZipEndSignature      = "PK\x05\x06"
-	ZipSizesSignature    = "PK\x07\x08" // of the descriptor that follows a member
+	ArSignature       = "!<arch>\n"
+	GzipSignature     = "\x1f\x8b\x08"
+	OldLz4Signature   = "\x02\x21\x4c\x18"
+	WasmSignature     = "\x00asm\x01\x00\x00\x00" // of a module, not a component
+	XzSignature       = "\xfd7zXZ\x00"
+	ZipSignature      = "PK\x03\x04"
+	ZipEndSignature   = "PK\x05\x06"
+	ZipSizesSignature = "PK\x07\x08" // of the descriptor that follows a member
 )
 
 // The formats that gowm opens. Ar and tar need no search: their members are

@@ -1,19 +1,35 @@
-package history
+// Package reftable reads the refs of one file in git's reftable format, which git's
+// own technical/reftable defines. The file may be a suspect's.
+//
+// After a header come blocks. Each has a type, a length, records, and a table of offsets
+// that only speeds up a search. The blocks of refs come first, and the others, which
+// hold logs and indexes, are not read.
+package reftable
 
 import (
 	"bytes"
 	"encoding/binary"
 	"encoding/hex"
 	"errors"
-
-	"github.com/gowm/gowm/internal/read/walk/input"
 )
 
-// This file reads the refs of a reftable, as git's technical/reftable defines it. After
-// a header come blocks. Each has a type, a length, records, and a table of offsets
-// that only speeds up a search. The blocks of refs come first.
+// Signature is what a table starts with, before its version.
+const Signature = "REFT"
 
-var errReftable = errors.New("malformed reftable")
+// A few bytes of a table can stand for a long name, so these bound what Parse returns.
+const (
+	maxRefs      = 1 << 20
+	maxNameBytes = 64 << 20 // of all names together
+)
+
+var errMalformed = errors.New("malformed reftable")
+
+// A Ref is a name for an object, or for another ref. It has neither if it was deleted.
+type Ref struct {
+	Name   string
+	ID     string // in hexadecimal; for an annotated tag, that of what it names
+	Target string // the name of another ref
+}
 
 // The kinds of value that a record may have.
 const (
@@ -23,19 +39,19 @@ const (
 	symbolicRef = 3 // the name of another ref
 )
 
-// parseReftable returns the refs of one table, with those that it deletes.
-func parseReftable(data []byte) ([]ref, error) {
+// Parse returns the refs of one table, with those that it deletes.
+func Parse(data []byte) ([]Ref, error) {
 	const (
 		shortestTable = 92 // a header and a footer
 		blockHeader   = 4  // a type, and a length of three bytes
 		offsetSize    = 3
 	)
-	if len(data) < shortestTable {
-		return nil, errReftable
+	if len(data) < shortestTable || !bytes.HasPrefix(data, []byte(Signature)) {
+		return nil, errMalformed
 	}
-	t := &tableReader{idSize: 20, room: maxRefsFile}
+	t := &tableReader{idSize: 20, room: maxNameBytes}
 	at := 24
-	if version := data[4]; version == 2 { // which names its hash function
+	if version := data[len(Signature)]; version == 2 { // which names its hash function
 		if string(data[at:at+4]) == "s256" {
 			t.idSize = 32
 		}
@@ -46,12 +62,12 @@ func parseReftable(data []byte) ([]ref, error) {
 	for start := 0; at+blockHeader <= len(data) && data[at] == 'r'; start = at {
 		end := start + int(binary.BigEndian.Uint32(data[at:])&0xffffff)
 		if end > len(data) || end < at+blockHeader+2 {
-			return nil, errReftable
+			return nil, errMalformed
 		}
 		offsets := int(binary.BigEndian.Uint16(data[end-2:]))
 		recordsEnd := end - 2 - offsets*offsetSize
 		if recordsEnd < at+blockHeader {
-			return nil, errReftable
+			return nil, errMalformed
 		}
 		if err := t.readBlock(data[at+blockHeader : recordsEnd]); err != nil {
 			return nil, err
@@ -65,7 +81,7 @@ func parseReftable(data []byte) ([]ref, error) {
 // A tableReader reads the records of a reftable.
 type tableReader struct {
 	idSize int
-	refs   []ref
+	refs   []Ref
 	room   int // how many more bytes the names may have, since each may repeat the last
 
 	rest      []byte // of the current block
@@ -83,27 +99,27 @@ func (t *tableReader) readBlock(records []byte) error {
 		own := t.take(sizeAndKind >> 3)
 		t.number() // when it was written
 		t.room -= shared + len(own)
-		if shared > len(previous) || shared+len(own) > input.MaxName || t.room < 0 || len(t.refs) > maxRefs {
-			return errReftable
+		if shared > len(previous) || t.room < 0 || len(t.refs) > maxRefs {
+			return errMalformed
 		}
-		r := ref{name: previous[:shared] + string(own)}
+		r := Ref{Name: previous[:shared] + string(own)}
 		switch sizeAndKind & 7 {
 		case deletedRef:
 		case plainRef:
-			r.id = hex.EncodeToString(t.take(t.idSize))
+			r.ID = hex.EncodeToString(t.take(t.idSize))
 		case peeledRef:
-			r.id = hex.EncodeToString(t.take(t.idSize))
 			t.take(t.idSize)
+			r.ID = hex.EncodeToString(t.take(t.idSize))
 		case symbolicRef:
-			r.target = string(t.take(t.number()))
+			r.Target = string(t.take(t.number()))
 		default:
 			t.malformed = true
 		}
 		if t.malformed {
-			return errReftable
+			return errMalformed
 		}
 		t.refs = append(t.refs, r)
-		previous = r.name
+		previous = r.Name
 	}
 	return nil
 }
