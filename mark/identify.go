@@ -7,7 +7,7 @@ import (
 )
 
 // triesPerPiece keeps Identify linear, since it takes no key to make pieces that
-// waste its time. It is enough to tell apart two values of up to 16 bytes that
+// waste its time. It is enough to tell apart two whole values of any length that
 // fall in one group.
 const triesPerPiece = 128
 

@@ -78,3 +78,27 @@ func TestSearchSaysWhenItGivesUp(t *testing.T) {
 		t.Errorf("%d whole values give %d and %d pieces, and gaveUp is %v", len(sets), len(values), len(rest), gaveUp)
 	}
 }
+
+func TestLongValuesInOneGroupAreToldApart(t *testing.T) {
+	key := marktest.Key(0)
+	sets := sameGroup(key, 256, 2)
+	a, b := sets[0], sets[1]
+	half := len(a) / 2
+	mixes := map[string]struct {
+		pieces []mark.Piece
+		values int
+	}{
+		"both whole":                   {slices.Concat(a, b), 2},
+		"a different half of each":     {slices.Concat(a[:half], b[half:]), 2},
+		"each without its first piece": {slices.Concat(a[1:], b[1:]), 2},
+		"one with the other's first":   {slices.Concat(b[:1], a[1:]), 1},
+	}
+	for name, mix := range mixes {
+		if values, _, gaveUp := key.Search(mix.pieces); len(values) != mix.values || gaveUp {
+			t.Errorf("%s: found %d values, want %d; gaveUp is %v", name, len(values), mix.values, gaveUp)
+		}
+	}
+	if got := ids(slices.Concat(a, b)); len(got) != 2 {
+		t.Errorf("two whole values have the ids %v", got)
+	}
+}

@@ -87,14 +87,7 @@ func (s *search) separate(group []Piece, claim func(sealed []byte, left []Piece)
 	}
 	s.code = erasureCode(needed)
 	for {
-		var slots [][]Piece // the pieces of each index that there is
-		for i, p := range group {
-			if i == 0 || p.Index() != group[i-1].Index() {
-				slots = append(slots, nil)
-			}
-			slots[len(slots)-1] = append(slots[len(slots)-1], p)
-		}
-		own := s.choose(slots, make([]Piece, 0, needed), func(sealed []byte) []Piece { return claim(sealed, group) })
+		own := s.chooseSlots(bySlot(group), needed, nil, func(sealed []byte) []Piece { return claim(sealed, group) })
 		if len(own) == 0 {
 			return group
 		}
@@ -102,30 +95,68 @@ func (s *search) separate(group []Piece, claim func(sealed []byte, left []Piece)
 	}
 }
 
-// choose fills chosen to its capacity, with at most one piece of each slot, in
-// every way, until claim returns some pieces.
-func (s *search) choose(slots [][]Piece, chosen []Piece, claim func(sealed []byte) []Piece) []Piece {
-	if len(chosen) == cap(chosen) {
-		s.tries--
-		shares := make([][]byte, 2*len(chosen))
-		for _, p := range chosen {
-			shares[p.Index()] = p.share()
+// A slot is the pieces of a group that have one index. A value has one of them at most.
+type slot []Piece
+
+// bySlot cuts a group, which is in the order of the indexes, into its slots.
+func bySlot(group []Piece) []slot {
+	var slots []slot
+	for i, p := range group {
+		if i == 0 || p.Index() != group[i-1].Index() {
+			slots = append(slots, nil)
 		}
-		if s.code.ReconstructData(shares) != nil || int(shares[0][0]&31) != chosen[0].group() {
-			return nil
-		}
-		return claim(slices.Concat(shares[:len(chosen)]...))
+		last := len(slots) - 1
+		slots[last] = append(slots[last], p)
 	}
-	for i := 0; len(slots)-i >= cap(chosen)-len(chosen); i++ {
-		for _, p := range slots[i] {
-			if s.tries <= 0 {
-				s.gaveUp = true
-				return nil
-			}
-			if own := s.choose(slots[i+1:], append(chosen, p), claim); len(own) > 0 {
-				return own
-			}
+	return slots
+}
+
+// chooseSlots adds n more of slots to chosen, in every way, and tries the pieces of each
+// such set. It stops when claim returns some pieces, and returns those.
+//
+// It uses up the sets among the first slots before it takes a later one. So whole values
+// are found in the first set, and one wrong piece is soon left out.
+func (s *search) chooseSlots(slots []slot, n int, chosen []slot, claim func(sealed []byte) []Piece) []Piece {
+	if n == 0 {
+		return s.choosePieces(chosen, make([]Piece, 0, len(chosen)), claim)
+	}
+	for last := n - 1; last < len(slots) && !s.gaveUp; last++ {
+		if own := s.chooseSlots(slots[:last], n-1, append(chosen, slots[last]), claim); len(own) > 0 {
+			return own
 		}
 	}
 	return nil
+}
+
+// choosePieces adds one piece of each slot to chosen, in every way, and gives claim the
+// sealed value of each such set. It stops when claim returns some pieces, and returns those.
+func (s *search) choosePieces(slots []slot, chosen []Piece, claim func(sealed []byte) []Piece) []Piece {
+	if len(slots) == 0 {
+		return s.try(chosen, claim)
+	}
+	for _, p := range slots[0] {
+		own := s.choosePieces(slots[1:], append(chosen, p), claim)
+		if len(own) > 0 || s.gaveUp {
+			return own
+		}
+	}
+	return nil
+}
+
+// try spends one try on a set of pieces that is enough for a value. It returns what claim
+// makes of their sealed value, unless that does not belong to their group.
+func (s *search) try(set []Piece, claim func(sealed []byte) []Piece) []Piece {
+	if s.tries <= 0 {
+		s.gaveUp = true
+		return nil
+	}
+	s.tries--
+	shares := make([][]byte, 2*len(set))
+	for _, p := range set {
+		shares[p.Index()] = p.share()
+	}
+	if s.code.ReconstructData(shares) != nil || int(shares[0][0]&31) != set[0].group() {
+		return nil
+	}
+	return claim(slices.Concat(shares[:len(set)]...))
 }
