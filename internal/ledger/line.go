@@ -195,13 +195,12 @@ func decodeLine(data []byte, keys map[string]macKey) (*Line, error) {
 	}, nil
 }
 
-// unmarshal is json.Unmarshal, but first takes out the long fields, for speed.
+// unmarshal fills r from a line in any form that JSON allows.
 func (r *record) unmarshal(data []byte) error {
-	r.Evidence, data = cutEvidence(data)
-	if bytes.HasPrefix(data, []byte(`{"version":2,`)) || bytes.HasPrefix(data, []byte(`{"version":1,`)) {
-		r.Landmarks, data = cutBase64(data, `,"landmarks":"`)
-		r.Places, data = cutBase64(data, `,"places":"`)
+	if r.readCompact(data) {
+		return nil
 	}
+	*r = record{}
 	return json.Unmarshal(text.Decode(data), r)
 }
 

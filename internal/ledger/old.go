@@ -1,11 +1,8 @@
 package ledger
 
 import (
-	"bytes"
-	"encoding/base64"
 	"fmt"
 	"hash/crc32"
-	"slices"
 	"strings"
 )
 
@@ -63,14 +60,22 @@ func (r *record) upgrade() {
 	r.Evidence.Bytes["places"] = r.Places
 }
 
-// cutBase64 returns the bytes of the field that begins with start, and the line
-// without that field. If there is no such field in base64, it returns the whole line.
-func cutBase64(line []byte, start string) (field, rest []byte) {
-	before, rest, _ := bytes.Cut(line, []byte(start))
-	digits, after, found := bytes.Cut(rest, []byte(`"`))
-	field, err := base64.StdEncoding.AppendDecode(nil, digits)
-	if !found || err != nil {
-		return nil, line
+// readOldField is [record.readField] for the oldFields. It fails on any other name.
+func (r *record) readOldField(c *cursor, name []byte) {
+	switch string(name) {
+	case "span":
+		r.Span = c.number()
+	case "needed":
+		r.Needed = c.number()
+	case "later":
+		r.Later = c.number()
+	case "needed_parts":
+		r.NeededParts = c.number()
+	case "landmarks":
+		r.Landmarks = c.base64()
+	case "places":
+		r.Places = c.base64()
+	default:
+		c.failed = true
 	}
-	return field, slices.Concat(before, after)
 }

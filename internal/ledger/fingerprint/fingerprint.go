@@ -50,6 +50,7 @@ const (
 	// These are the sizes of one site's entries in a fingerprint's two lists.
 	landmarkEntry = 8
 	placeEntry    = 5
+	partField     = 4 // where in a place the number of the part is
 )
 
 // A Fingerprint describes the layout of one copy. Its sites are numbered from 0, in
@@ -135,8 +136,7 @@ func (f *Fingerprint) Offset(i int) int64 {
 
 // Part returns the part that site i is in, as a set of one or none.
 func (f *Fingerprint) Part(i int) PartSet {
-	const noPart = 1 << 0
-	return (1 << f.places[placeEntry*i+4]) &^ noPart
+	return (1 << f.places[placeEntry*i+partField]) &^ noPart
 }
 
 // Parts returns all of f's parts.
@@ -148,10 +148,10 @@ func (f *Fingerprint) LaterParts() PartSet { return f.partsFrom(f.firstLater()) 
 // partsFrom returns the parts of the sites from the given one on.
 func (f *Fingerprint) partsFrom(first int) PartSet {
 	var set PartSet
-	for i := first; i < len(f.places)/placeEntry; i++ {
-		set |= f.Part(i)
+	for i := placeEntry*first + partField; i < len(f.places); i += placeEntry {
+		set |= 1 << f.places[i]
 	}
-	return set
+	return set &^ noPart
 }
 
 // firstLater returns the first site whose landmark counts.
@@ -170,6 +170,9 @@ func (f *Fingerprint) addSite(code []byte, offset, part int) {
 
 // A PartSet has a bit for each of some parts of a fingerprint.
 type PartSet uint64
+
+// noPart is the bit for the number 0, which no set has.
+const noPart PartSet = 1 << 0
 
 // Len returns how many parts the set has.
 func (set PartSet) Len() int { return bits.OnesCount64(uint64(set)) }

@@ -1,7 +1,9 @@
 package fingerprint
 
 import (
+	"cmp"
 	"math"
+	"slices"
 	"sort"
 )
 
@@ -37,22 +39,23 @@ func (s *Suspect) Measure(f Indexed) Measure {
 
 	var m Measure
 	var moved PartSet
-	start := f.align(hits)
+	firstLater := int32(f.firstLater())
+	start := align(hits)
 	for _, h := range f.onePerSite(hits, start) {
-		inPlace := f.startFor(h) == start
+		inPlace := h.start == start
 		if inPlace {
 			if m.SitesInPlace == 0 {
 				m.Start = h.offset
 			}
 			m.End = h.offset + landmarkSize
-			m.InPlace |= f.Part(int(h.site))
+			m.InPlace |= h.part
 			m.SitesInPlace++
 		} else {
-			moved |= f.Part(int(h.site))
+			moved |= h.part
 			m.SitesMoved++
 		}
 		switch {
-		case int(h.site) < f.firstLater(): // its landmark does not count
+		case h.site < firstLater: // its landmark does not count
 		case inPlace && h.matches:
 			m.Matched++
 		default:
@@ -64,44 +67,50 @@ func (s *Suspect) Measure(f Indexed) Measure {
 	return m
 }
 
-// startFor returns where the copy's code starts in a suspect, if h is at its offset.
-func (f *Fingerprint) startFor(h hit) int64 { return h.offset - f.Offset(int(h.site)) }
-
-// A support is the hits that agree on where the code starts.
-type support struct {
+// A vote is some hits that agree on where the copy's code starts.
+type vote struct {
+	start int64
 	parts PartSet
 	sites int
+	last  int // the index of the last of the hits
 }
 
-// beats reports whether s has more parts than other, or as many and more sites.
-func (s support) beats(other support) bool {
-	if s.parts.Len() != other.parts.Len() {
-		return s.parts.Len() > other.parts.Len()
-	}
-	return s.sites > other.sites
+// beats reports whether v has more parts than other, or as many and more sites. Of two
+// equal votes, the one that ends earlier wins.
+func (v vote) beats(other vote) bool {
+	return cmp.Or(v.parts.Len()-other.parts.Len(), v.sites-other.sites, other.last-v.last) > 0
 }
 
 // align returns where the copy's code starts in a suspect. Each hit votes for one
 // start, and the start with the most parts wins.
-func (f *Fingerprint) align(hits []hit) (bestStart int64) {
-	votes := make(map[int64]support, 32)
-	var best support
-	for len(hits) > 0 {
-		// Hits that follow one another mostly agree, and then share one look-up.
-		start := f.startFor(hits[0])
-		vote := votes[start]
-		for len(hits) > 0 && f.startFor(hits[0]) == start {
-			vote.parts |= f.Part(int(hits[0].site))
-			vote.sites++
-			hits = hits[1:]
+func align(hits []hit) int64 {
+	// The hits of one package follow one another and agree, so they share a vote.
+	votes := make([]vote, 0, 64)
+	for i := 0; i < len(hits); {
+		v := vote{start: hits[i].start}
+		for ; i < len(hits) && hits[i].start == v.start; i++ {
+			v.parts |= hits[i].part
+			v.sites++
+			v.last = i
 		}
-		votes[start] = vote
-		if vote.beats(best) {
-			best = vote
-			bestStart = start
+		votes = append(votes, v)
+	}
+
+	// Add up the votes for each start.
+	slices.SortFunc(votes, func(a, b vote) int { return cmp.Compare(a.start, b.start) })
+	var total, best vote
+	for _, v := range votes {
+		if v.start != total.start {
+			total = vote{start: v.start}
+		}
+		total.parts |= v.parts
+		total.sites += v.sites
+		total.last = max(total.last, v.last)
+		if total.beats(best) {
+			best = total
 		}
 	}
-	return bestStart
+	return best.start
 }
 
 // onePerSite keeps at most one hit of each site: the one at its offset, or else the
@@ -114,7 +123,7 @@ func (f *Fingerprint) onePerSite(hits []hit, start int64) []hit {
 	for _, h := range hits {
 		haveSite := len(kept) > 0 && kept[len(kept)-1].site == h.site
 		switch {
-		case haveSite && f.startFor(h) == start:
+		case haveSite && h.start == start:
 			kept[len(kept)-1] = h
 		case !haveSite && first <= h.offset && h.offset <= last:
 			kept = append(kept, h)
@@ -135,17 +144,16 @@ func (s *Suspect) Runs(f Indexed) []Run {
 		return nil
 	}
 	hits := s.appendHits(nil, f)
-	start := f.align(hits)
+	start := align(hits)
 
 	var runs []Run
-	runStart := int64(math.MinInt64) // what startFor gives for the hits of the last run
+	runStart := int64(math.MinInt64) // the start that the hits of the last run agree on
 	var runPart PartSet
 	for _, h := range f.onePerSite(hits, start) {
-		part := f.Part(int(h.site))
-		if f.startFor(h) != runStart || part != runPart {
+		if h.start != runStart || h.part != runPart {
 			runs = append(runs, Run{Expected: start + f.Offset(int(h.site)), Found: h.offset})
-			runStart = f.startFor(h)
-			runPart = part
+			runStart = h.start
+			runPart = h.part
 		}
 		last := &runs[len(runs)-1]
 		last.Size = h.offset + landmarkSize - last.Found
@@ -164,11 +172,11 @@ func (s *Suspect) SharedParts(own *Fingerprint, other Indexed) PartSet {
 	if len(hits) < other.Sites()/4 {
 		return 0 // the other copy is of other code
 	}
-	start := other.align(hits)
+	start := align(hits)
 	var agreeing, disagreeing PartSet
 	for _, h := range hits {
 		parts := own.partAt(h.offset) | own.partAt(start+other.Offset(int(h.site)))
-		if other.startFor(h) == start {
+		if h.start == start {
 			agreeing |= parts
 		} else {
 			disagreeing |= parts

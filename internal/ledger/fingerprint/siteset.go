@@ -4,8 +4,8 @@ import "slices"
 
 const (
 	minSlots     = 1024
-	slotsPerSite = 2  // at least
-	bitsPerSlot  = 64 // in the filter
+	slotsPerSite = 4  // at least
+	bitsPerSlot  = 32 // in the filter
 
 	absent = -1
 )
@@ -16,7 +16,7 @@ const (
 type siteSet struct {
 	list   []siteHash // by number
 	slots  []int32    // a site's number plus one, at or after the slot that it hashes to
-	filter []uint64   // for each slot, a bit for each site that hashes to it
+	filter []uint32   // for each slot, a bit for each site that hashes to it
 }
 
 func (s *siteSet) len() int { return len(s.list) }
@@ -57,7 +57,7 @@ func (s *siteSet) add(site siteHash) int {
 func (s *siteSet) grow() {
 	size := max(2*len(s.slots), minSlots)
 	s.slots = make([]int32, size)
-	s.filter = make([]uint64, size)
+	s.filter = make([]uint32, size)
 	for number := range s.list {
 		s.enter(number)
 	}
@@ -73,21 +73,29 @@ func (s *siteSet) enter(number int) {
 // find calls found for each offset in b at which one of the sites starts, and has
 // room for its operand.
 func (s *siteSet) find(b []byte, found func(number, offset int)) {
+	for at := s.nextPossible(b, 0); at != absent; at = s.nextPossible(b, at+1) {
+		if number := s.number(hashSite(b[at:])); number != absent {
+			found(number, at)
+		}
+	}
+}
+
+// nextPossible returns the first offset in b, from the given one on, that passes the
+// filter, or else absent. The filter turns away nearly every offset with one read of
+// memory. This loop is most of a search, and runs faster with no call in it.
+func (s *siteSet) nextPossible(b []byte, from int) int {
 	filter := s.filter
 	if len(filter) == 0 {
-		return
+		return absent
 	}
-	mask := len(filter) - 1
-	for rest := b; len(rest) >= landmarkSize; rest = rest[1:] {
-		site := hashSite(rest)
-		// The filter turns away nearly every offset, with one read of memory.
-		if filter[int(site/bitsPerSlot)&mask]&(1<<(site%bitsPerSlot)) == 0 {
-			continue
-		}
-		if number := s.number(site); number != absent {
-			found(number, len(b)-len(rest))
+	mask := siteHash(len(filter) - 1)
+	for at := from; at <= len(b)-landmarkSize; at++ {
+		site := hashSite(b[at : at+siteSize : at+siteSize])
+		if filter[(site/bitsPerSlot)&mask]&(1<<(site%bitsPerSlot)) != 0 {
+			return at
 		}
 	}
+	return absent
 }
 
 // locate returns the offset in code of each site, by its number. That is negative

@@ -20,6 +20,7 @@ import (
 	"encoding/hex"
 	"fmt"
 	"io"
+	"maps"
 	"runtime"
 	"slices"
 	"sync"
@@ -36,8 +37,11 @@ const maxCandidates = 2
 // A Tracer matches suspects with the lines of a ledger that are of programs. It is
 // safe for concurrent use.
 type Tracer struct {
-	index fingerprint.Index
 	lines []Match // each with its line and its layout, and nothing measured
+
+	// The first trace builds the index, so a caller can get on with other work meanwhile.
+	indexing sync.Once
+	index    fingerprint.Index
 }
 
 // New prepares to trace by the lines of l. Any line whose layout is unsound is moved
@@ -49,7 +53,7 @@ func New(l *ledger.Ledger) *Tracer {
 		if err != nil {
 			return Match{}, err
 		}
-		return Match{Line: line, Layout: t.index.Add(f)}, nil
+		return Match{Line: line, Layout: fingerprint.Indexed{Fingerprint: f}}, nil
 	})
 	for _, line := range l.Lines {
 		if line.Kind == ledger.Hash {
@@ -59,6 +63,15 @@ func New(l *ledger.Ledger) *Tracer {
 	return t
 }
 
+// buildIndex adds every line's layout to the index.
+func (t *Tracer) buildIndex() {
+	for i := range t.lines {
+		if m := &t.lines[i]; m.HasLayout() {
+			m.Layout = t.index.Add(m.Layout.Fingerprint)
+		}
+	}
+}
+
 // Trace returns the lines that the bytes of r may have come from, one for each
 // value: the marks, and then the best candidates. Size is a hint of how many bytes
 // there are.
@@ -66,6 +79,7 @@ func (t *Tracer) Trace(ctx context.Context, r io.Reader, size int64) ([]Match, e
 	if len(t.lines) == 0 {
 		return nil, nil
 	}
+	t.indexing.Do(t.buildIndex)
 	hash := sha256.New()
 	suspect, err := t.index.Search(ctx, io.TeeReader(r, hash), size)
 	if err != nil {
@@ -74,10 +88,11 @@ func (t *Tracer) Trace(ctx context.Context, r io.Reader, size int64) ([]Match, e
 	ranked := rank(t.measureAll(suspect, hex.EncodeToString(hash.Sum(nil))))
 
 	var marks, candidates []Match
-	for _, m := range ranked {
-		if !m.WorthTelling() {
+	for _, best := range ranked {
+		if !best.WorthTelling() {
 			break
 		}
+		m := *best // what is returned must not keep every line's match in memory
 		m.Doubt = m.shortfall()
 		if m.Doubt == "" {
 			m.Doubt = rivalry(m, ranked)
@@ -131,24 +146,19 @@ func (t *Tracer) measureAll(suspect *fingerprint.Suspect, sum string) []Match {
 }
 
 // rank returns each value's best match, with the best of those first.
-func rank(matches []Match) []Match {
-	best := make(map[mark.Value]*Match, len(matches))
+func rank(matches []Match) []*Match {
+	best := make(map[mark.Value]int, len(matches)) // indexes in matches
 	for i := range matches {
-		m := &matches[i]
-		if old := best[m.Line.Value]; old == nil || compareOwn(m, old) < 0 {
-			best[m.Line.Value] = m
+		value := matches[i].Line.Value
+		if old, seen := best[value]; !seen || compareOwn(&matches[i], &matches[old]) < 0 {
+			best[value] = i
 		}
 	}
-	var kept []*Match
-	for i := range matches {
-		if m := &matches[i]; best[m.Line.Value] == m {
-			kept = append(kept, m)
-		}
-	}
-	slices.SortStableFunc(kept, compare)
-	ranked := make([]Match, len(kept))
-	for i, m := range kept {
-		ranked[i] = *m
+	// Equal matches stay in the order of the ledger.
+	order := slices.SortedFunc(maps.Values(best), func(i, j int) int { return cmp.Or(compare(&matches[i], &matches[j]), i-j) })
+	ranked := make([]*Match, len(order))
+	for place, i := range order {
+		ranked[place] = &matches[i]
 	}
 	return ranked
 }
@@ -182,13 +192,13 @@ func compareOwn(a, b *Match) int {
 // rivalry says which other value's line matches the same code as well as m, which
 // meets the rule. It returns "" if none does. It does not give that value, since a
 // report with this reason may be handed to the accused.
-func rivalry(m Match, ranked []Match) string {
+func rivalry(m Match, ranked []*Match) string {
 	for _, other := range ranked {
 		if other.Line == m.Line {
 			continue
 		}
 		asGood := other.Matched >= m.Matched && other.InPlace.Len() >= m.InPlace.Len() && other.OutOfPlace == 0
-		rivalsLayout := !m.Hash && m.sharesCode(other) && (other.ByLayout() || asGood)
+		rivalsLayout := !m.Hash && m.sharesCode(*other) && (other.ByLayout() || asGood)
 		if other.Hash || rivalsLayout {
 			return fmt.Sprintf("the line of another customer matches as well (%s:%d)", other.Line.File, other.Line.Number)
 		}
@@ -202,14 +212,15 @@ func (m Match) sharesCode(other Match) bool {
 }
 
 // addDetails gives m its runs, and the best match of another value with its own.
-func (m *Match) addDetails(suspect *fingerprint.Suspect, ranked []Match) {
+func (m *Match) addDetails(suspect *fingerprint.Suspect, ranked []*Match) {
 	if m.HasLayout() {
 		m.Runs = suspect.Runs(m.Layout)
 	}
 	for _, other := range ranked {
 		if other.Line != m.Line && other.End > 0 {
-			other.Runs = suspect.Runs(other.Layout)
-			m.Next = &other
+			next := *other
+			next.Runs = suspect.Runs(next.Layout)
+			m.Next = &next
 			return
 		}
 	}
