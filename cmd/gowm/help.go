@@ -40,11 +40,12 @@ func printOverview(w io.Writer) {
 		fmt.Fprintf(w, "  %-12s %s\n", c.name, c.summary)
 	}
 	fmt.Fprint(w, `
-The exit code is 0 for done or found, 1 for no such mark, and 2 for a failure.
+The exit code is 0 for done or found, 1 for nothing found, and 2 for a failure.
 
 Example, for an author who marks a library:
   gowm embed -w 12 -file watermark.go ./pkg
   gowm extract suspect
+  gowm compare ./pkg suspect
 
 Example, for a vendor who gives each customer a copy that can be traced:
   gowm keygen vendor.key
