@@ -9,6 +9,7 @@ import (
 
 	"github.com/gowm/gowm/internal/read/machine"
 	"github.com/gowm/gowm/internal/read/machine/exe"
+	"github.com/gowm/gowm/internal/read/machine/pcln"
 	"github.com/gowm/gowm/internal/read/walk"
 	"github.com/gowm/gowm/internal/read/walk/input"
 	"github.com/gowm/gowm/internal/read/wasm"
@@ -18,8 +19,7 @@ import (
 const (
 	tryExtract = "; 'gowm extract' looks for a mark, which needs no names"
 	obfuscated = "cannot compare a program whose names are obfuscated" + tryExtract
-	noNames    = "cannot compare a program with no line table that gowm can read: it is obfuscated, damaged, or from before Go 1.18" + tryExtract
-	isWasm     = "cannot compare WebAssembly" + tryExtract
+	noNames    = "cannot compare a program with no line table that gowm can read: it is obfuscated, damaged, or from an old Go" + tryExtract
 )
 
 // readProgram finds the uses and the namesakes in a compiled program. It passes over
@@ -39,13 +39,9 @@ func (s *suspect) readProgram(ctx context.Context, f *file, content walk.File) {
 	}
 
 	if content.Kind == input.Wasm {
-		if p, err := wasm.Open(content, content.Size); err == nil {
-			s.noteProgramMarks(ctx, f, p)
-		}
-		if isGo {
-			s.c.skip(content.Path, isWasm)
-		}
+		s.readWasm(ctx, f, content, builds, isGo)
 	}
+
 	// The slices of a universal file are one program, so the first with names will do.
 	hasNames := false
 	reason := ""
@@ -62,6 +58,23 @@ func (s *suspect) readProgram(ctx context.Context, f *file, content walk.File) {
 	}
 	if reason != "" {
 		s.c.skip(content.Path, reason)
+	}
+}
+
+func (s *suspect) readWasm(ctx context.Context, f *file, content walk.File, builds []*debug.BuildInfo, isGo bool) {
+	p, err := wasm.Open(content, content.Size)
+	if err != nil {
+		s.c.skip(content.Path, err.Error())
+		return
+	}
+	s.noteProgramMarks(ctx, f, p)
+	switch table := pcln.FindInWasm(p.Memory()); {
+	case table != nil:
+		s.matchNames(f, table, builds)
+	case p.Damage() != nil:
+		s.c.skip(content.Path, p.Damage().Error())
+	case isGo:
+		s.c.skip(content.Path, noNames)
 	}
 }
 

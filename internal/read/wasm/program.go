@@ -47,6 +47,7 @@ const (
 	importSection   = 2
 	functionSection = 3
 	codeSection     = 10
+	dataSection     = 11
 
 	// A component's sections have numbers of their own.
 	moduleSection    = 1
@@ -81,6 +82,7 @@ type span struct{ start, end int64 }
 
 type module struct {
 	imports, names span
+	data           span
 	first, count   int // its place in Program.functions
 }
 
@@ -147,6 +149,8 @@ func (p *Program) scan(r *reader, version uint64, depth int) (err error) {
 		case id == codeSection:
 			p.scanCode(r)
 			m.count = len(p.functions) - m.first
+		case id == dataSection:
+			m.data = s
 		case id == customSection && r.u32() == 4 && r.text(4) == "name":
 			m.names = span{r.offset(), s.end}
 		}
