@@ -58,6 +58,12 @@ func (p *pair) strength() strength {
 	return weak
 }
 
+// isCandidate reports whether a pair that is no finding is worth a look. Any two tables
+// of tests have some stretch in common, so a test needs more than that.
+func (p *pair) isCandidate() bool {
+	return p.Weight >= candidateWeight && (p.strength() == similar || !p.suspect.file.isTest())
+}
+
 // judge gives each pair that is only a candidate its reason, and drops those that are
 // not even that.
 func judge(pairs []*pair) []*pair {
@@ -67,13 +73,13 @@ func judge(pairs []*pair) []*pair {
 		isFinding := p.strength() == strong || p.strength() == similar && supported[p.files()]
 		p.reason = ""
 		switch f := p.suspect.file; {
-		case !isFinding && p.Weight < candidateWeight:
+		case !isFinding && !p.isCandidate():
 			continue
 		case !isFinding:
 			p.reason = tooShort
 		case f.generated:
 			p.reason = generated
-		case f.inHistory() && f.commit == nil:
+		case f.isInNoCommit():
 			p.reason = inNoCommit
 		}
 		listed = append(listed, p)

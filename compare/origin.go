@@ -67,7 +67,7 @@ func (c *comparison) readOrigin(ctx context.Context) error {
 
 func (o *origin) visit(_ context.Context, f *file, content walk.File) {
 	// What is vendored is not the author's, and a blob in no commit could be anything.
-	if content.Kind != input.Text || f.isUnder("vendor") || f.inHistory() && f.commit == nil {
+	if content.Kind != input.Text || f.isUnder("vendor") || f.isInNoCommit() {
 		return
 	}
 	isWhole := f.id.In == nil && !o.side.Folder

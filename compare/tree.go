@@ -138,10 +138,8 @@ func (t *tree) noteRepository(r *history.Repository) {
 // owns reports whether f is to be compared. A loose git object is not: only a
 // history gives it a name, without which vendored code looks like a copy.
 func (t *tree) owns(f *file) bool {
-	if f.id.Blob() == nil && strings.Contains("/"+f.name, "/.git/objects/") {
-		return false
-	}
-	return !t.isLeftOut(f.name)
+	isLoose := f.isInNoCommit() && !t.c.History
+	return !isLoose && !t.isLeftOut(f.name)
 }
 
 func (t *tree) isLeftOut(name string) bool {
@@ -199,6 +197,9 @@ func (t *tree) relative(name string) string {
 
 func (f *file) inHistory() bool { return f.id.Blob() != nil }
 
+// isInNoCommit reports whether f is a blob that git has, but no commit.
+func (f *file) isInNoCommit() bool { return f.inHistory() && f.commit == nil }
+
 // isUnder reports whether some folder on the way to f has the given name.
 func (f *file) isUnder(folder string) bool { return strings.Contains("/"+f.name, "/"+folder+"/") }
 
@@ -227,11 +228,15 @@ func (p *Place) setCommit(c *story.Commit) {
 }
 
 // age grows from one commit to the next, and is greatest for a file that no commit has.
-func (f *file) age() int {
-	if f.commit == nil {
-		return math.MaxInt
+// Commits on no branch come after all others, as a stranger could not look them up.
+func (f *file) age() int64 {
+	switch {
+	case f.commit == nil:
+		return math.MaxInt64
+	case f.commit.Aside:
+		return 1<<32 + int64(f.commit.Order)
 	}
-	return f.commit.Order
+	return int64(f.commit.Order)
 }
 
 // earliestFirst orders files by their commits. It does not depend on timing.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -53,7 +54,7 @@ func describeSide(p compare.Place) string {
 		where = fmt.Sprintf("%s %s.%s", p.File, p.Package, p.Function)
 	}
 	if p.Commit != "" {
-		where += fmt.Sprintf(" (%.12s, %.10s)", p.Commit, p.Date)
+		where += fmt.Sprintf(" (%.12s, %.10s)", p.Commit, cmp.Or(p.Date, "no date"))
 	}
 	return where
 }
