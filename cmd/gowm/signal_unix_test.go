@@ -7,6 +7,7 @@ import (
 	"math/big"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"strings"
 	"syscall"
@@ -54,6 +55,25 @@ func TestInterruptEndsAScan(t *testing.T) {
 	cmd.Wait()
 	if status := cmd.ProcessState.Sys().(syscall.WaitStatus); status.Signal() != syscall.SIGINT {
 		t.Errorf("it ended with %v", cmd.ProcessState)
+	}
+}
+
+// In the place of git, a script hangs up on gowm twice, while the copy of a bundle exists.
+func TestHangUpLeavesNothing(t *testing.T) {
+	if signal.Ignored(syscall.SIGHUP) {
+		t.Skip("hang-ups are ignored here, as under nohup")
+	}
+	t.Parallel()
+	dir := t.TempDir()
+	temp := t.TempDir()
+	marktest.Write(t, filepath.Join(dir, "bundle"), "# v2 git bundle\n\nPACK")
+	marktest.Write(t, filepath.Join(dir, "git"), "#!/bin/sh\nkill -HUP $PPID; kill -HUP $PPID; exec sleep 60\n")
+	cmd := exec.Command("gowm", "extract", filepath.Join(dir, "bundle"))
+	cmd.Env = append(os.Environ(), "TMPDIR="+temp, "PATH="+dir+":"+os.Getenv("PATH"))
+	out, _ := cmd.CombinedOutput()
+	left, _ := os.ReadDir(temp)
+	if status := cmd.ProcessState.Sys().(syscall.WaitStatus); !status.Signaled() || len(left) > 0 {
+		t.Errorf("it ended with %v and %q, and left %v", cmd.ProcessState, out, left)
 	}
 }
 

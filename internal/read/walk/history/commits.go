@@ -55,9 +55,9 @@ func (r *reader) listCommits() error {
 	// untracked files. That tells it even where there are no refs, which followRefs goes by.
 	for _, c := range r.log.Commits {
 		if len(c.Parents) >= 2 && stashedIndexes[c.Parents[1]] {
-			c.Aside = true
-			for _, state := range c.Parents[1:] {
-				state.Aside = true
+			for _, part := range append([]*story.Commit{c}, c.Parents[1:]...) {
+				part.Stash = true
+				part.Aside = true
 			}
 		}
 	}

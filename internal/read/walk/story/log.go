@@ -26,6 +26,7 @@ type Commit struct {
 	Parents []*Commit // those that the repository has
 	Cut     bool      // it has others too, as at the edge of a shallow clone
 	Aside   bool      // no branch or tag leads to it: it is a stash, or was given up
+	Stash   bool      // "git stash" made it
 	Listed  bool      // its changes are known
 }
 

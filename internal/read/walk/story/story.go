@@ -97,8 +97,8 @@ func (t *teller) tell(changes map[*Commit]*change) *Story {
 	for _, commit := range t.log.Commits[s.First.Order-1:] {
 		added, removed := t.step(commit, changes[commit])
 		switch {
-		case commit.Aside && onBranch:
-			// A stash or an abandoned commit does nothing to a mark that is on a branch.
+		case commit.Aside && (onBranch || commit.Stash):
+			// A stash does nothing to a mark, nor an abandoned commit to one that is on a branch.
 		case removed:
 			s.Removed = commit
 			s.Restored = nil
