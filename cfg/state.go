@@ -3,8 +3,9 @@ package cfg
 import "slices"
 
 // maxFacts is how many constants are remembered across an undecided test. The
-// state of a dispatcher is among the last that were set.
-const maxFacts = 16
+// state of a dispatcher is among the last that were set. Go's WebAssembly can
+// have constants in its sixteen other locals besides.
+const maxFacts = 20
 
 // A state is the variables whose values are known during one walk.
 type state struct {

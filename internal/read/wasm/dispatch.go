@@ -64,6 +64,29 @@ func (f *function) stateLocals() (indexes, compared []int64) {
 	return indexes, compared
 }
 
+// hoistedLocals returns the locals that are ever set to a hoisted constant.
+func (f *function) hoistedLocals() map[term]bool {
+	locals := make(map[term]bool)
+	for _, m := range f.moves {
+		if m.hoisted {
+			locals[m.target()] = true
+		}
+	}
+	return locals
+}
+
+// addHoisted tracks both sides of each comparison of a local with a hoisted constant.
+func (f *function) addHoisted(t tracked) {
+	hoisted := f.hoistedLocals()
+	for _, b := range f.blocks {
+		x, y := b.condition.x, b.condition.y
+		if x.kind == local && y.kind == local && (hoisted[x] || hoisted[y]) {
+			t.add(x.n)
+			t.add(y.n)
+		}
+	}
+}
+
 // addSources tracks the locals that are copied into tracked ones, as a register
 // allocator may do with the state on its way to the dispatcher.
 func (f *function) addSources(t tracked) {
@@ -108,11 +131,21 @@ func (f *function) resolve(t tracked, compare bool) (*cfg.Graph, error) {
 	masked := make(map[term]bool)
 	for _, m := range f.moves {
 		if _, ok := t[m.to.n]; ok && m.masked && m.to.kind == local {
-			masked[term{local, int64(m.local)}] = true
+			masked[m.target()] = true
 		}
 	}
 
+	hoisted := f.hoistedLocals()
+
 	var flow cfg.Flow
+	if compare && len(hoisted) > 0 {
+		// A Go function begins with a br_table on its first parameter, by which it can
+		// resume anywhere. No constant would be known in a loop that is entered so.
+		// Start it as a call does, with zero.
+		if v, ok := t[resumePoint]; ok {
+			flow.Move(v, cfg.Const(0))
+		}
+	}
 	var succs []int32
 	var from int32
 	for i, b := range f.blocks {
@@ -121,15 +154,19 @@ func (f *function) resolve(t tracked, compare bool) (*cfg.Graph, error) {
 				flow.Move(v, t.operand(m.to))
 			}
 		}
-		from, succs = b.moves, f.successors(succs[:0], i)
+		from = b.moves
+		succs = f.successors(succs[:0], i)
 
 		var test cfg.Test
 		if c := b.condition; c.relation == cfg.Index || compare && c.relation != 0 {
 			if masked[c.x] || masked[c.y] {
-				c.narrow = true
-				if c.relation == cfg.Less {
+				// One local may hold a masked copy here and a signed one there. The other
+				// side of the comparison tells which.
+				signed := c.narrow || hoisted[c.x] || hoisted[c.y]
+				if c.relation == cfg.Less && !signed {
 					c.relation = cfg.LessUnsigned
 				}
+				c.narrow = true
 			}
 			test = cfg.Test{Rel: c.relation, X: t.operand(c.x), Y: t.operand(c.y), Narrow: c.narrow}
 			if c.not {

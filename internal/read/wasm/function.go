@@ -11,8 +11,9 @@ type function struct {
 
 	noReturn map[int64]bool // the functions whose calls end a block
 
-	frames []frame
-	stack  stack
+	frames  []frame
+	stack   stack
+	hoisted hoistedConstants
 }
 
 // A label stands for a block that may not exist yet.
@@ -28,10 +29,14 @@ type block struct {
 
 // A move sets a local.
 type move struct {
-	local  uint32
-	masked bool // to the term's low 32 bits
-	to     term
+	local   uint32
+	masked  bool // to the term's low 32 bits
+	hoisted bool // to one of the [hoistedConstants]
+	to      term
 }
+
+// target returns the local that m sets.
+func (m move) target() term { return term{local, int64(m.local)} }
 
 // A frame is a block, loop, if or try that has not ended.
 type frame struct {
@@ -43,7 +48,12 @@ type frame struct {
 // read cuts the body at r into blocks. If it returns an error, the blocks are
 // those that came before the fault, and form a graph all the same.
 func (f *function) read(r *reader) error {
-	f.blocks, f.targets, f.moves, f.bound, f.forks = f.blocks[:0], f.targets[:0], f.moves[:0], f.bound[:0], 0
+	f.blocks = f.blocks[:0]
+	f.targets = f.targets[:0]
+	f.moves = f.moves[:0]
+	f.bound = f.bound[:0]
+	f.forks = 0
+	f.hoisted.reset()
 	f.stack.clear()
 	f.frames = append(f.frames[:0], frame{target: f.newLabel(), other: noLabel})
 
@@ -66,7 +76,8 @@ func (f *function) read(r *reader) error {
 	return r.err
 }
 
-// step reports whether in makes sense where it stands.
+// step adds an instruction to the function, and reports whether it makes sense where
+// it stands.
 func (f *function) step(in *instruction) bool {
 	for _, depth := range in.labels {
 		if int64(depth) >= int64(len(f.frames)) {
@@ -129,9 +140,13 @@ func (f *function) step(in *instruction) bool {
 		if f.noReturn[in.arg] {
 			f.close(in.offset, value{})
 		}
+	case opI64Store, opI64Store32:
+		f.store(in)
+	case opI64Load, opI64Load32S, opI64Load32U:
+		f.stack.push(f.load(in))
+		return true
 	case opLocalSet, opLocalTee:
-		v := f.stack.pop()
-		f.moves = append(f.moves, move{local: uint32(in.arg), masked: v.unsigned, to: v.asTerm()})
+		f.setLocal(in.arg, f.stack.pop())
 		fallthrough
 	default:
 		f.stack.step(in)

@@ -111,40 +111,95 @@ func TestGoPrograms(t *testing.T) {
 	}
 }
 
-// flattened returns a body with the mark of w behind a dispatcher on a variable
-// of the given type, which is a switch or a chain of ifs.
-func flattened(w *big.Int, stateType string, chain bool) string {
-	back := marktest.RPG(w)
-	state := func(node int) int { return 1000 + node*7919%997 }
-	if stateType == "uint32" {
-		state = func(node int) int { return int(uint32(node+1) * 2654435761) }
+// A flattening is one way to put a mark behind a dispatcher.
+type flattening struct {
+	stateType string
+	spread    bool // the states take all 32 bits, so that some of an int32 are negative
+	chain     bool // the dispatcher is a chain of ifs, and no switch
+	calls     bool // the cases make calls, after which Go loads its locals again
+	busy      bool // code before and after the dispatcher uses the same stack slots
+}
+
+// state returns the state that stands for a node.
+func (f flattening) state(node int) int64 {
+	spread := uint32(node+1) * 2654435761
+	switch {
+	case !f.spread:
+		return int64(1000 + node*7919%997)
+	case f.stateType == "int32":
+		return int64(int32(spread))
 	}
+	return int64(spread)
+}
+
+// body returns a function's body with the mark of w, flattened.
+func (f flattening) body(w *big.Int) string {
 	open, arm, end := "switch state {", "case %d:\n%s\n", "}"
-	if chain {
+	if f.chain {
 		open, arm, end = "", "if state == %d {\n%s\ncontinue\n}\n", ""
 	}
-	header := len(back) + 1
-	src := fmt.Sprintf("x, state := uint32(n), %s(%d)\nfor {\n%s\n", stateType, state(header), open)
-	src += fmt.Sprintf(arm, state(header), fmt.Sprintf("x = x*5 + 1\nstate = %d", state(header-1)))
-	for node := len(back); node > 0; node-- {
-		step := fmt.Sprintf("x = x*%d + 1\nif x>>9&15 == 3 { state = %d } else { println(); state = %d }", 2*node+7, state(back[node-1]), state(node-1))
-		src += fmt.Sprintf(arm, state(node), step)
+	work := "input++"
+	if f.calls {
+		work = "println()"
 	}
-	return src + fmt.Sprintf(arm, state(0), "return int(x)") + end + "}"
+	busy := ""
+	if f.busy {
+		busy = "println(n*3, n*5, n*7, input*9)\nn += input\n"
+	}
+
+	back := marktest.RPG(w)
+	header := len(back) + 1
+	src := busy + fmt.Sprintf("x, state := uint32(n), %s(%d)\nfor {\n%s\n", f.stateType, f.state(header), open)
+	src += fmt.Sprintf(arm, f.state(header), fmt.Sprintf("x = x*5 + 1\nstate = %d", f.state(header-1)))
+	for node := len(back); node > 0; node-- {
+		const step = "x = x*%d + 1\nif x>>9&15 == 3 { state = %d } else { %s; state = %d }"
+		src += fmt.Sprintf(arm, f.state(node), fmt.Sprintf(step, 2*node+7, f.state(back[node-1]), work, f.state(node-1)))
+	}
+	return src + fmt.Sprintf(arm, f.state(0), busy+"return n + int(x)") + end + "}"
 }
 
 func TestFlattenedGo(t *testing.T) {
-	values := []*big.Int{big.NewInt(43), big.NewInt(349), big.NewInt(1234), big.NewInt(4321)}
-	p := open(t, compile(t, "wasip1", []string{
-		flattened(values[0], "int", false),
-		flattened(values[1], "int", true),
-		flattened(values[2], "uint32", false),
-		flattened(values[3], "int32", false),
-	}))
+	var ways []flattening
+	for _, stateType := range []string{"int", "uint32", "int32"} {
+		for bits := range 16 {
+			ways = append(ways, flattening{stateType, bits&1 != 0, bits&2 != 0, bits&4 != 0, bits&8 != 0})
+		}
+	}
+
+	// With 20 bits, a switch has more constants than Go has locals to keep them in.
+	widths := []uint{7, 20}
+	if marktest.Long() {
+		widths = append(widths, 13, 28, 40, 63)
+	}
+	type host struct {
+		way flattening
+		w   *big.Int
+	}
+	var bodies []string
+	missing := map[string]host{} // by the function's name
+	for _, width := range widths {
+		for i, way := range ways {
+			w := big.NewInt(1<<(width-1) + int64(i))
+			missing[fmt.Sprint("main.host", len(bodies))] = host{way, w}
+			bodies = append(bodies, way.body(w))
+		}
+	}
+
+	p := open(t, compile(t, "wasip1", bodies))
 	err := p.Graphs(t.Context(), func(g *cfg.Graph, unflattened bool) {
-		values = slices.DeleteFunc(values, func(w *big.Int) bool { return unflattened && marktest.Has(g, w) })
+		chains := cfg.Locate(g)
+		if !unflattened || len(chains) == 0 {
+			return
+		}
+		name, _, _ := p.Place(chains[0].Branches[0].Pos)
+		if h, ok := missing[name]; ok && marktest.Has(g, h.w) {
+			delete(missing, name)
+		}
 	})
-	if err != nil || len(values) > 0 {
-		t.Errorf("error %v; not found: %v", err, values)
+	if err != nil {
+		t.Error(err)
+	}
+	for _, h := range missing {
+		t.Errorf("the mark of %v was not found behind %+v", h.w, h.way)
 	}
 }

@@ -1,7 +1,6 @@
 package wasm
 
 import (
-	"cmp"
 	"context"
 
 	"github.com/gowm/gowm/cfg"
@@ -18,34 +17,57 @@ import (
 //
 // An error means that some of the code was not read; the rest was visited.
 func (p *Program) Graphs(ctx context.Context, visit func(g *cfg.Graph, unflattened bool)) error {
-	err := p.damage
+	firstErr := p.damage
 	for _, m := range p.modules {
-		err = cmp.Or(err, p.moduleGraphs(ctx, m, visit))
+		if err := p.moduleGraphs(ctx, m, visit); firstErr == nil {
+			firstErr = err
+		}
 	}
-	return cmp.Or(ctx.Err(), err)
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	return firstErr
 }
 
-func (p *Program) moduleGraphs(ctx context.Context, m module, visit func(*cfg.Graph, bool)) (err error) {
+// moduleGraphs visits the graphs of one module. It goes on after a function that
+// cannot be read, and returns the first such error.
+func (p *Program) moduleGraphs(ctx context.Context, m module, visit func(*cfg.Graph, bool)) error {
 	f := function{noReturn: p.noReturn(ctx, m)}
 	r := p.reader(span{})
+	var firstErr error
 	for _, body := range p.functions[m.first:][:m.count] {
 		if ctx.Err() != nil {
 			break
 		}
-		if body.end-body.start > MaxFunctionSize {
-			err = cmp.Or(err, overLimit(MaxFunctionSize, "bytes in a function"))
-			continue
-		}
-		r.reset(body)
-		err = cmp.Or(err, f.read(r))
-		if f.forks >= cfg.MinBranches && len(f.blocks) <= MaxBlocks {
-			err = cmp.Or(err, f.visit(visit))
+		if err := f.readAndVisit(r, body, visit); firstErr == nil {
+			firstErr = err
 		}
 	}
-	return err
+	return firstErr
 }
 
+// readAndVisit reads a body into f, and visits its graphs if it has branches enough.
+// Of a damaged body, it visits the part before the damage.
+func (f *function) readAndVisit(r *reader, body span, visit func(*cfg.Graph, bool)) error {
+	if body.end-body.start > MaxFunctionSize {
+		return overLimit(MaxFunctionSize, "bytes in a function")
+	}
+	r.reset(body)
+	readErr := f.read(r)
+	if f.forks < cfg.MinBranches || len(f.blocks) > MaxBlocks {
+		return readErr
+	}
+	visitErr := f.visit(visit)
+	if readErr != nil {
+		return readErr
+	}
+	return visitErr
+}
+
+// visit calls visit with f's graph and, if f looks flattened, again with the graph
+// that is left without its dispatcher.
 func (f *function) visit(visit func(g *cfg.Graph, unflattened bool)) error {
+	// Resolve the br_tables that stand for goto.
 	indexes, compared := f.stateLocals()
 	t := make(tracked)
 	for _, local := range indexes {
@@ -63,13 +85,16 @@ func (f *function) visit(visit func(g *cfg.Graph, unflattened bool)) error {
 		return nil
 	}
 
+	// Resolve the comparisons of a state too.
 	for _, local := range compared {
 		t.add(local)
 	}
+	f.addHoisted(t)
 	f.addSources(t)
 	g, err := f.resolve(t, true)
-	if err == nil {
-		visit(g, true)
+	if err != nil {
+		return err
 	}
-	return err
+	visit(g, true)
+	return nil
 }

@@ -31,6 +31,11 @@ const (
 	opLocalSet           opcode = 0x21
 	opLocalTee           opcode = 0x22
 	opGlobalGet          opcode = 0x23
+	opI64Load            opcode = 0x29
+	opI64Load32S         opcode = 0x34
+	opI64Load32U         opcode = 0x35
+	opI64Store           opcode = 0x37
+	opI64Store32         opcode = 0x3e
 	opI32Const           opcode = 0x41
 	opI64Const           opcode = 0x42
 	opI32Eqz             opcode = 0x45

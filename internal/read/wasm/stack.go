@@ -32,6 +32,11 @@ func (v value) asTerm() term {
 	return v.x
 }
 
+// isExtendedConstant reports whether v is a constant whose sign was extended from 32 bits.
+func (v value) isExtendedConstant() bool {
+	return v.asTerm().kind == constant && v.narrow && !v.unsigned
+}
+
 func (v value) asIndex() value { return value{x: v.asTerm(), relation: cfg.Index, narrow: true} }
 
 // asCondition returns the relation that v is not zero.
