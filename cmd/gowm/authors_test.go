@@ -11,15 +11,24 @@ import (
 	"github.com/gowm/gowm/internal/testkit/marktest"
 )
 
+// recipeWith returns the first shell block of recipes.md that has some text.
+func recipeWith(t *testing.T, text string) string {
+	blocks := recipes(t, "recipes.md")
+	i := slices.IndexFunc(blocks, func(block string) bool { return strings.Contains(block, text) })
+	if i < 0 {
+		t.Fatalf("no recipe has %q", text)
+	}
+	return blocks[i]
+}
+
 // TestGenerateRecipe follows the manual from an unmarked module to the stripped
-// binary of someone who uses it.
+// binary of someone who uses it. TestInstall tries the recipe's way of fetching gowm.
 func TestGenerateRecipe(t *testing.T) {
 	t.Parallel()
-	blocks := recipes(t, "recipes.md")
-	recipe := blocks[slices.IndexFunc(blocks, func(block string) bool { return strings.Contains(block, "go generate") })]
+	recipe := strings.Replace(recipeWith(t, "go generate"), "go run "+module+"/cmd/gowm@latest", "gowm", 1)
 	library := marktest.Program(t, "tally")
 	marktest.Run(t, library, nil, "sh", "-ec", "git init -q; git add -A\n"+recipe+"git diff --exit-code")
-	if added := marktest.Run(t, library, nil, "git", "ls-files", "-o"); added != "count/generate.go\ncount/watermark.go\n" {
+	if added := marktest.Run(t, library, nil, "git", "ls-files", "-o"); added != "count/watermark.go\ngenerate.go\n" {
 		t.Errorf("the recipe adds\n%s", added)
 	}
 	marktest.Run(t, library, nil, "sh", "-ec", "git add -A; go generate ./...; GOOS=windows GOARCH=386 go generate ./...; git diff --exit-code")
@@ -33,6 +42,20 @@ func TestGenerateRecipe(t *testing.T) {
 		t.Errorf("the program prints %q", out)
 	}
 	gowm(t, user, nil, "extract", "-w", "0x5eed1e55", "app")
+}
+
+// TestRecipeToTakeAMarkOut checks that the source is again as it was, byte for byte.
+func TestRecipeToTakeAMarkOut(t *testing.T) {
+	t.Parallel()
+	recipe := recipeWith(t, "unwanted.go")
+	dir := marktest.Program(t, "tally")
+	marktest.Run(t, dir, nil, "sh", "-ec", "git init -q; git add -A")
+	gowm(t, dir, nil, "embed", "-w", "0x5eed1e55", "./...")
+	gowm(t, dir, nil, "embed", "-w", "0x5eed1e55", "-file", "watermark.go", "./...")
+	marktest.Run(t, dir, nil, "sh", "-ec", recipe+"git diff --exit-code")
+	if left := marktest.Run(t, dir, nil, "git", "ls-files", "-o"); left != "" {
+		t.Errorf("the recipe leaves\n%s", left)
+	}
 }
 
 // TestReadme types the README's first commands, all but the one that builds gowm.

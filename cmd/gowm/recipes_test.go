@@ -97,10 +97,12 @@ func TestInstall(t *testing.T) {
 		mainJob(t, filepath.Join(bin, "gowm"))
 	})
 	t.Run("go generate", func(t *testing.T) {
-		recipe := strings.Join(recipes(t, "recipes.md")[:2], "") // install, and generate
-		script := `PATH="$GOBIN:$PATH"; cp go.mod go.old; ` + recipe + "GOOS=windows go generate ./count; cmp go.mod go.old"
+		// A gowm that is installed must play no part.
+		recipe := recipeWith(t, "go generate")
+		script := `printf '#!/bin/sh\nexit 1\n' > "$GOBIN/gowm"; PATH="$GOBIN:$PATH"; cp go.mod go.old; ` + recipe +
+			"sed -i.old 's/go run/env GOOS= GOARCH= GOFLAGS= &/' generate.go; GOOS=windows go generate ./...; cmp go.mod go.old"
 		out := marktest.Run(t, marktest.Program(t, "tally"), env, "sh", "-ec", script)
-		if !strings.Contains(out, "mark 1592598101:") || !strings.Contains(out, "already holds") {
+		if !strings.Contains(out, "gets the mark 1592598101:") || !strings.Contains(out, "already holds") {
 			t.Error(out)
 		}
 	})
