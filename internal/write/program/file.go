@@ -93,6 +93,12 @@ func isTest(path string) bool { return strings.HasSuffix(path, "_test.go") }
 // builtFiles returns the paths of the Go files that the current build of p takes.
 func builtFiles(p *gocmd.Package) []string { return inFolder(p.Dir, p.GoFiles, p.CgoFiles) }
 
+// testFiles returns the names of p's test files, in any build.
+func testFiles(p *gocmd.Package) []string {
+	names, _ := fs.Glob(os.DirFS(p.Dir), "*_test.go")
+	return names
+}
+
 // inFolder returns the paths of some lists of files in dir.
 func inFolder(dir string, lists ...[]string) []string {
 	var paths []string
@@ -108,8 +114,7 @@ func (l loader) readFiles(p *Package, listed *gocmd.Package, barred map[string]s
 	built := builtFiles(listed)
 	var others []string
 	if l.allBuilds {
-		tests, _ := fs.Glob(os.DirFS(listed.Dir), "*_test.go")
-		others = inFolder(listed.Dir, listed.IgnoredGoFiles, tests)
+		others = inFolder(listed.Dir, listed.IgnoredGoFiles, testFiles(listed))
 	}
 
 	for _, path := range slices.Concat(built, others) {

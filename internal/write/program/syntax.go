@@ -111,6 +111,7 @@ func checkListed(ctx context.Context, g *gocmd.Go, listed *gocmd.Package) error 
 	return nil
 }
 
+// isNamedOutright reports whether some pattern without a wildcard names the package.
 func isNamedOutright(listed *gocmd.Package) bool {
 	return slices.ContainsFunc(listed.Match, func(pattern string) bool { return !isWildcard(pattern) })
 }
@@ -118,8 +119,14 @@ func isNamedOutright(listed *gocmd.Package) bool {
 // whyNeverBuilt says why a folder is no package in any build. It reports false if
 // that is not worth saying, as ./... would not match the folder for the go command.
 func whyNeverBuilt(p *Package, listed *gocmd.Package) (Skip, bool) {
-	if len(p.Files) == 0 && listed.Error == nil {
-		return Skip{Package: p.Path, Reason: onlyTests}, true
+	if len(p.Files) == 0 {
+		if listed.HasCode() && listed.Error != nil {
+			reason := "none of its Go files has a package clause: " + strings.TrimSpace(listed.Error.Err)
+			return Skip{Package: p.Path, Reason: reason}, true
+		}
+		if len(testFiles(listed)) > 0 {
+			return Skip{Package: p.Path, Reason: onlyTests}, true
+		}
 	}
 	skip := Skip{Package: p.Path, Reason: "no build takes any of its Go files, so a mark file would be the whole package"}
 	return skip, isNamedOutright(listed)
