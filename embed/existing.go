@@ -87,11 +87,14 @@ func (r request) otherGraphsIn(funcs []*program.Func) []existing {
 	return others
 }
 
+// isOtherKind reports whether e is plain where the request has a key, or is keyed and
+// not under the request's key.
 func (r request) isOtherKind(e existing) bool { return !r.mark.SameKind(e.kind) }
 
 // isOfValue reports whether e is one of the graphs of the value that is being embedded.
 func (r request) isOfValue(e existing) bool { return r.mark.Index(e.number) >= 0 }
 
+// funcsOf returns the functions of all the packages.
 func funcsOf(pkgs []*program.Package) []*program.Func {
 	var funcs []*program.Func
 	for _, p := range pkgs {

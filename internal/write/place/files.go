@@ -54,7 +54,8 @@ func (c fileChooser) whyNoFile(pkg *program.Package) string {
 	return NotNeeded
 }
 
-// insistsOnFile reports whether pkg gets a file whatever it imports.
+// insistsOnFile reports whether pkg gets a file whatever it imports: it has one
+// already, or the user named it.
 func insistsOnFile(pkg *program.Package) bool {
 	return pkg.MarkFile.Exists || pkg.MarkFile.NamedOutright
 }

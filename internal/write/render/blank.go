@@ -59,13 +59,15 @@ func (w *writer) ones() dst.Expr { return number((1<<w.between(2, 4) - 1) << w.b
 
 // blank returns the header and the nodes of the blank with the number n.
 func (w *writer) blank(seed string, n int) []dst.Stmt {
-	header, x := w.name(), w.name()
+	header := w.name()
+	x := w.name()
 	stmts := []dst.Stmt{&dst.LabeledStmt{
 		Label: dst.NewIdent(header),
 		Stmt:  assign(x, token.DEFINE, add(ident(seed), number(stamp.Tag(n)))),
 	}}
 	// The first node squares, or the compiler would fold its factor into the tag.
-	step, family := blankSteps[0], w.rng.IntN(len(blankSteps))
+	step := blankSteps[0]
+	family := w.rng.IntN(len(blankSteps))
 	for range stamp.Nodes {
 		op := []token.Token{token.EQL, token.NEQ}[w.rng.IntN(2)]
 		stmts = append(stmts, assign(x, token.ASSIGN, step(w, x)), &dst.IfStmt{

@@ -39,7 +39,12 @@ var guards = []guard{
 
 // falsehood returns a comparison of the guard with a value that it never takes.
 func (w *writer) falsehood(x string) dst.Expr {
-	g, a, b, mask := guards[w.guard], w.odd(), w.between(1, 120), 1<<w.between(3, 7)-1
+	g := guards[w.guard]
+	a := w.odd()
+	b := w.between(1, 120)
+	mask := 1<<w.between(3, 7) - 1
+
+	// Try every value of the low bits, and gather the results that never come up.
 	taken := make([]bool, mask+1)
 	for x := range taken {
 		taken[g.eval(x, a, b)&mask] = true
@@ -79,9 +84,14 @@ var tests = []func(w *writer, x string) dst.Expr{
 	},
 }
 
+// between returns a random number from low to high, both included.
 func (w *writer) between(low, high int) int { return low + w.rng.IntN(high-low+1) }
-func (w *writer) odd() int                  { return 2*w.between(5, 63) + 1 }
-func (w *writer) small() dst.Expr           { return number(w.between(1, 127)) }
+
+// odd returns a random odd factor below 128.
+func (w *writer) odd() int { return 2*w.between(5, 63) + 1 }
+
+// small returns a random constant below 128.
+func (w *writer) small() dst.Expr { return number(w.between(1, 127)) }
 
 // name returns a new name of two to five characters. Letters and digits take
 // turns in it, so it is never a word, nor a typo that a spelling checker reports.

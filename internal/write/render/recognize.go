@@ -59,9 +59,12 @@ func isInert(s ast.Stmt) bool {
 	}
 	c := inertness{ok: true, seed: seed, own: []string{variable.Name}}
 	ast.Inspect(s, c.visit)
-	return c.ok && !slices.ContainsFunc(c.jumps, func(label string) bool { return !slices.Contains(c.labels, label) })
+	jumpsOut := slices.ContainsFunc(c.jumps, func(label string) bool { return !slices.Contains(c.labels, label) })
+	return c.ok && !jumpsOut
 }
 
+// isSeed reports whether e could be the first value of a mark's variable: a name or a
+// literal, or a conversion or the length of one.
 func isSeed(e ast.Expr) bool {
 	switch e := e.(type) {
 	case *ast.Ident, *ast.BasicLit:
@@ -82,6 +85,7 @@ type inertness struct {
 	labels, jumps []string
 }
 
+// visit checks one node, and reports whether [ast.Inspect] should go on to its children.
 func (c *inertness) visit(n ast.Node) bool {
 	switch n := n.(type) {
 	case nil, *ast.BlockStmt, *ast.IfStmt, *ast.ForStmt, *ast.ExprStmt, *ast.EmptyStmt, *ast.ParenExpr, *ast.BasicLit:

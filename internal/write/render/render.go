@@ -68,18 +68,23 @@ func Statement(g codec.RPG, site Site, more ...codec.RPG) dst.Stmt {
 	return newWriter(g, site).statement(more...)
 }
 
+// A writer makes the statement for one graph at one site.
 type writer struct {
 	Site
 	graph             codec.RPG
 	rng               *rand.Rand
-	guard, step, test int // families
+	guard, step, test int // indexes into guards, steps and tests
 }
 
+// newWriter returns a writer whose random choices depend only on the graph and the
+// site's salt, so that the same input always gives the same text.
 func newWriter(g codec.RPG, site Site) *writer {
 	rng := rand.New(rand.NewChaCha8(sha256.Sum256(fmt.Append(nil, site.Salt, g))))
 	return &writer{site, g, rng, rng.IntN(len(guards)), rng.IntN(len(steps)), rng.IntN(len(tests))}
 }
 
+// statement returns a guard around w's graph, and around a function literal for each
+// of the others.
 func (w *writer) statement(more ...codec.RPG) dst.Stmt {
 	return w.guarded(func(x string) (stmts []dst.Stmt) {
 		if w.Closure {
@@ -104,15 +109,21 @@ func (w *writer) guarded(body func(x string) []dst.Stmt) dst.Stmt {
 		typ = w.Types[w.rng.IntN(len(w.Types))]
 	}
 	if w.Param != "" {
-		seed, seedType := ident(w.Param), w.ParamType
+		// The variable starts from a parameter.
+		seed := ident(w.Param)
+		seedType := w.ParamType
 		if w.Len {
-			seed, seedType = call("len", seed), "int"
+			seed = call("len", seed)
+			seedType = "int"
 		}
 		guarded.Init = assign(x, token.DEFINE, convert(typ, seed, seedType))
 		return guarded
 	}
-	// The loop runs once, but the compiler does not unroll it to learn that.
-	start, factor := w.between(2, 50), w.odd()
+
+	// Or else a loop hides its value. That runs once, but the compiler does not unroll
+	// it to learn so.
+	start := w.between(2, 50)
+	factor := w.odd()
 	return block(
 		assign(x, token.DEFINE, convert(typ, number(start), "int")),
 		&dst.ForStmt{
@@ -123,6 +134,7 @@ func (w *writer) guarded(body func(x string) []dst.Stmt) dst.Stmt {
 	)
 }
 
+// closure returns w's graph in a function literal, which works on its own copy of x.
 func (w *writer) closure(x string) dst.Stmt {
 	y := w.name()
 	return callLiteral(append([]dst.Stmt{assign(y, token.DEFINE, ident(x))}, w.body(y)...))

@@ -38,32 +38,46 @@ func NewSite(salt string, fn *ast.FuncDecl, atTop bool, shadowed map[string]bool
 
 	// Wider arithmetic takes several branches on a 32-bit machine.
 	site.Types = slices.DeleteFunc([]string{"uint32", "int32"}, func(t string) bool { return shadowed[t] })
-	if !atTop {
-		return site
+	if atTop {
+		site.chooseParam(fn.Type.Params, shadowed)
 	}
-	for _, field := range fn.Type.Params.List {
-		// Only the spelling of a type is the same in every build configuration.
-		// The length of a map or a channel could race with other goroutines.
-		typ, hasLen := "", false
+	return site
+}
+
+// chooseParam sets s.Param to the first parameter that can give the statement a
+// number: an integer, or the length of a string or a slice.
+//
+// Only the spelling of a type is the same in every build configuration, so it goes
+// by that. The length of a map or a channel could race with other goroutines.
+func (s *Site) chooseParam(params *ast.FieldList, shadowed map[string]bool) {
+	for _, field := range params.List {
+		integerType := ""
+		hasLen := false
 		switch t := field.Type.(type) {
 		case *ast.Ident:
-			if !shadowed[t.Name] && slices.Contains(integerTypes, t.Name) && len(site.Types) > 0 && !isNarrow(t.Name) {
-				typ = t.Name
+			if shadowed[t.Name] {
+				continue
 			}
-			hasLen = t.Name == "string" && !shadowed[t.Name]
+			canConvert := len(s.Types) > 0
+			if slices.Contains(integerTypes, t.Name) && !isNarrow(t.Name) && canConvert {
+				integerType = t.Name
+			}
+			hasLen = t.Name == "string"
 		case *ast.ArrayType:
 			hasLen = t.Len == nil
 		case *ast.Ellipsis:
 			hasLen = true
 		}
+		givesNumber := integerType != "" || hasLen && !shadowed["len"]
 		for _, name := range field.Names {
-			if name.Name != "_" && (typ != "" || hasLen && !shadowed["len"]) {
-				site.Param, site.ParamType, site.Len = name.Name, typ, hasLen
-				return site
+			if givesNumber && name.Name != "_" {
+				s.Param = name.Name
+				s.ParamType = integerType
+				s.Len = hasLen
+				return
 			}
 		}
 	}
-	return site
 }
 
 // isNarrow reports whether a type's range could let the compiler decide a test.

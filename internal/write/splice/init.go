@@ -9,7 +9,8 @@ import (
 // initSpan adds an init function after a blank line. It goes before the file's
 // last line end, if there is one, so that functionSpan undoes it exactly.
 func (e *Edit) initSpan() span {
-	at, text := len(trimLineEnd(e.File.Src)), "\n\nfunc init() {\n"+e.Init+"}"
+	at := len(trimLineEnd(e.File.Src))
+	text := "\n\nfunc init() {\n" + e.Init + "}"
 	if bytes.Contains(e.File.Src, []byte("\r\n")) {
 		text = strings.ReplaceAll(text, "\n", "\r\n")
 	}
@@ -26,6 +27,7 @@ func (e *Edit) functionSpan(fn *ast.FuncDecl) span {
 	return span{start, end, ""}
 }
 
+// trimLineEnd returns text without one last LF or CRLF.
 func trimLineEnd(text []byte) []byte {
 	if text, ok := bytes.CutSuffix(text, []byte("\n")); ok {
 		return bytes.TrimSuffix(text, []byte("\r"))

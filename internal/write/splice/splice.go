@@ -68,6 +68,8 @@ func (e *Edit) Source() []byte {
 	return src
 }
 
+// sharesLine reports whether the block that takes an insertion has code on the line
+// of its opening brace.
 func (e *Edit) sharesLine(in Insertion) bool {
 	return e.File.Line(in.Block.Next) == e.File.Line(in.Block.Open)
 }
@@ -96,15 +98,21 @@ func (e *Edit) splice(keepLines bool) []byte {
 		spans = append(spans, e.initSpan())
 	}
 	slices.SortStableFunc(spans, func(a, b span) int { return a.start - b.start })
+
+	// Copy the file, with each span's text in its place. Spans may overlap, as a
+	// function that goes does with the statements in it.
 	var out []byte
 	done := 0
 	for _, s := range spans {
-		out = append(append(out, e.File.Src[done:max(done, s.start)]...), s.text...)
+		out = append(out, e.File.Src[done:max(done, s.start)]...)
+		out = append(out, s.text...)
 		done = max(done, s.end)
 	}
 	return append(out, e.File.Src[done:]...)
 }
 
+// insertionSpan puts a statement after the brace or colon that opens its block, with
+// the line ends that the file has there.
 func (e *Edit) insertionSpan(in Insertion, keepLines bool) span {
 	f := e.File
 	at := f.Lines.Offset(in.Block.Open) + 1
@@ -117,7 +125,8 @@ func (e *Edit) insertionSpan(in Insertion, keepLines bool) span {
 	lines := indent(in.Lines, in.Block.Depth)
 	text := "\n" + lines
 	if ended && isBlank(rest) {
-		at, text = at+len(rest)+1, lines
+		at += len(rest) + 1
+		text = lines
 	}
 	if bytes.HasSuffix(rest, []byte("\r")) || !ended && bytes.Contains(f.Src, []byte("\r\n")) {
 		text = strings.ReplaceAll(text, "\n", "\r\n")
@@ -125,6 +134,7 @@ func (e *Edit) insertionSpan(in Insertion, keepLines bool) span {
 	return span{at, at, text}
 }
 
+// indent puts depth tabs before each line.
 func indent(lines string, depth int) string {
 	var b strings.Builder
 	for line := range strings.Lines(lines) {
@@ -148,7 +158,7 @@ func isBlank(line []byte) bool {
 	}
 }
 
-// removalSpan takes whole lines where the statement has them to itself.
+// removalSpan takes a statement out, and its whole lines if it has them to itself.
 func (e *Edit) removalSpan(s ast.Stmt, keepLines bool) span {
 	src := e.File.Src
 	start, end := e.File.Lines.Offset(s.Pos()), e.File.Lines.Offset(s.End())
