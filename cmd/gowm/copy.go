@@ -105,7 +105,7 @@ func (c *sourceCopyFlags) run(args arguments) error {
 	if err := job.checkOutputs(list, c.inputs(&c.markFlags)); err != nil {
 		return err
 	}
-	if err := job.prepare(ctx, c.private(key, list)); err != nil {
+	if err := job.prepare(ctx, c.private(key, list, job.ledger.Lines())); err != nil {
 		return err
 	}
 	if err := job.checkUnmarked(ctx, ledgerPath); err != nil {
@@ -128,8 +128,14 @@ func (c *sourceCopyFlags) run(args arguments) error {
 }
 
 // private returns what no copy may have, should it lie in the module.
-func (c *sourceCopyFlags) private(key *mark.Key, list []customers.Customer) tree.Private {
-	p := tree.Private{Key: key, Outputs: c.out}
+func (c *sourceCopyFlags) private(key *mark.Key, list []customers.Customer, recorded []*ledger.Line) tree.Private {
+	p := tree.Private{Key: key, Outputs: c.out, Customers: map[string]bool{}}
+	for _, to := range list {
+		p.Customers[to.Value.Text()] = true
+	}
+	for _, line := range recorded {
+		p.Customers[line.Value.Text()] = true
+	}
 	if fixed, _, varies := strings.Cut(c.out, "{}"); varies {
 		p.Outputs = filepath.Dir(fixed)
 	}

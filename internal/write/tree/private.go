@@ -14,6 +14,7 @@ import (
 	"golang.org/x/mod/modfile"
 
 	"github.com/gowm/gowm/internal/atomicfile"
+	"github.com/gowm/gowm/internal/text"
 	"github.com/gowm/gowm/mark"
 )
 
@@ -25,8 +26,12 @@ type Private struct {
 	// Files are left out under any name, for the reason that goes with each.
 	Files []PrivateFile
 
-	// IsList reports whether a file has the list of customers. It may be nil.
+	// IsList reports whether a file has the list of this run. It may be nil.
 	IsList func(content []byte) bool
+
+	// Customers has the text of every known customer. By these a list is recognised in
+	// a run that was not given it.
+	Customers map[string]bool
 
 	// Outputs is the folder that has all the copies, or the one copy. It need not exist.
 	Outputs string
@@ -96,10 +101,53 @@ func (r *reader) privateByContent(name string, data []byte) (reason string, err 
 		return "a ledger", nil
 	case r.private.IsList != nil && r.private.IsList(data):
 		return "the list", nil
+	case listsCustomers(name, data, r.private.Customers):
+		return "a list of customers", nil
 	case !inTestdata(name) && r.isModuleZip(data):
 		return "a copy of the module", nil
 	}
 	return "", nil
+}
+
+// listExtensions are those of the files that may be taken for a list of customers.
+// Code and configuration never are, since the module may need them.
+var listExtensions = []string{".txt", ".csv", ".tsv", ".list", ""}
+
+// listsCustomers reports whether a file is a list or a table of customers: it is one
+// customer's text alone, or at least half of its rows each have another customer.
+func listsCustomers(name string, data []byte, customers map[string]bool) bool {
+	if inTestdata(name) || !slices.Contains(listExtensions, strings.ToLower(path.Ext(name))) {
+		return false
+	}
+	// A mere number does not count, since any table of data has those.
+	isCustomer := func(cell string) bool { return customers[cell] && strings.Trim(cell, "0123456789") != "" }
+
+	content := string(text.Decode(data))
+	listed := map[string]bool{}
+	otherRows := 0
+	for row := range strings.FieldsFuncSeq(content, func(r rune) bool { return r == '\n' || r == '\r' }) {
+		cells := possibleCells(row)
+		if i := slices.IndexFunc(cells, isCustomer); i >= 0 && !listed[cells[i]] {
+			listed[cells[i]] = true
+			continue
+		}
+		otherRows++
+		if otherRows > len(customers) {
+			return false // there are too few customers to make up half
+		}
+	}
+	return len(listed) >= max(2, otherRows) || isCustomer(text.Normalize(content))
+}
+
+// possibleCells returns what may be a value in a row, whatever form its list has.
+func possibleCells(row string) []string {
+	separated := strings.FieldsFunc(row, func(r rune) bool { return strings.ContainsRune(",;\t", r) })
+	quoted := strings.Split(row, `"`)
+	cells := slices.Concat([]string{row}, separated, quoted)
+	for i, cell := range cells {
+		cells[i] = text.Normalize(cell)
+	}
+	return cells
 }
 
 // isModuleZip reports whether data is a module zip of the module being read.

@@ -104,6 +104,23 @@ func TestWhatIsPrivateIsLeftOut(t *testing.T) {
 	}
 }
 
+func TestAListIsKnownByItsCustomers(t *testing.T) {
+	dir := newModule(t, map[string]string{
+		"plain.txt":  "acme\nglobex\nnot yet recorded\n",
+		"one":        "acme\n",
+		"export.CSV": "\ufeffseats;name\r\n3;acme\r\n4;\"Initech; Inc.\"\r\n",
+
+		"README":          "Thanks to\nacme\nand\nglobex\nfor their help.\n",
+		"data.csv":        "1,x\n2,y\n",
+		"names.go":        "package m\nvar names = []string{\n\"acme\",\n\"globex\"}\n",
+		"testdata/in.txt": "acme\nglobex\n",
+	})
+	customers := map[string]bool{"acme": true, "globex": true, "Initech; Inc.": true, "1": true, "2": true}
+	m, err := Read(t.Context(), dir, Private{Key: marktest.Key(0), Customers: customers, Outputs: filepath.Join(dir, "dist")})
+	check(t, err)
+	wantEntries(t, m, "README data.csv go.mod names.go testdata testdata/in.txt")
+}
+
 func TestWhatGitIgnoresIsLeftOut(t *testing.T) {
 	files := map[string]string{
 		".gitignore": "*.log\n/build/\n", "a.log": "", "tracked.log": "", "build/x": "", "new.go": "", "out.log": "->/etc",
