@@ -26,21 +26,9 @@ const (
 	frozenOrderCopy   = "testdata/order/acme.go"
 )
 
-func readFile(t *testing.T, path string) []byte {
-	t.Helper()
-	data, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return data
-}
-
 func TestFrozenOrder(t *testing.T) {
-	key, err := mark.ParseKey(readFile(t, "testdata/v1/key.txt"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	given := string(readFile(t, frozenOrderCopy))
+	key := must(mark.ParseKey(must(os.ReadFile("testdata/v1/key.txt"))))
+	given := string(must(os.ReadFile(frozenOrderCopy)))
 	for form, src := range map[string]string{
 		"as it was given":      given,
 		"by shapes alone":      regexp.MustCompile(`\b[FM]\d`).ReplaceAllString(given, "Other$0"),
@@ -60,11 +48,33 @@ func TestFrozenOrder(t *testing.T) {
 
 func TestAChangedOrderLineNamesNobody(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "ledger.jsonl")
-	marktest.Write(t, path, string(bytes.Replace(readFile(t, frozenOrderLedger), []byte("acme"), []byte("acne"), 1)))
+	marktest.Write(t, path, string(bytes.Replace(must(os.ReadFile(frozenOrderLedger)), []byte("acme"), []byte("acne"), 1)))
 	r := scan(t, extract.Options{Ledgers: []string{path}}, frozenOrderCopy)
 	wantMarks(t, r)
 	if len(r.Skipped) != 1 || len(r.Candidates) != 0 {
 		t.Errorf("skipped %v, and has the candidates %v", r.Skipped, values(r.Candidates))
+	}
+}
+
+// A line that had a pair twice would count it twice, and so break the bound.
+func TestAnUnsoundOrderLineIsSkipped(t *testing.T) {
+	sound := order.Records(must(ledger.Read(nil, frozenOrderLedger)))[0]
+	path := filepath.Join(t.TempDir(), "ledger.jsonl")
+	w := must(ledger.Open(path))
+	for name, r := range map[string]order.Record{
+		"acme":         sound,
+		"lacks bits":   {Table: sound.Table, Bits: sound.Bits[:2]},
+		"a pair twice": {Table: sound.Table[:8] + sound.Table[:len(sound.Table)-8], Bits: sound.Bits},
+	} {
+		entry := ledger.Entry{Value: must(mark.Text(name)), SHA256: strings.Repeat("0", 64), Kind: ledger.Order, Evidence: r.Evidence()}
+		if err := w.Add(marktest.Key(0), entry); err != nil {
+			t.Fatal(err)
+		}
+	}
+	r := scan(t, extract.Options{Ledgers: []string{path}}, frozenOrderCopy)
+	wantMarks(t, r, "acme")
+	if len(r.Skipped) != 2 {
+		t.Errorf("skipped %v", r.Skipped)
 	}
 }
 
@@ -78,31 +88,24 @@ func newSourceVendor(t *testing.T) sourceVendor {
 	return sourceVendor{t, filepath.Join(t.TempDir(), "ledger.jsonl")}
 }
 
-func (v sourceVendor) check(err error) {
-	if err != nil {
-		v.t.Helper()
-		v.t.Fatal(err)
-	}
-}
-
 // give records a customer's copy of a release, and returns its files.
 func (v sourceVendor) give(customer, release string, module map[string]string) map[string]string {
 	files := reorder.Files{}
 	for name, src := range module {
 		files[name] = []byte(src)
 	}
-	plan, err := reorder.NewPlan(marktest.Key(0), files)
-	v.check(err)
-	value, err := mark.Text(customer)
-	v.check(err)
+	plan := must(reorder.NewPlan(marktest.Key(0), files))
+	value := must(mark.Text(customer))
 	changed, record := plan.Copy(value)
 
-	w, err := ledger.Open(v.ledger)
-	v.check(err)
-	v.check(w.Add(marktest.Key(0), ledger.Entry{
+	w := must(ledger.Open(v.ledger))
+	err := w.Add(marktest.Key(0), ledger.Entry{
 		Value: value, Program: ledger.Program{Name: "example.com/sdk", Release: release},
 		SHA256: fmt.Sprintf("%x", sha256.Sum256([]byte(customer+release))), Kind: ledger.Order, Evidence: record.Evidence(),
-	}))
+	})
+	if err != nil {
+		v.t.Fatal(err)
+	}
 	copied := maps.Clone(module)
 	for name, src := range changed {
 		copied[name] = string(src)
@@ -130,7 +133,7 @@ func TestLongestOrderLineFits(t *testing.T) {
 	if m := r.Marks[0].Ledger.Order; m.Agree != order.MaxPairs || r.Marks[0].Odds <= 0 {
 		t.Errorf("got %+v, with the odds %v", m, r.Marks[0].Odds)
 	}
-	if size := len(readFile(t, v.ledger)); size > 16<<10 {
+	if size := len(must(os.ReadFile(v.ledger))); size > 16<<10 {
 		t.Errorf("the line has %d bytes", size)
 	}
 }
@@ -205,4 +208,12 @@ func TestOrderInAHistory(t *testing.T) {
 	r.git("rm", "-r", "sdk")
 	r.commit("hide")
 	want("acme take no", "globex replace no")
+}
+
+// must returns v, unless setting up a test has failed.
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
 }

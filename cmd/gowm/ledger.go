@@ -54,7 +54,7 @@ func (c *ledgerFlags) run(args arguments) error {
 	}
 	// A line whose evidence makes no sense could never be traced, so it counts as damaged.
 	ledger.Decode(l, ledger.Layout, fingerprint.Decode)
-	ledger.Decode(l, ledger.Order, order.RecordOf)
+	order.Records(l)
 
 	if c.json {
 		err = printLedgerJSON(l)

@@ -156,16 +156,26 @@ func (r Record) Reversed(i int) bool { return r.Bits[i/8]>>(i%8)&1 == 1 }
 // Check refuses a record that gowm would not have made. The bound rests on it: a pair
 // that was listed twice would be counted twice.
 func (r Record) Check() error {
-	n := r.Table.Len()
-	if len(r.Table)%pairSize != 0 || n < MinPairs || n > MaxPairs {
-		return errors.New("the number of pairs is out of range")
+	if err := r.Table.check(); err != nil {
+		return err
 	}
-	if len(r.Bits) != (n+7)/8 {
+	return r.checkBits()
+}
+
+func (r Record) checkBits() error {
+	if len(r.Bits) != (r.Table.Len()+7)/8 {
 		return errors.New("there is not one bit for each pair")
 	}
+	return nil
+}
+
+func (t Table) check() error {
+	if len(t)%pairSize != 0 || t.Len() < MinPairs || t.Len() > MaxPairs {
+		return errors.New("the number of pairs is out of range")
+	}
 	var previous Pair
-	for i := range n {
-		p := r.Table.At(i)
+	for i := range t.Len() {
+		p := t.At(i)
 		if !p.Upright() || previous.Compare(p) >= 0 {
 			return errors.New("the pairs are not in order, or one is there twice")
 		}

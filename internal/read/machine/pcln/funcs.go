@@ -10,6 +10,8 @@ import (
 type Func struct {
 	Symbol string // as in "example.com/a/b.(*T).M"
 	Addr   uint64 // of its entry
+
+	record uint64 // the address of what the table has on it
 }
 
 // Funcs yields the program's functions in the order of their addresses. It reads
@@ -25,18 +27,23 @@ func (t *Table) Funcs() iter.Seq[Func] {
 			if entry == nil {
 				return
 			}
-			field := records.bytes(t.funcs+uint64(t.order.Uint32(entry[4:]))+funcName, 4)
+			record := t.funcs + uint64(t.order.Uint32(entry[4:]))
+			field := records.bytes(record+funcName, 4)
 			if field == nil {
 				return
 			}
 			name := names[min(uint64(t.order.Uint32(field)), uint64(len(names))):]
 			name, _, _ = strings.Cut(name[:min(len(name), maxString)], "\x00")
-			if !yield(Func{name, t.text + uint64(t.order.Uint32(entry))}) {
+			if !yield(Func{name, t.text + uint64(t.order.Uint32(entry)), record}) {
 				return
 			}
 		}
 	}
 }
+
+// FileOf returns the file that declares f. It is quicker than [Table.Lookup], which
+// has to search for the function.
+func (t *Table) FileOf(f Func) string { return t.fileAt(f.record, 0) }
 
 // Symbols yields the name of every function in the table. Unlike [Table.Funcs], it
 // has those that were inlined wherever they are called.

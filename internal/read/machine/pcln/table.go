@@ -57,12 +57,20 @@ func (t *Table) Lookup(addr uint64) (function, file string, line int) {
 	offset -= t.entry(i)
 	f := t.funcs + t.uint32(t.funcs+8*uint64(i)+4)
 	function = t.string(t.names + t.uint32(f+funcName))
-	if n := t.value(t.uint32(f+funcFiles), offset); n >= 0 {
-		if name := t.uint32(t.units + 4*(t.uint32(f+funcUnit)+uint64(n))); name != 1<<32-1 {
-			file = t.string(t.files + name)
-		}
+	return function, t.fileAt(f, offset), max(t.value(t.uint32(f+funcLines), offset), 0)
+}
+
+// fileAt returns the file of the code at an offset into the function whose record is at f, or "".
+func (t *Table) fileAt(f, offset uint64) string {
+	n := t.value(t.uint32(f+funcFiles), offset)
+	if n < 0 {
+		return ""
 	}
-	return function, file, max(t.value(t.uint32(f+funcLines), offset), 0)
+	name := t.uint32(t.units + 4*(t.uint32(f+funcUnit)+uint64(n)))
+	if name == 1<<32-1 {
+		return ""
+	}
+	return t.string(t.files + name)
 }
 
 // entry returns where function i starts, from the start of the text. After the
