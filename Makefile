@@ -114,7 +114,7 @@ reach:
 	$(LONG) -v -run TestExamplesHoldTheMark ./cmd/gowm
 
 resilience: bin/garble
-	$(LONG) -v -run 'TestEvaluation|TestLedger|TestCrowdedLedger' ./internal/testkit/resilience ./internal/ledger/series
+	$(LONG) -v -run 'TestEvaluation|TestSourceCopies|TestLedger|TestCrowdedLedger' ./internal/testkit/resilience ./internal/ledger/series
 
 chance:
 	$(LONG) -v -run TestChanceMatches ./extract
@@ -133,7 +133,7 @@ fuzz:
 BENCH = $(GO) test -run '^$$' -timeout 0 -benchtime 1x ./internal/testkit/bench -bench
 
 bench:
-	$(BENCH) 'Peers|Customers|Ledger|Edit|Packages|Startup|History'
+	$(BENCH) 'Peers|Customers|SourceCopies|Ledger|Edit|Packages|Startup|History'
 
 bench-overhead:
 	$(BENCH) Overhead
