@@ -15,6 +15,7 @@ import (
 const ListFields = "ImportPath,Name,Dir,Standard,DepOnly,GoFiles,CgoFiles,EmbedFiles,Imports,Module," +
 	"SFiles,SysoFiles,SwigFiles,SwigCXXFiles,Shlib"
 
+// A listedPackage is a package as go list prints it.
 type listedPackage struct {
 	ImportPath, Name, Dir         string
 	Standard, DepOnly             bool
@@ -32,6 +33,7 @@ type graph struct {
 	packages map[string]*listedPackage
 }
 
+// parseGraph reads the output of go list.
 func parseGraph(listing []byte) (*graph, error) {
 	g := &graph{packages: map[string]*listedPackage{}}
 	for d := json.NewDecoder(bytes.NewReader(listing)); d.More(); {
@@ -97,24 +99,28 @@ func (g *graph) sorted() (list []*listedPackage) {
 	return list
 }
 
-// heights returns [Plan.heights]: the packages that main already depends on, may
+// heights returns the packages that main is to import, each with its height as
+// [Plan.heights] defines it. They are those that main already depends on, may
 // import, and need not leave in their order. The rest follow their importers.
 func (g *graph) heights() map[string]int {
-	list, importable := g.sorted(), map[*listedPackage]bool{}
+	list := g.sorted()
+	importable := map[*listedPackage]bool{}
 	for _, importer := range list {
 		for _, p := range g.imports(importer) {
 			importable[p] = importable[p] || g.mayImport(p, importer)
 		}
 	}
 	pinned := g.pinned()
-	heights, measured := map[string]int{}, map[*listedPackage]int{}
+
+	heights := map[string]int{}
+	longestChain := map[*listedPackage]int{} // for every package, though it may not count itself
 	for _, p := range list {
 		for _, dep := range g.imports(p) {
-			measured[p] = max(measured[p], measured[dep])
+			longestChain[p] = max(longestChain[p], longestChain[dep])
 		}
 		if importable[p] && !pinned[p] {
-			measured[p]++
-			heights[p.ImportPath] = measured[p]
+			longestChain[p]++
+			heights[p.ImportPath] = longestChain[p]
 		}
 	}
 	return heights
@@ -137,8 +143,14 @@ func (g *graph) mayImport(p, importer *listedPackage) bool {
 		// to go.mod, which the go command would refuse, or make.
 		return false
 	}
+
+	// An internal package is open only to the tree that its folder "internal" is in.
 	i := strings.LastIndex(path, "/internal/")
-	return i < 0 || !p.Standard && i > 0 && strings.HasPrefix("/"+g.main.ImportPath+"/", path[:i+1])
+	if i < 0 {
+		return true
+	}
+	tree := path[:i+1]
+	return !p.Standard && tree != "/" && strings.HasPrefix("/"+g.main.ImportPath+"/", tree)
 }
 
 func sameModule(p, q *listedPackage) bool {

@@ -84,35 +84,53 @@ func (p *Plan) Apply(src, seed []byte) ([]byte, error) {
 	return slices.Concat(src[:end], []byte("; import ("+strings.Join(specs, "; ")+")"), src[end:]), nil
 }
 
-// order draws an order of the imports. Its random numbers are hashes, so no release
-// of Go changes them.
+// order returns the plan's packages in the order that seed gives. Each gets a rank
+// from 0 to 1, and the lowest rank is imported first.
 //
 // The linker puts a package's code after that of its dependencies, and takes those
 // that have no place yet in their usual order. So if fmt came first in a small
 // program, all the code would lie as in an unmarked build. Each package is therefore
-// ranked below its importers, at the greatest of as many random fractions as its
-// height, which leaves room for the chain beneath it.
+// ranked below its importers.
 //
 // Data lies in the order of the imports alone, and would then be the same whenever
 // the code is. So some packages are put off to a later rank. The runtime always is,
 // since its code comes first anyway.
 func (p *Plan) order(seed []byte) []string {
-	const putOff = 0.4
-	ceilings, ranks := map[string]float64{}, map[string]float64{}
+	const putOffShare = 0.4
+	ranks := map[string]float64{}
+	ceilings := map[string]float64{} // the lowest rank among a package's importers so far
+	ceilingOf := func(path string) float64 { return cmp.Or(ceilings[path], 1) }
+
+	// Go from main down, so that a package comes after all of its importers.
 	for _, pkg := range slices.Backward(p.graph.sorted()) {
 		path := pkg.ImportPath
-		rank := cmp.Or(ceilings[path], 1)
+		rank := ceilingOf(path)
 		if height := p.heights[path]; height > 0 {
-			sum := sha256.Sum256(slices.Concat(seed, []byte(path)))
-			fraction := func(n int) float64 { return (float64(binary.BigEndian.Uint32(sum[4*n:])) + 1) / (1 << 32) }
-			rank *= math.Pow(fraction(0), 1/float64(height))
-			if ranks[path] = rank; path == "runtime" || fraction(1) < putOff {
-				ranks[path] += (1 - rank) * fraction(2)
+			random := fractions(seed, path)
+			// This is spread like the greatest of height random fractions, which leaves
+			// room for the chain of packages beneath this one.
+			rank *= math.Pow(random[0], 1/float64(height))
+			ranks[path] = rank
+			if path == "runtime" || random[1] < putOffShare {
+				ranks[path] += (1 - rank) * random[2]
 			}
 		}
 		for _, dep := range pkg.Imports {
-			ceilings[dep] = min(cmp.Or(ceilings[dep], 1), rank)
+			ceilings[dep] = min(ceilingOf(dep), rank)
 		}
 	}
-	return slices.SortedFunc(maps.Keys(ranks), func(a, b string) int { return cmp.Or(cmp.Compare(ranks[a], ranks[b]), cmp.Compare(a, b)) })
+
+	byRank := func(a, b string) int { return cmp.Or(cmp.Compare(ranks[a], ranks[b]), cmp.Compare(a, b)) }
+	return slices.SortedFunc(maps.Keys(ranks), byRank)
+}
+
+// fractions returns a package's random numbers, each above 0 and at most 1. They are
+// hashes of the seed and its path. So no release of Go changes them, and nor does a
+// release of the program that has other packages.
+func fractions(seed []byte, path string) (random [3]float64) {
+	sum := sha256.Sum256(slices.Concat(seed, []byte(path)))
+	for i := range random {
+		random[i] = (float64(binary.BigEndian.Uint32(sum[4*i:])) + 1) / (1 << 32)
+	}
+	return random
 }

@@ -15,7 +15,8 @@ import (
 // none of those gets a new import either, the sensitive packages are loaded in the
 // order that go build gives them, wherever the others go.
 func (g *graph) pinned() map[*listedPackage]bool {
-	pinned, sensitive := map[*listedPackage]bool{}, 0
+	pinned := map[*listedPackage]bool{}
+	sensitive := 0
 	for _, p := range g.sorted() {
 		if p.sensitiveToOrder() {
 			pinned[p] = true
@@ -50,8 +51,14 @@ func (p *listedPackage) sensitiveToOrder() bool {
 	}
 	// The standard library's Go code names only the system's own libraries, and
 	// works in whatever order programs import it.
-	return !p.Standard && slices.ContainsFunc(slices.Concat(p.GoFiles, p.SFiles), func(name string) bool {
+	if p.Standard {
+		return false
+	}
+	return slices.ContainsFunc(slices.Concat(p.GoFiles, p.SFiles), func(name string) bool {
 		src, err := os.ReadFile(filepath.Join(p.Dir, name))
-		return err != nil || slices.ContainsFunc(orderedSource, func(re *regexp.Regexp) bool { return re.Match(src) })
+		if err != nil {
+			return true // to keep an order does no harm
+		}
+		return slices.ContainsFunc(orderedSource, func(re *regexp.Regexp) bool { return re.Match(src) })
 	})
 }

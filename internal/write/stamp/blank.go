@@ -27,11 +27,13 @@ type blank struct {
 // A node is a straight run of code that ends in its back edge. The fields are
 // offsets in the code.
 type node struct {
-	start, edge, end int
-	target           int
+	start, end int
+	edge       int // where the instruction of its back edge starts
+	target     int // where that goes
 }
 
-// blankAt returns the blank whose tag's instruction ends at the offset start.
+// blankAt returns the blank whose tag's instruction ends at the offset start, if there
+// is one. That is a run of nodes which all go back to before start.
 func (m *machine) blankAt(code []byte, start int) (blank, bool) {
 	nodes, ok := m.nodesAt(code, start)
 	if !ok || slices.ContainsFunc(nodes, func(n node) bool { return n.target >= start }) {
@@ -42,10 +44,13 @@ func (m *machine) blankAt(code []byte, start int) (blank, bool) {
 	if start-header < m.tagSize {
 		return blank{}, false
 	}
+
+	// From here on, offsets count from the header.
 	for i, n := range nodes {
-		nodes[i] = node{n.start - header, n.edge - header, n.end - header, 0}
+		nodes[i] = node{start: n.start - header, edge: n.edge - header, end: n.end - header}
 	}
-	return blank{offset: int64(header), code: slices.Clone(code[header:][:nodes[Nodes-1].end]), nodes: nodes}, true
+	size := nodes[Nodes-1].end
+	return blank{offset: int64(header), code: slices.Clone(code[header : header+size]), nodes: nodes}, true
 }
 
 // nodesAt returns the nodes of the blank or stamped piece whose first node is
@@ -58,7 +63,8 @@ func (m *machine) nodesAt(code []byte, start int) ([]node, bool) {
 		if !ok || leaves && len(nodes) < Nodes-1 {
 			return nil, false
 		}
-		nodes, at = append(nodes, n), n.end
+		nodes = append(nodes, n)
+		at = n.end
 	}
 	return nodes, true
 }
@@ -71,21 +77,26 @@ func (m *machine) nodesAt(code []byte, start int) ([]node, bool) {
 //	                  JMP back          JMP next
 //	                              over: JMP back
 func (m *machine) nodeAt(code []byte, start, first int) (n node, leaves, ok bool) {
-	branches, lowest, highest := 0, start, start
+	branches := 0
+	lowest, highest := start, start // of the targets before the back edge
 	for at := start; at < min(start+maxNode, len(code)); {
 		size, kind, delta := m.Decode(code[at:])
-		end, target := at+size, at+delta
+		end := at + size
+		target := at + delta
 		if kind == isa.Branch {
 			branches++
 		}
 		switch {
 		case goesOn(kind):
 		case kind != isa.Branch && kind != isa.Jump, end > len(code):
-			return node{}, false, false
+			return node{}, false, false // no node has such an instruction
 		case first <= target && target <= start, m.fallsInto(code, target, first):
-			return node{start, at, end, target}, lowest < start || highest > end, branches == 1
+			// This is the back edge, to a node of the run or to its header.
+			leaves = lowest < start || highest > end
+			return node{start: start, edge: at, end: end, target: target}, leaves, branches == 1
 		default:
-			lowest, highest = min(lowest, target), max(highest, target)
+			lowest = min(lowest, target)
+			highest = max(highest, target)
 		}
 		at = end
 	}
@@ -108,6 +119,7 @@ func (m *machine) fallsInto(code []byte, from, to int) bool {
 	return from == to
 }
 
+// goesOn reports whether an instruction of some kind always leads to the next.
 func goesOn(kind isa.Kind) bool { return kind == isa.Plain || kind == isa.Nop }
 
 // withTag returns b's header, with another tag.
@@ -130,10 +142,12 @@ func (b blank) starts() []int {
 
 // fill returns b's code with the back edges of graph, and another tag.
 func (m *machine) fill(b blank, graph codec.RPG, tag uint32) []byte {
-	code, starts := slices.Clone(b.code), b.starts()
+	code := slices.Clone(b.code)
+	starts := b.starts()
 	m.setTag(code[:starts[Nodes]], tag)
 	for i, n := range b.nodes {
-		m.retarget(code[n.edge:n.end], starts[graph[Nodes-1-i]]-n.edge)
+		label := graph[Nodes-1-i] // of the node that n goes back to
+		m.retarget(code[n.edge:n.end], starts[label]-n.edge)
 	}
 	return code
 }
@@ -145,7 +159,8 @@ func (m *machine) readBack(b blank, code []byte) (*big.Int, bool) {
 	if !ok {
 		return nil, false
 	}
-	starts, graph := blank{nodes: nodes}.starts(), make(codec.RPG, Nodes)
+	starts := blank{nodes: nodes}.starts()
+	graph := make(codec.RPG, Nodes)
 	for i, n := range nodes {
 		graph[Nodes-1-i] = slices.Index(starts, n.target)
 	}

@@ -40,6 +40,8 @@ func (b *Binary) StampWithID(pieces []mark.Piece) (io.WriterTo, error) {
 	if id.data == nil {
 		return b.patched(patches)
 	}
+
+	// Hash the stamped file without its ID, and make that the ID's last part.
 	hash := sha256.New()
 	zeroed := append(unhashed, zeros(id.offset, int64(len(id.data))))
 	if _, err := (patchedFile{b.file, slices.Concat(patches, zeroed)}).WriteTo(hash); err != nil {

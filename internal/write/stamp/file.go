@@ -42,7 +42,8 @@ func openFile(path string) (*file, error) {
 		data := make([]byte, f.info.Size())
 		_, err = io.ReadFull(opened, data)
 		opened.Close()
-		f.ReaderAt, f.Closer = bytes.NewReader(data), io.NopCloser(nil)
+		f.ReaderAt = bytes.NewReader(data)
+		f.Closer = io.NopCloser(nil)
 	}
 	if err == nil {
 		err = f.eachChunk(func(chunk []byte, _ int64) error {
@@ -57,6 +58,7 @@ func openFile(path string) (*file, error) {
 	return f, nil
 }
 
+// eachChunk reads the file from its start, and gives visit each chunk in turn.
 func (f *file) eachChunk(visit func(chunk []byte, offset int64) error) error {
 	buf := make([]byte, chunkSize)
 	for offset := int64(0); offset < f.info.Size(); offset += chunkSize {
@@ -73,6 +75,7 @@ func (f *file) eachChunk(visit func(chunk []byte, offset int64) error) error {
 	return nil
 }
 
+// changed returns the error for a file that is no longer as it was opened.
 func (f *file) changed() error {
 	return fmt.Errorf("%s was overwritten while it was in use; start again once it is complete", f.path)
 }
@@ -96,8 +99,9 @@ type patch struct {
 // apply patches buf, which was read from the given offset.
 func apply(patches []patch, buf []byte, offset int64) {
 	for _, p := range patches {
-		at := p.offset - offset
-		if at < int64(len(buf)) && -at < int64(len(p.data)) {
+		at := p.offset - offset // negative if the patch starts before buf
+		overlaps := at < int64(len(buf)) && at+int64(len(p.data)) > 0
+		if overlaps {
 			copy(buf[max(at, 0):], p.data[max(-at, 0):])
 		}
 	}

@@ -35,29 +35,30 @@ func (m *machine) findBlanks(program *exe.File, kind uint16) ([]blank, error) {
 	var done int64 // the end of the last blank, which the next window may hold too
 	err := eachWindow(program, func(code []byte, offset int64) {
 		for end, tag := range m.tags(code, kind) {
-			if b, ok := m.blankAt(code, end); ok && offset+b.offset >= done {
-				b.offset, b.tag = offset+b.offset, tag
-				blanks, done = append(blanks, b), b.offset+int64(len(b.code))
+			b, ok := m.blankAt(code, end)
+			b.offset += offset
+			if !ok || b.offset < done {
+				continue
 			}
+			b.tag = tag
+			blanks = append(blanks, b)
+			done = b.offset + int64(len(b.code))
 		}
 	})
 	return blanks, err
 }
 
-// whyNoBlanks looks at a program in which no master's blank was found. It has
-// no tags to go by, so it tries every loop that is as short as a first node.
+// whyNoBlanks returns the error for a program in which no master's blank was found: it
+// is stamped already, has blanks of a later format, or is no master at all. There are no
+// tags to go by, so it tries every loop that is as short as a first node.
 func (m *machine) whyNoBlanks(program *exe.File) error {
 	why := errNotMaster
 	err := eachWindow(program, func(code []byte, _ int64) {
 		for at := 0; at < len(code) && why == errNotMaster; {
 			size, kind, delta := m.Decode(code[at:])
-			if (kind == isa.Branch || kind == isa.Jump) && delta < 0 && -delta <= min(at, 2*maxNode) {
-				nodes, ok := m.nodesAt(code, at+delta)
-				if ok && slices.ContainsFunc(nodes, func(n node) bool { return n.target > at+delta }) {
-					why = errStamped
-				} else if ok {
-					why = errLater
-				}
+			goesBack := (kind == isa.Branch || kind == isa.Jump) && delta < 0
+			if goesBack && -delta <= min(at, 2*maxNode) {
+				why = m.explainLoop(code, at+delta)
 			}
 			at += size
 		}
@@ -66,4 +67,16 @@ func (m *machine) whyNoBlanks(program *exe.File) error {
 		return err
 	}
 	return why
+}
+
+// explainLoop returns the error of [machine.whyNoBlanks] that fits the loop at start.
+func (m *machine) explainLoop(code []byte, start int) error {
+	nodes, ok := m.nodesAt(code, start)
+	switch {
+	case !ok:
+		return errNotMaster
+	case slices.ContainsFunc(nodes, func(n node) bool { return n.target > start }):
+		return errStamped // in a blank, every edge goes to the header
+	}
+	return errLater
 }

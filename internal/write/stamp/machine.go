@@ -65,8 +65,11 @@ func tagsAMD64(code []byte, kind uint16) iter.Seq2[int, uint32] {
 		high := le.AppendUint16(nil, kind)
 		for end := 0; ; {
 			i := bytes.Index(code[end:], high)
+			if i < 0 {
+				return
+			}
 			end += i + len(high)
-			if i < 0 || end >= 4 && !yield(end, le.Uint32(code[end-4:])) {
+			if end >= 4 && !yield(end, le.Uint32(code[end-4:])) {
 				return
 			}
 		}
@@ -77,7 +80,7 @@ func setTagAMD64(code []byte, tag uint32) { le.PutUint32(code[len(code)-4:], tag
 
 func retargetAMD64(instruction []byte, delta int) {
 	size := len(instruction)
-	if size < 5 {
+	if size < 5 { // a short jump, whose displacement is one byte
 		instruction[size-1] = byte(delta - size)
 	} else {
 		le.PutUint32(instruction[size-4:], uint32(delta-size))
@@ -90,8 +93,15 @@ func tagsARM64(code []byte, kind uint16) iter.Seq2[int, uint32] {
 	const movz, movkHigh = 0x52800000, 0x72a00000 // of either width
 	return func(yield func(int, uint32) bool) {
 		for end := 8; end <= len(code); end += 4 {
-			low, high := le.Uint32(code[end-8:]), le.Uint32(code[end-4:])
-			if high&0x7fffffe0 == movkHigh|uint32(kind)<<5 && low&0x7fe00000 == movz && !yield(end, uint32(kind)<<16|low>>5&0xffff) {
+			first := le.Uint32(code[end-8:])
+			second := le.Uint32(code[end-4:])
+			// The masks leave out the width and the register. The constant starts at bit 5.
+			loadsLow := first&0x7fe00000 == movz
+			loadsKind := second&0x7fffffe0 == movkHigh|uint32(kind)<<5
+			if !loadsLow || !loadsKind {
+				continue
+			}
+			if !yield(end, uint32(kind)<<16|first>>5&0xffff) {
 				return
 			}
 		}
@@ -104,7 +114,8 @@ func setTagARM64(code []byte, tag uint32) {
 }
 
 func retargetARM64(instruction []byte, delta int) {
-	switch w, words := le.Uint32(instruction), uint32(delta/4); {
+	words := uint32(delta / 4)
+	switch w := le.Uint32(instruction); {
 	case w&0xfc000000 == 0x14000000: // B
 		setField(instruction, 0, 26, words)
 	case w&0x7e000000 == 0x36000000: // TBZ, TBNZ

@@ -29,6 +29,8 @@ func (b *Binary) Master() (io.WriterTo, error) {
 	return b.sealed()
 }
 
+// sealed returns b with a master's tags. Each holds two bytes of the SHA-256 that the
+// file has when all its tags are 0.
 func (b *Binary) sealed() (patchedFile, error) {
 	cleared, err := b.retagged(func(int) uint32 { return 0 })
 	if err != nil {
@@ -39,7 +41,10 @@ func (b *Binary) sealed() (patchedFile, error) {
 		return patchedFile{}, err
 	}
 	sum := hash.Sum(nil)
-	return b.retagged(func(i int) uint32 { return masterKind<<16 | uint32(be.Uint16(sum[2*i%len(sum):])) })
+	return b.retagged(func(i int) uint32 {
+		share := be.Uint16(sum[2*i%len(sum):])
+		return masterKind<<16 | uint32(share)
+	})
 }
 
 // retagged returns b with a new tag for each blank, by its place in the file.

@@ -28,19 +28,22 @@ func readSignature(f *file, format string) (signature, error) {
 	return signature{}, nil
 }
 
+// checkAuthenticode fails if a PE file has a signature.
 func checkAuthenticode(f *file) error {
-	const directories = 24 + 112 // from the start of a 64-bit file's PE header
-	header, err := f.bytes(60, 4)
+	const directories = 24 + 112   // from the start of a 64-bit file's PE header
+	pointer, err := f.bytes(60, 4) // to that header
 	if err != nil {
 		return err
 	}
-	entry, err := f.bytes(int64(le.Uint32(header))+directories+8*pe.IMAGE_DIRECTORY_ENTRY_SECURITY, 8)
+	header := int64(le.Uint32(pointer))
+	entry, err := f.bytes(header+directories+8*pe.IMAGE_DIRECTORY_ENTRY_SECURITY, 8)
 	if err == nil && le.Uint64(entry) != 0 {
 		return errSigned
 	}
 	return err
 }
 
+// readCodeSignature is readSignature for a Mach-O file.
 func readCodeSignature(f *file) (signature, error) {
 	command, _, err := findLoadCommand(f, loadCodeSignature)
 	if command == nil {
@@ -64,18 +67,29 @@ func findLoadCommand(f *file, kind uint32) (command []byte, offset int64, err er
 		return nil, 0, err
 	}
 	commands, err := f.bytes(headerSize, int64(le.Uint32(header[20:])))
-	for at := int64(0); err == nil && at+16 <= int64(len(commands)); at += max(int64(le.Uint32(commands[at+4:])), 8) {
+	if err != nil {
+		return nil, 0, err
+	}
+	// Each command starts with its kind and its size.
+	for at := int64(0); at+16 <= int64(len(commands)); {
 		if le.Uint32(commands[at:]) == kind {
 			return commands[at : at+16], headerSize + at, nil
 		}
+		size := int64(le.Uint32(commands[at+4:]))
+		at += max(size, 8)
 	}
-	return nil, 0, err
+	return nil, 0, nil
 }
 
 // readSuperBlob reads a signature's index, and the code directory that it
 // lists first. The layout is that of cs_blobs.h in Apple's kernel.
 func readSuperBlob(f *file, offset int64) (signature, error) {
-	const superBlob, codeDirectory, adHoc, hashSHA256 = 0xfade0cc0, 0xfade0c02, 2, 2
+	const (
+		superBlob     = 0xfade0cc0
+		codeDirectory = 0xfade0c02
+		adHoc         = 2 // a flag
+		hashSHA256    = 2
+	)
 	index, err := f.bytes(offset, 20)
 	if err != nil || be.Uint32(index) != superBlob {
 		return signature{}, errDamaged

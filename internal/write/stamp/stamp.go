@@ -64,6 +64,7 @@ func open(path string, kind uint16, check func(*Binary) error) (*Binary, error) 
 	return b, nil
 }
 
+// read finds the file's program, its blanks with tags of one kind, and its signature.
 func (b *Binary) read(kind uint16) error {
 	programs, err := exe.Open(b.file, b.Info().Size())
 	switch {
@@ -134,6 +135,7 @@ func (b *Binary) fill(pieces []mark.Piece) ([]patch, error) {
 		if err != nil {
 			return nil, err
 		}
+		// The new tag takes the place of one that could be searched for.
 		noise := crc32.ChecksumIEEE(append(piece.Bytes(), byte(i))) >> 1
 		code := b.machine.fill(blank, graph, noise)
 		if got, ok := b.machine.readBack(blank, code); !ok || got.Cmp(piece) != 0 {
