@@ -166,9 +166,7 @@ func (r *reader) take(d decoded) {
 
 	r.offset += int64(len(d.piece))
 	r.midRow = !d.piece.endsRow()
-	if !r.midRow {
-		r.rows++
-	}
+	r.rows += d.piece.lineEnds()
 }
 
 // reportJunk reports a row that is no line, once however long it is. Past maxJunkRows

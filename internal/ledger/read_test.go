@@ -221,6 +221,9 @@ func testAsKept(t *testing.T, text string) {
 	var fields map[string]any
 	check(t, json.Unmarshal([]byte(rows[0]), &fields))
 	sorted, _ := json.MarshalIndent(fields, "", "")
+	var indented bytes.Buffer
+	check(t, json.Indent(&indented, []byte("["+strings.Join(rows, ",")+"]"), "", "  "))
+	height := strings.Count(string(sorted), "\n") + 1
 
 	for name, c := range map[string]struct{ content, lines, damage string }{
 		"CRLF":                     {strings.ReplaceAll(text, "\n", "\r\n"), "1 2 3", ""},
@@ -242,6 +245,8 @@ func testAsKept(t *testing.T, text string) {
 		"joined to itself":         {text + "\ufeff" + text + "\x1a", "1 2 3", ""},
 		"joined with no end":       {strings.TrimSpace(rows[0]) + "\ufeff" + rows[1] + rows[2], "1 1 2", ""},
 		"reformatted":              {strings.ReplaceAll(string(sorted), "\n", " ") + "\n" + rows[1], "1 2", ""},
+		"indented":                 {string(sorted) + "\n" + rows[1], fmt.Sprint("1 ", height+1), ""},
+		"an indented array":        {indented.String(), fmt.Sprint("2 ", height+2, " ", 2*height+2), ""},
 		"torn, then joined":        {rows[0][:900] + rows[1], "1", ":1: the line is cut short"},
 		"another program":          {rows[0] + strings.Replace(rows[1], `"program":"`, `"program":"x`, 1), "1", ":2: the line has been changed"},
 		"a landmark changed":       {rows[0][:900] + "AAAA" + rows[0][904:] + rows[1], "2", ":1: the line has been changed"},

@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"bytes"
+	"encoding/json"
 	"slices"
 
 	"github.com/gowm/gowm/internal/text"
@@ -40,10 +41,26 @@ func nextPiece(data []byte) piece {
 		}
 		return data[:end]
 	}
+	rowEnd := limit
 	if i := bytes.IndexByte(data[:limit], '\n'); i >= 0 {
-		limit = i + 1
+		rowEnd = i + 1
 	}
-	return data[:nextStart(data, limit)]
+	if string(piece(data[:rowEnd]).trim()) == "{" {
+		// A tool such as jq has put each field on a row of its own.
+		if end, ok := endOfObject(data[:limit]); ok {
+			return data[:end]
+		}
+	}
+	return data[:nextStart(data, rowEnd)]
+}
+
+// endOfObject returns where the JSON object ends that starts at the first brace in
+// data. It reports false if there is no whole object.
+func endOfObject(data []byte) (end int, ok bool) {
+	start := bytes.IndexByte(data, '{')
+	decoder := json.NewDecoder(bytes.NewReader(data[start:]))
+	err := decoder.Decode(new(json.RawMessage))
+	return start + int(decoder.InputOffset()), err == nil
 }
 
 // nextStart returns the first offset after 0 at which a line starts in data, or
@@ -81,6 +98,17 @@ func (p piece) isWide() bool { return bytes.HasPrefix(p, []byte(wideStart)) }
 // endsRow reports whether p ends with a line end: LF, or CR alone.
 func (p piece) endsRow() bool {
 	return !p.isWide() && (bytes.HasSuffix(p, []byte("\n")) || bytes.HasSuffix(p, []byte("\r")))
+}
+
+// lineEnds returns how many rows end in p.
+func (p piece) lineEnds() int {
+	switch {
+	case p.isWide():
+		return 0 // its line end is in the next piece
+	case p.endsRow():
+		return 1 // only an indented line has more, and that ends with its brace
+	}
+	return bytes.Count(p, []byte("\n"))
 }
 
 // trim returns p without what may stand between lines: white space, the punctuation
