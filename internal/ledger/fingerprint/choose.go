@@ -48,12 +48,20 @@ const (
 // It returns nil if too little of the code has moved.
 func (s *Survey) Fingerprint() *Fingerprint {
 	inRuntime, movable := cutRuntime(s.sites)
-	preferred := byPreference(movable)
-	packages := groupByPackage(movable, preferred)
+
+	// A claim by place must hold once every call is redirected, so it rests only on
+	// sites that have no part of a call in them.
+	callFree := slices.DeleteFunc(slices.Clone(movable), s.overlapsCall)
+	preferred := byPreference(callFree)
+	packages := groupByPackage(callFree, preferred)
+	claimsPlace := len(packages) >= packagesForPlace
+	if !claimsPlace {
+		preferred = byPreference(movable)
+		packages = groupByPackage(movable, preferred)
+	}
 	if len(packages) < minPackages {
 		return nil
 	}
-	claimsPlace := len(packages) >= packagesForPlace
 
 	chosen := choice{}
 	if !claimsPlace {

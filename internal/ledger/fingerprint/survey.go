@@ -134,6 +134,26 @@ func operand(code []byte, offset int) uint32 {
 	return binary.LittleEndian.Uint32(operand[:])
 }
 
+// overlapsCall reports whether a site seems to hold a part of a call, on amd64 or on
+// arm64. It goes by the bytes alone. A wrong guess costs only one site of many.
+func (s *Survey) overlapsCall(at site) bool {
+	const (
+		amd64Call     = 0xe8 // then 4 bytes of distance, of which the last is mostly 0 or 0xff
+		arm64Forward  = 0x94 // the last of the 4 bytes of a BL
+		arm64Backward = 0x97
+	)
+	// Try every instruction that would have one of its first 5 bytes in the site.
+	for start := max(at.offset-4, 0); start < at.offset+siteSize; start++ {
+		b := s.code[start:]
+		onAMD64 := b[0] == amd64Call && (b[4] == 0 || b[4] == 0xff)
+		onARM64 := start%4 == 0 && start+4 > at.offset && (b[3] == arm64Forward || b[3] == arm64Backward)
+		if onAMD64 || onARM64 {
+			return true
+		}
+	}
+	return false
+}
+
 // isLater reports whether a site lies in the later half of the code.
 func (s *Survey) isLater(at site) bool { return at.offset >= len(s.code)/2 }
 

@@ -207,7 +207,11 @@ func newDelivery(t *testing.T, value, line string, data []byte) *delivery {
 				branches = append(branches, int(address-text.Addr+text.Offset))
 			}
 		}
-		d.graphs = append(d.graphs, span{slices.Min(branches), slices.Max(branches)})
+		graph := span{slices.Min(branches), slices.Max(branches)}
+		d.graphs = append(d.graphs, graph)
+		if slices.ContainsFunc(d.sites, func(site int) bool { return graph.start <= site && site+12 <= graph.end }) {
+			t.Errorf("the line of %s has a site in a graph of %s", value, g.Function)
+		}
 	}
 	return d
 }

@@ -24,6 +24,9 @@ type blank struct {
 	nodes  []node // as they lie in code: the first is node 161 of the graph
 }
 
+// number returns the number that a blank of a linked binary has in the source.
+func (b blank) number() int { return int(uint16(b.tag - uint32(Tag(0)))) }
+
 // A node is a straight run of code that ends in its back edge. The fields are
 // offsets in the code.
 type node struct {

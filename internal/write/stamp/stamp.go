@@ -107,7 +107,7 @@ func (b *Binary) Close() error { return b.file.Close() }
 func (b *Binary) Numbers() []int {
 	var numbers []int
 	for _, blank := range b.blanks {
-		numbers = append(numbers, int(blank.tag)-Tag(0))
+		numbers = append(numbers, blank.number())
 	}
 	slices.Sort(numbers)
 	return slices.Compact(numbers)
@@ -130,13 +130,19 @@ func (b *Binary) fill(pieces []mark.Piece) ([]patch, error) {
 	}
 	var patches []patch
 	for i, blank := range b.blanks {
-		piece := pieces[i%len(pieces)].Int()
+		// A master's blanks take their pieces in the order of the file. A linked binary's
+		// go by their numbers, so a host has the same code in every layout.
+		turn := i
+		if blank.tag>>16 == linkedKind {
+			turn = blank.number()
+		}
+		piece := pieces[turn%len(pieces)].Int()
 		graph, err := codec.Encode(piece, mark.PieceWidth)
 		if err != nil {
 			return nil, err
 		}
 		// The new tag takes the place of one that could be searched for.
-		noise := crc32.ChecksumIEEE(append(piece.Bytes(), byte(i))) >> 1
+		noise := crc32.ChecksumIEEE(append(piece.Bytes(), byte(turn))) >> 1
 		code := b.machine.fill(blank, graph, noise)
 		if got, ok := b.machine.readBack(blank, code); !ok || got.Cmp(piece) != 0 {
 			return nil, fmt.Errorf("the piece at offset %#x did not read back, so nothing was written; please report this as a fault in gowm", blank.offset)

@@ -76,9 +76,9 @@ func TestBuilds(t *testing.T) {
 				if i == 0 {
 					checkSignature(t, stamped)
 					checkChanges(t, content, stamped)
-					if !bytes.Equal(stamped, contentOf(t)(linked.Stamp(pieces))) {
-						t.Error("the master and the linked binary give different copies")
-					}
+					stamped = contentOf(t)(linked.Stamp(pieces))
+					marktest.Write(t, path, string(stamped))
+					checkMark(t, path, v)
 					withID := contentOf(t)(linked.StampWithID(pieces))
 					checkSignature(t, withID)
 					if c.with == "" { // garble leaves the ID out
