@@ -20,7 +20,7 @@ APIDIFF = GOFLAGS="$$GOFLAGS -trimpath" $(GO) tool apidiff -m
 RELEASED_API = testdata/released.api
 LONG = GOWM_LONG=1 PATH="$(CURDIR)/bin:$$PATH" $(GO) test -count=1 -timeout 0
 
-.PHONY: gowm demo test lint check-api release-api differential toolchains test-newest outside pipelines windows long matrix stamps stdlib reach resilience chance forms fuzz bench bench-overhead bench-layouts bench-scale bench-codec dist clean
+.PHONY: gowm demo test lint check-api release-api differential toolchains test-newest outside pipelines windows long matrix stamps stdlib reach resilience chance forms fuzz bench bench-compare recall bench-overhead bench-layouts bench-scale bench-codec dist clean
 
 gowm:
 	$(GO) build -o bin/ ./cmd/gowm
@@ -116,6 +116,9 @@ reach:
 resilience: bin/garble
 	$(LONG) -v -run 'TestEvaluation|TestSourceCopies|TestLedger|TestCrowdedLedger' ./internal/testkit/resilience ./internal/ledger/series
 
+recall:
+	$(GO) test -count=1 -timeout 0 -v -run TestRecall ./compare
+
 chance:
 	$(LONG) -v -run TestChanceMatches ./extract
 
@@ -134,6 +137,9 @@ BENCH = $(GO) test -run '^$$' -timeout 0 -benchtime 1x ./internal/testkit/bench 
 
 bench:
 	$(BENCH) 'Peers|Customers|SourceCopies|Ledger|Edit|Packages|Startup|History'
+
+bench-compare:
+	$(BENCH) Compare
 
 bench-overhead:
 	$(BENCH) Overhead

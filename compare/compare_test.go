@@ -153,7 +153,7 @@ func TestPlacesAndExtent(t *testing.T) {
 	// The comment and the statement that were added are shown, and are not shared.
 	var unshared []int
 	for _, line := range r.Shared[0].Suspect.Code {
-		if !slices.ContainsFunc(line.Parts, func(p compare.Part) bool { return p.Run > 0 }) {
+		if !slices.ContainsFunc(line.Parts, func(p compare.Part) bool { return p.Shared > 0 }) {
 			unshared = append(unshared, line.Number)
 		}
 	}

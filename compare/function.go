@@ -8,8 +8,6 @@ import (
 	"io"
 	"path"
 	"regexp"
-	"slices"
-	"strings"
 
 	"github.com/gowm/gowm/internal/overlap"
 	"github.com/gowm/gowm/internal/read/walk"
@@ -98,83 +96,4 @@ func withoutMarkup(src []byte) []byte {
 		}
 	}
 	return out
-}
-
-// An excerpt is the text of a function, with the comment above it. It is scanned
-// again when it is shown, as tokens with their places take more memory than text.
-type excerpt struct {
-	text  string
-	start int // of the function in text
-}
-
-func newExcerpt(src []byte, fn *shape.Func) excerpt {
-	const maxComment = 2000 // bytes
-	start := int(fn.Tokens[0].Start)
-	end := int(fn.Tokens[len(fn.Tokens)-1].End)
-
-	// Go back to the start of the line, and then over whole lines of comment.
-	above := src[max(start-maxComment, 0):start]
-	from := bytes.LastIndexByte(above, '\n') + 1
-	for from > 0 {
-		previous := bytes.LastIndexByte(above[:from-1], '\n') + 1
-		if !bytes.HasPrefix(above[previous:], []byte("//")) {
-			break
-		}
-		from = previous
-	}
-	length := len(above) - from
-	return excerpt{text: string(src[start-length : end]), start: length}
-}
-
-// A span is a run as one of its two functions has it: tokens from first up to end.
-type span struct{ first, end int }
-
-// lines returns fn's text, with the tokens in spans marked as shared.
-func (fn *function) lines(spans []span) []Line {
-	text := fn.text.text
-	parsed := shape.Read([]byte(text[fn.text.start:]))
-	found := slices.Concat(parsed.Funcs, parsed.Literals)
-
-	lines := []Line{{Number: fn.line - strings.Count(text[:fn.text.start], "\n")}}
-	done := 0
-	// add appends the text up to end, as parts of the given run.
-	add := func(end, run int) {
-		for piece := range strings.Lines(text[done:end]) {
-			last := &lines[len(lines)-1]
-			if bare := strings.TrimRight(piece, "\r\n"); bare != "" {
-				last.Parts = append(last.Parts, Part{bare, run})
-			}
-			if strings.HasSuffix(piece, "\n") {
-				lines = append(lines, Line{Number: last.Number + 1})
-			}
-		}
-		done = end
-	}
-	// Text that is not Go may read differently when it is taken out of its file.
-	if len(found) > 0 && len(found[0].Tokens) == fn.code.Len() {
-		tokens := found[0].Tokens
-		for i, s := range spans {
-			add(fn.text.start+int(tokens[s.first].Start), 0)
-			addTokens(tokens[s.first:s.end], text, fn.text.start, i+1, add)
-		}
-	}
-	add(len(text), 0)
-	return lines
-}
-
-// addTokens adds the tokens of one run, and the space between them. It leaves the
-// comments out of the run, as they were not compared.
-func addTokens(tokens []shape.Token, text string, base, run int, add func(end, run int)) {
-	for i, t := range tokens {
-		end := base + int(t.End)
-		if i == len(tokens)-1 {
-			add(end, run)
-			break
-		}
-		next := base + int(tokens[i+1].Start)
-		if strings.ContainsAny(text[end:next], "/\n") {
-			add(end, run)
-			add(next, 0)
-		}
-	}
 }

@@ -86,7 +86,10 @@ type Line struct {
 // A Part is some of the text of a line.
 type Part struct {
 	Text string
-	Run  int // which stretch of shared tokens it is in, counted from 1, or 0 for none
+
+	// Shared is 0 for text that is not shared. Otherwise it is the place of the first
+	// token among the shared ones, from 1. That is the same in both functions of a pair.
+	Shared int
 }
 
 // A Use is a suspect's open dependency on one of the origin's modules.

@@ -218,7 +218,7 @@ func (p *pair) describe(withCode bool) Pair {
 	}
 	lines := p.suspect.lines(inSuspect)
 	for _, line := range lines {
-		if slices.ContainsFunc(line.Parts, func(part Part) bool { return part.Run > 0 }) {
+		if slices.ContainsFunc(line.Parts, func(part Part) bool { return part.Shared > 0 }) {
 			out.Lines++
 		}
 	}

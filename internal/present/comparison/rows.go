@@ -24,7 +24,7 @@ type row struct {
 	Elided          int
 }
 
-// sideBySide sets out two functions so that each shared run starts in the same row.
+// sideBySide sets out two functions so that lines that begin with the same shared token have one row.
 func sideBySide(origin, suspect []compare.Line) []row {
 	var rows []row
 	for len(origin)+len(suspect) > 0 {
@@ -48,32 +48,27 @@ func sideBySide(origin, suspect []compare.Line) []row {
 }
 
 // nextSides says which sides give their next line to a row. A line with shared code
-// waits for the other side to come to the same run.
+// waits for the other side to come to the same token.
 func nextSides(origin, suspect []compare.Line) (takeOrigin, takeSuspect bool) {
 	if len(origin) == 0 || len(suspect) == 0 {
 		return len(origin) > 0, len(suspect) > 0
 	}
-	originFirst, originLast := runsOf(origin[0])
-	suspectFirst, suspectLast := runsOf(suspect[0])
-	return originFirst <= suspectLast, suspectFirst <= originLast
+	inOrigin := firstShared(origin[0])
+	inSuspect := firstShared(suspect[0])
+	return inOrigin <= inSuspect, inSuspect <= inOrigin
 }
 
-// runsOf returns the first and the last run on a line, or zeros if it has none.
-func runsOf(line compare.Line) (first, last int) {
+// firstShared returns the [compare.Part.Shared] of a line's first shared part, or 0 if it has none.
+func firstShared(line compare.Line) int {
 	for _, part := range line.Parts {
-		if first == 0 {
-			first = part.Run
+		if part.Shared > 0 {
+			return part.Shared
 		}
-		last = max(last, part.Run)
 	}
-	return first, last
+	return 0
 }
 
-func (r row) isShared() bool {
-	inOrigin, _ := runsOf(r.Origin)
-	inSuspect, _ := runsOf(r.Suspect)
-	return inOrigin+inSuspect > 0
-}
+func (r row) isShared() bool { return firstShared(r.Origin) > 0 || firstShared(r.Suspect) > 0 }
 
 // elide leaves out the middle of each long stretch of rows with nothing shared.
 func elide(rows []row) []row {
