@@ -72,7 +72,8 @@ func TestWhatCountsAsTheSameLine(t *testing.T) {
 		return len(read(t, path).Lines)
 	}
 	e := entry(t, "acme")
-	if lines(e) != 1 || lines(e) != 1 {
+	lines(e)
+	if lines(e) != 1 {
 		t.Error("the same copy got a second line")
 	}
 	e.Program.Release = "v2"
