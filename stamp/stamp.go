@@ -28,8 +28,13 @@ type Master struct {
 	ledger  *ledger.Writer // nil if copies are not recorded
 	program ledger.Program
 
+	held *heldMarks // a pointer, so that a Master can be compared and copied
+}
+
+// heldMarks remembers the keyed marks that a master itself holds.
+type heldMarks struct {
 	mu    sync.Mutex
-	marks map[string][]mark.Value // the keyed marks that the master itself holds, by the key's fingerprint
+	byKey map[string][]mark.Value // by the key's fingerprint
 }
 
 // Open opens and checks the master at path. It refuses a file that is not a
@@ -44,7 +49,8 @@ func Open(path string) (*Master, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Master{binary: binary, program: describe(binary), marks: map[string][]mark.Value{}}, nil
+	held := &heldMarks{byKey: map[string][]mark.Value{}}
+	return &Master{binary: binary, program: describe(binary), held: held}, nil
 }
 
 // RecordIn makes [Master.Stamp] add each copy's value, release and SHA-256 to the ledger
@@ -127,17 +133,17 @@ func (m *Master) checkUnmarked(v mark.Value, key *mark.Key) error {
 // marksUnder returns the values of the master's own marks under key. It reads the
 // master's code once for each key.
 func (m *Master) marksUnder(key *mark.Key) ([]mark.Value, error) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
+	m.held.mu.Lock()
+	defer m.held.mu.Unlock()
 	fingerprint := key.Fingerprint()
-	if values, known := m.marks[fingerprint]; known {
+	if values, known := m.held.byKey[fingerprint]; known {
 		return values, nil
 	}
 	values, err := m.binary.Marks(key)
 	if err != nil {
 		return nil, err
 	}
-	m.marks[fingerprint] = values
+	m.held.byKey[fingerprint] = values
 	return values, nil
 }
 
