@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/gowm/gowm/internal/read/machine"
+	"github.com/gowm/gowm/internal/read/machine/pcln"
 	"github.com/gowm/gowm/internal/read/walk"
 	"github.com/gowm/gowm/internal/read/walk/input"
 	"github.com/gowm/gowm/internal/read/wasm"
@@ -63,4 +64,6 @@ func (s *scan) readWasm(ctx context.Context, f walk.File) {
 		return
 	}
 	s.readProgram(ctx, f, p, wholeFile(f.ID), "wasm", FromWasm)
+	lines := func() *pcln.Table { return pcln.FindInWasm(p.Memory()) }
+	s.readProgramOrder(f, lines, wholeFile(f.ID), "wasm")
 }

@@ -120,8 +120,8 @@ func (s *scan) readProgramOrder(f walk.File, lines func() *pcln.Table, about sub
 	sighted := 0
 	for path, pkg := range linkedPackages(table) {
 		locate := func(i int) sightedFunc {
-			place := Place{Path: f.Path, Arch: arch}
-			place.Function, place.File, place.Line = table.Lookup(pkg.entries[i].Addr)
+			place := Place{Path: f.Path, Arch: arch, Function: pkg.names[i]}
+			_, place.File, place.Line = table.Lookup(pkg.entries[i].Addr)
 			return sightedFunc{pkg.funcs[i], place}
 		}
 		// A pair is in one file. Wrappers have the names of real methods, but lie in an
@@ -142,6 +142,7 @@ func (s *scan) readProgramOrder(f walk.File, lines func() *pcln.Table, about sub
 // their addresses.
 type linkedPackage struct {
 	funcs   []order.Func
+	names   []string    // of each, as its digest is taken
 	entries []pcln.Func // of each
 }
 
@@ -162,8 +163,10 @@ func linkedPackages(table *pcln.Table) map[string]*linkedPackage {
 			pkg = new(linkedPackage)
 			packages[decl.Package] = pkg
 		}
-		named := shape.Func{Receiver: decl.Receiver, Name: decl.Name}
-		pkg.funcs = append(pkg.funcs, order.Named(named.FullName()))
+		declared := shape.Func{Receiver: decl.Receiver, Name: decl.Name}
+		name := declared.FullName()
+		pkg.funcs = append(pkg.funcs, order.Named(name))
+		pkg.names = append(pkg.names, name)
 		pkg.entries = append(pkg.entries, f)
 	}
 	return packages

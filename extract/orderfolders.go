@@ -165,7 +165,9 @@ func (s *scan) foldSourceFindings(all []sourceFinding) []finding {
 		for i := range present {
 			if p := &present[i]; p.occurrence().mark == f.occurrence().mark && isCheckedOut(p.subject.file, repository) {
 				h.CheckedOut = CheckedOutYes
-				p.History = cmp.Or(p.History, h)
+				if p.History == nil && h.First != nil {
+					p.History = h
+				}
 			}
 		}
 		if h.CheckedOut != CheckedOutYes {
