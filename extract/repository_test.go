@@ -113,7 +113,7 @@ func TestSubmoduleThatWasNotFetched(t *testing.T) {
 	r.commit("drop")
 	r.want(scan(t, withHistory, r.dir), nil)
 	r.git("clone", "--recurse-submodules", ".", r.beside("new"))
-	wantSkipped(scan(t, withHistory, r.beside("new")), "new/.git!lib/middle", "other commits")
+	wantSkipped(scan(t, withHistory, r.beside("new")), "new/.git!lib/middle", "only other commits")
 }
 
 func TestLeftoversAreNoFault(t *testing.T) {

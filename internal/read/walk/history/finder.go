@@ -58,7 +58,7 @@ func (fd *Finder) Close() {
 	}
 }
 
-// Claim deals with c if it is one of git's own files, and otherwise reports false.
+// Claim takes c for its repository if it is one of git's own files, and otherwise reports false.
 // c starts with head, and has the given format or none.
 func (fd *Finder) Claim(in *input.Input, c input.Content, head []byte, format *magic.Format) (claimed bool, err error) {
 	name := c.ID.Name
@@ -82,15 +82,15 @@ func (fd *Finder) Claim(in *input.Input, c input.Content, head []byte, format *m
 	return false, nil
 }
 
-// claimPart deals with a file of a git folder.
+// claimPart gives a file of a git folder to its repository. Objects are put aside for git,
+// and refs are noted. If the history is not wanted, packs are passed over.
 func (fd *Finder) claimPart(in *input.Input, c input.Content, p part) error {
 	dir := Tree{c.ID.Host(), p.dir}
 	var r *Repository
 	fd.locked(func() {
 		r = fd.folder(dir, c.Depth)
 		// Refs alone may be a fixture. In a .git, they show that objects should be there.
-		isRef := p.kind >= looseRef
-		if !isRef || dir.isDotGit() && p.name != "HEAD" {
+		if !p.holdsRefs() || dir.isDotGit() && p.name != "HEAD" {
 			fd.enqueue(r)
 		}
 	})
@@ -202,6 +202,7 @@ func (fd *Finder) enqueue(r *Repository) {
 	}
 }
 
+// locked calls f with the lock held.
 func (fd *Finder) locked(f func()) {
 	fd.mu.Lock()
 	defer fd.mu.Unlock()

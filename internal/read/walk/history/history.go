@@ -37,7 +37,7 @@ const (
 	errShared     = input.Refusal("has its history behind a link into a clone, whose own was not read; add -history")
 
 	errSubmodule       = input.Refusal("a submodule that was not fetched; clone again with --recurse-submodules, or scan its repository as well")
-	errFormerSubmodule = input.Refusal("a submodule of other commits than the current one, which was not fetched; .gitmodules there names its repository, so scan that as well")
+	errFormerSubmodule = input.Refusal("a submodule that only other commits than the current one have, and that was not fetched; scan its repository as well")
 )
 
 // passedOver is the reason for passing over git's objects when no history is wanted.

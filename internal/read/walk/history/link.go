@@ -21,7 +21,7 @@ type pointer struct {
 	file   *input.Identity
 	clone  Tree   // the checked-out files beside it
 	target string // the git folder that it names
-	looked bool   // Outside has dealt with it
+	looked bool   // Outside has looked at it
 }
 
 // notePointer notes the file c, which is called .git, if it names a git folder.
@@ -75,7 +75,7 @@ func (p *pointer) pointsBack() bool {
 }
 
 // Outside returns the git folders on disk that the caller should walk too: those that a
-// pointer leads to, and that point back. It deals with each pointer once.
+// pointer leads to, and that point back. It looks at each pointer once.
 func (fd *Finder) Outside() (dirs []string) {
 	for _, p := range fd.pointers {
 		if !p.looked && fd.wanted.reads(p.dotGit()) && p.pointsBack() {
@@ -165,7 +165,8 @@ func repositoryAround(found map[Tree]*Repository, host *input.Identity, name str
 	}
 }
 
-// followLink deals with a link into the repository target, which is nil if none was found there.
+// followLink records what a link means for the repository that has it: that its objects are
+// read in target, or that they are not read. target is nil if the link leads to none that was found.
 func (fd *Finder) followLink(l link, target *Repository) {
 	r := fd.folder(l.dir, l.depth)
 	if !r.queued && !l.dir.isDotGit() && !r.refs.hasHead() {

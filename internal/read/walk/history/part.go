@@ -35,6 +35,11 @@ const (
 	listOfTables // the reftables that are in use
 )
 
+// holdsRefs reports whether p is one of the files that say what the refs are.
+func (p part) holdsRefs() bool {
+	return p.kind == looseRef || p.kind == packedRefs || p.kind == tableOfRefs || p.kind == listOfTables
+}
+
 // Names below a folder "objects". What a push or fetch brings may first lie in a folder of its own there.
 var (
 	quarantine = regexp.MustCompile(`^(tmp_objdir-|incoming-)[^/]*/`)
@@ -76,7 +81,8 @@ func partOf(name string, head []byte, format *magic.Format) part {
 		return part{packedRefs, dir, base}
 	case base == "HEAD" && refText.Match(head):
 		// The HEAD of a linked worktree is a ref of the repository that it belongs to.
-		if common, rest, ok := cutAtFolder(dir, "worktrees"); ok && strings.Count(rest, "/") == 1 && strings.HasSuffix(common, ".git/") {
+		common, rest, found := cutAtFolder(dir, "worktrees")
+		if found && strings.Count(rest, "/") == 1 && strings.HasSuffix(common, ".git/") {
 			return part{looseRef, common, "worktrees/" + rest + base}
 		}
 		return part{looseRef, dir, base}

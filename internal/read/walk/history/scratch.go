@@ -234,6 +234,7 @@ func (s *scratch) indexWithConfig(in *input.Input, pack string) error {
 	return s.run(in, f, skipLine, "index-pack", "--threads=2", "--stdin", "--fix-thin")
 }
 
+// skipLine consumes a line of output that is of no use.
 func skipLine(out *bufio.Reader) error {
 	_, err := out.ReadSlice('\n')
 	return err

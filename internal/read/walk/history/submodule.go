@@ -27,6 +27,7 @@ type Submodule struct {
 // A commitKey is the start of a commit's id: enough to tell it from all others in a scan.
 type commitKey uint64
 
+// keyOf returns the key of the commit that has the given id.
 func keyOf(id string) commitKey {
 	key, _ := strconv.ParseUint(id[:min(len(id), 16)], 16, 64)
 	return commitKey(key)
@@ -49,6 +50,8 @@ func (r *reader) listSubmodules() {
 		}
 		c = c.Parents[0]
 	}
+
+	// For each path, find the commit that HEAD names there, and the last that any branch did.
 	atHead := map[string]string{}
 	latest := map[string]string{}
 	for _, g := range r.gitlinks {

@@ -106,16 +106,24 @@ var closedFormats = []*Format{
 	atStart("an lzop stream", unpack, "\x89LZO\x00"),
 }
 
+// atStart returns a Closed format that is known only at the start of a file.
 func atStart(name, step string, signatures ...string) *Format {
 	return &Format{Role: Closed, Name: name, Step: step, signatures: signatures, startOnly: true}
 }
 
 // isGitPack wants objects, the first of them a commit, tree, blob or tag.
 func isGitPack(b []byte, _ int64) bool {
-	return len(b) > 32 && be.Uint32(b[8:]) > 0 && b[12]>>4&7-1 < 4 && (b[13] == 0x78 || b[14] == 0x78 || b[15] == 0x78)
+	const commit, tag = 1, 4
+	if len(b) <= 32 {
+		return false
+	}
+	objects := be.Uint32(b[8:])
+	firstKind := b[12] >> 4 & 7
+	zlibFollows := slices.Contains(b[13:16], 0x78) // after the rest of its size
+	return objects > 0 && commit <= firstKind && firstKind <= tag && zlibFollows
 }
 
-// sizeFits checks a size in 32 bits at the given offset.
+// sizeFits returns a check that the file is as long as the 32 bits at the given offset say.
 func sizeFits(at int) func([]byte, int64) bool {
 	return func(b []byte, left int64) bool { return len(b) >= at+4 && int64(le.Uint32(b[at:])) <= left }
 }
@@ -128,4 +136,5 @@ func isNSIS(b []byte, left int64) bool {
 // isInnoSetup checks that the version is padded with zeros to 64 bytes.
 func isInnoSetup(b []byte, _ int64) bool { return len(b) > 64 && le.Uint64(b[56:]) == 0 }
 
+// isLastSector wants the signature to begin the last 512 bytes of the file.
 func isLastSector(_ []byte, left int64) bool { return left == 512 }

@@ -24,6 +24,7 @@ const (
 	foreign = -2 // ends the text
 )
 
+// newEncoding returns the encoding whose digits are those of any of the alphabets, in order.
 func newEncoding(bits uint, fillers string, alphabets ...string) *encoding {
 	e := &encoding{bits: bits}
 	for c := range e.values {
@@ -53,7 +54,10 @@ var (
 func encodedFormats(inner []*Format) []*Format {
 	b64 := &Format{Role: Encoded, encoding: base64Text}
 	hex := &Format{Role: Encoded, encoding: hexText}
-	starts := []string{"MZ\x90", "MZx", "\x00\x00\x00\x18ft", "\x00\x00\x00\x1cft", "\x00\x00\x00\x20ft"} // as linkers write PE, and as MP4 begins
+
+	// Three bytes make four whole digits of base64. The signatures of PE and MP4 do not
+	// start with three fixed bytes, so their usual starts stand in.
+	starts := []string{"MZ\x90", "MZx", "\x00\x00\x00\x18ft", "\x00\x00\x00\x1cft", "\x00\x00\x00\x20ft"}
 	for _, f := range inner {
 		for _, s := range f.signatures {
 			if len(s) >= 3 && s[2] != '?' && f.Lead == 0 {
@@ -93,6 +97,7 @@ func (f *Format) Decodes(b []byte) bool {
 // at the first character that is no part of the text, and leaves that in src.
 func (f *Format) Decode(src *bufio.Reader) io.Reader { return &decoder{encoding: f.encoding, src: src} }
 
+// A decoder turns the text of an encoding back into bytes.
 type decoder struct {
 	*encoding
 	src     *bufio.Reader
@@ -110,7 +115,8 @@ func (d *decoder) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// decode needs out to be as long as text.
+// decode writes to out the bytes that text stands for, up to its first foreign character.
+// It returns how many it wrote, and how much of text it used. out must be as long as text.
 func (d *decoder) decode(out, text []byte) (n, used int) {
 	for i, c := range text {
 		switch value := d.values[c]; value {
@@ -118,7 +124,8 @@ func (d *decoder) decode(out, text []byte) (n, used int) {
 			return n, i
 		case filler:
 		default:
-			d.pending, d.count = d.pending<<d.bits|uint(value), d.count+d.bits
+			d.pending = d.pending<<d.bits | uint(value)
+			d.count += d.bits
 			if d.count >= 8 {
 				d.count -= 8
 				out[n] = byte(d.pending >> d.count)

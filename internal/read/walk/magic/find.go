@@ -11,8 +11,9 @@ func Sniff(head []byte) *Format {
 	if len(head) >= 2 {
 		for _, s := range signatures[head[0]] {
 			role := s.format.Role
+			holdsFiles := role == Archive || role == Stream || role == Closed
 			// Zlib's two bytes are too few to go by.
-			if (role == Archive || role == Stream || role == Closed) && s.format != Zlib && Matches(head, s.pattern) {
+			if holdsFiles && s.format != Zlib && Matches(head, s.pattern) {
 				return s.format
 			}
 		}
@@ -41,7 +42,10 @@ func Find(b []byte, n int, left int64) (at int, f *Format) {
 		}
 		for _, s := range signatures[rest[0]] {
 			f := s.format
-			if Matches(rest, s.pattern) && !f.startOnly && (f.check == nil || f.check(rest, left-int64(at))) {
+			if f.startOnly || !Matches(rest, s.pattern) {
+				continue
+			}
+			if f.check == nil || f.check(rest, left-int64(at)) {
 				return at, f
 			}
 		}
@@ -54,6 +58,7 @@ func Find(b []byte, n int, left int64) (at int, f *Format) {
 func nextPair(b []byte, at int) int {
 	const step = 8
 	table := &pairs
+	// Pass over eight offsets at a time, and then find the very one.
 	for ; at+step < len(b); at += step {
 		w := (*[step + 1]byte)(b[at : at+step+1])
 		if table[le.Uint16(w[0:])]|table[le.Uint16(w[1:])]|table[le.Uint16(w[2:])]|table[le.Uint16(w[3:])]|
@@ -69,6 +74,7 @@ func nextPair(b []byte, at int) int {
 	return len(b)
 }
 
+// A signature is a pattern, as [Matches] takes it, that suggests a format.
 type signature struct {
 	pattern string
 	format  *Format
@@ -79,6 +85,7 @@ var (
 	pairs      [1 << 16]byte       // 1 for the first two bytes of any that Find looks for
 )
 
+// init indexes the signatures of all formats.
 func init() {
 	for _, f := range formats {
 		for _, pattern := range f.signatures {

@@ -48,8 +48,8 @@ type Format struct {
 	signatures []string
 	startOnly  bool // Find ignores it
 
-	// check rules out most false signatures for Find. It is given the bytes from
-	// the signature on, and how many the file has from there.
+	// check rules out most false signatures for Find, by reporting false. It is given
+	// the bytes from the signature on, and how many the file has from there.
 	check func(b []byte, left int64) bool
 
 	measure  func(v *view) int64 // of Media
@@ -109,7 +109,8 @@ var formats = slices.Concat(openable, encodedFormats(openable), goFormats, close
 // TarBlock is the size of a tar header, and what a member is padded to.
 const TarBlock = 512
 
-// IsTarHeader goes by the checksum, since a v7 header has no signature.
+// IsTarHeader reports whether b starts with the header of a tar file's member. It goes by
+// the checksum, since the oldest form has no signature.
 func IsTarHeader(b []byte) bool {
 	const from, to = 148, 156 // the checksum, which counts as spaces in itself
 	if len(b) < TarBlock || bytes.IndexByte(b[:TarBlock], 0) < 0 {
@@ -144,6 +145,7 @@ func isZipMember(b []byte, _ int64) bool {
 	return headerSize < end && end <= len(b) && !slices.ContainsFunc(b[headerSize:end], func(c byte) bool { return c < ' ' })
 }
 
+// isSevenZip wants the right checksum of the start, and a header that is not empty.
 func isSevenZip(b []byte, _ int64) bool {
 	return len(b) >= 32 && crc32.ChecksumIEEE(b[12:32]) == le.Uint32(b[8:]) && le.Uint64(b[20:]) > 0
 }
@@ -154,24 +156,30 @@ func isSquashfs(b []byte, _ int64) bool { return b[22] < 32 && le.Uint32(b[12:])
 // isGzip wants no reserved flag, and a level that the format defines.
 func isGzip(b []byte, _ int64) bool { return len(b) > 10 && b[3] < 32 && b[8]&^6 == 0 }
 
+// isXz wants the right checksum of the flags.
 func isXz(b []byte, _ int64) bool {
 	return len(b) >= 12 && crc32.ChecksumIEEE(b[6:8]) == le.Uint32(b[8:])
 }
 
+// isNative wants the first fields of an ELF, PE or Mach-O header to have values that exist.
 func isNative(b []byte, _ int64) bool {
 	if len(b) < 64 {
 		return false
 	}
 	switch b[0] {
-	case 0x7f: // ELF: the class, the byte order and the version
-		return b[4]-1 < 2 && b[5]-1 < 2 && b[6] == 1
-	case 'M':
-		return int64(le.Uint32(b[60:]))+4 <= int64(len(b)) && exe.Sniff(b)
+	case 0x7f: // ELF
+		class, byteOrder, version := b[4], b[5], b[6]
+		return (class == 1 || class == 2) && (byteOrder == 1 || byteOrder == 2) && version == 1
+	case 'M': // PE, whose real header comes later
+		header := int64(le.Uint32(b[60:]))
+		return header+4 <= int64(len(b)) && exe.Sniff(b)
 	}
-	const lastType = 12 // of a Mach-O file
-	return min(le.Uint32(b[12:]), be.Uint32(b[12:]))-1 < lastType
+	const lastType = 12 // of a Mach-O file, in either byte order
+	fileType := min(le.Uint32(b[12:]), be.Uint32(b[12:]))
+	return 1 <= fileType && fileType <= lastType
 }
 
+// prologue returns the format of the instructions that a Go function starts with on arch.
 func prologue(arch string, signatures ...string) *Format {
 	check := func(b []byte, _ int64) bool { return isa.For(arch).Prologue(b) }
 	return &Format{Role: Code, Name: arch, signatures: signatures, check: check}
@@ -179,6 +187,7 @@ func prologue(arch string, signatures ...string) *Format {
 
 var funcLine = regexp.MustCompile(`^\nfunc [\pL\d_]*[(\[]`)
 
+// isFunc wants a name, if any, and then the bracket that opens a function's parameters.
 func isFunc(b []byte, _ int64) bool {
 	const longestName = 100
 	end := bytes.IndexAny(b[:min(len(b), longestName)], "([")

@@ -19,7 +19,7 @@ const SampleSize = 1024
 // is, and in the output of a compressor hardly more. In machine code it is
 // about one in 30, and in text one in 15.
 func IsRandom(b []byte) bool {
-	const rarest = 170 // of the ordinary: one pair in this many
+	const rarest = 170 // ordinary bytes have at least one equal pair in this many
 	const pairs = SampleSize * (SampleSize - 1)
 	if len(b) < SampleSize {
 		return false
@@ -39,9 +39,9 @@ func IsRandom(b []byte) bool {
 	return equal*rarest < pairs
 }
 
-// Packed returns the bytes of information in b if it is dense with them, or else 0.
-// So is the output of LZ4 and its like, which is too uneven for [IsRandom], and so
-// are random bytes that are written as base64 or as characters of any script.
+// Packed returns the bytes of information in b if it has more than text or code would,
+// and otherwise 0. It catches the output of LZ4 and its like, which is too uneven for
+// [IsRandom], and random bytes that are written as base64 or as characters of any script.
 func Packed(b []byte) int {
 	const leastBits = 5 // for each byte; prose and machine code have about four
 	b = bytes.ReplaceAll(b, []byte{0}, nil)
@@ -64,43 +64,64 @@ func Spelled(b []byte) (size int, ok bool) {
 	const randomHex = 3.8 // bits for each digit, of 4
 	digits, wide := digitsOf(b)
 	bits := information(digits)
-	return bits / 8, digits != nil && (!wide || float64(bits) > randomHex*float64(len(digits)))
+	isTable := wide && float64(bits) <= randomHex*float64(len(digits))
+	return bits / 8, digits != nil && !isTable
 }
 
 // digitsOf joins the words of b that are not like those of a language, such as "0x1f",
 // "207" and "H4sIAAAA". It returns nil if they are few, or b is not text. wide says
 // whether most of them are hexadecimal numbers of more than one byte.
 func digitsOf(b []byte) (digits []byte, wide bool) {
-	const longestWord = 40
-	var word []byte
-	all, inWide, lower, decimal := 0, 0, 0, false
+	var w word
+	inWords := 0 // the characters of all words
+	inWide := 0  // and those of wide numbers
 	for _, c := range b {
 		switch {
 		case 'a' <= c && c <= 'z':
-			word, lower = append(word, c), lower+1
-		case 'A' <= c && c <= 'Z', '0' <= c && c <= '9':
-			word, decimal = append(word, c), decimal || c <= '9'
-		case c == 0:
+			w.text = append(w.text, c)
+			w.lowerCase++
+		case 'A' <= c && c <= 'Z':
+			w.text = append(w.text, c)
+		case '0' <= c && c <= '9':
+			w.text = append(w.text, c)
+			w.hasDigit = true
+		case c == 0: // as UTF-16 has
 		case c < '\t' || '\r' < c && c < ' ':
 			return nil, false
-		case len(word) > 0:
-			number, isHex := bytes.CutPrefix(word, []byte("0x"))
-			if decimal || len(word) <= 2 || len(word) > longestWord || 0 < lower && 2*lower <= len(word) {
+		case len(w.text) > 0: // the end of a word
+			number, isHex := bytes.CutPrefix(w.text, []byte("0x"))
+			inWords += len(number)
+			if w.isCode() {
 				digits = append(digits, number...)
 			}
 			if isHex && len(number) > 2 {
 				inWide += len(number)
 			}
-			all, word, lower, decimal = all+len(number), word[:0], 0, false
+			w = word{text: w.text[:0]}
 		}
 	}
-	if len(word) > longestWord {
-		digits = append(digits, word...)
+	if len(w.text) > longestWord { // it runs on past the block
+		digits = append(digits, w.text...)
 	}
-	if 4*len(digits) <= all {
+	if 4*len(digits) <= inWords {
 		return nil, false
 	}
 	return digits, 2*inWide > len(digits)
+}
+
+// A word is a run of letters and digits.
+type word struct {
+	text      []byte
+	lowerCase int // how many of its letters are
+	hasDigit  bool
+}
+
+const longestWord = 40 // of a language
+
+// isCode reports whether w is likelier to spell bytes than to be a word of a language.
+func (w word) isCode() bool {
+	mixedCase := 0 < w.lowerCase && 2*w.lowerCase <= len(w.text)
+	return w.hasDigit || mixedCase || len(w.text) <= 2 || len(w.text) > longestWord
 }
 
 // information estimates the bits that b would compress to, as the entropy of its byte
@@ -114,12 +135,14 @@ func information(b []byte) int {
 	}
 	length := partBits*len(b)/bits + 1
 	var latest [1 << slotBits]uint16 // by the hash of a part, where it last started, from 1
-	repeated, covered := 0, 0
+	repeated := 0                    // how many bytes are in parts that came before
+	covered := 0                     // where the last such part ends
 	for i := 0; i+length <= len(b); i++ {
 		part := b[i : i+length]
 		slot := &latest[crc32.Checksum(part, castagnoli)>>(32-slotBits)]
 		if *slot > 0 && bytes.HasPrefix(b[*slot-1:], part) {
-			repeated, covered = repeated+i+length-max(covered, i), i+length
+			repeated += i + length - max(covered, i)
+			covered = i + length
 		}
 		*slot = uint16(i + 1)
 	}

@@ -109,8 +109,8 @@ func (s *search) keepDecompressed(f *magic.Format, m input.Content, src *input.C
 	return s.in.Keep(m.Unpacked(r))
 }
 
-// isRealFault tells a stream that broke from a signature that began none, given
-// how many bytes were used and made before the error. Chance bytes can decode
+// isRealFault reports whether err is that of a real stream that broke, and not of a chance
+// signature, given how many bytes were used and made before it. Chance bytes can decode
 // for a while as zlib, zstd or lz4, whose headers have little to check.
 func isRealFault(f *magic.Format, err error, used, made int64) bool {
 	refusal, refused := errors.AsType[input.Refusal](err)

@@ -121,8 +121,8 @@ const (
 	minRun    = 16
 )
 
-// addPrologue takes the bytes around a check of the stack for bare code, unless a
-// program with a header has them.
+// addPrologue records the bytes around the start of a Go function as bare code, unless
+// they belong to a program with a header.
 func (s *search) addPrologue(arch string, at int64) {
 	if s.programs.isSwept(arch, at, at) {
 		return
@@ -197,8 +197,8 @@ func (s *search) barePrograms() (files []*exe.File) {
 	return files
 }
 
-// visitBareCode offers the bare code as a member, where the file itself is not
-// waiting to be visited.
+// visitBareCode has any bare code visited as a member. It is for a file that has been
+// visited already, or never will be; any other has its bare code among its own Programs.
 func (s *search) visitBareCode() {
 	if bare := s.barePrograms(); len(bare) > 0 {
 		s.in.Visit(s.c.Tail(int64(bare[0].Code[0].Offset)), input.File{Programs: bare})

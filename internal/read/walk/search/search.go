@@ -39,10 +39,10 @@ type search struct {
 	mediaEnd int64      // of the latest picture, sound or font
 	textEnd  int64      // of the latest text that was offered as source
 	searched input.Span // a part ahead that has been searched in another form
-	waste    map[*magic.Format]int64
 
+	waste    map[*magic.Format]int64 // the work on each format's false signatures
 	programs programs
-	opaque   stretch
+	opaque   stretch // judges the bytes that nothing explains
 }
 
 const (
@@ -52,7 +52,7 @@ const (
 
 var windows = sync.Pool{New: func() any { return new([WindowSize + magic.Lookahead]byte) }}
 
-// MaxOtherText is the largest text that is offered as [Text] although neither
+// MaxOtherText is the largest text that is offered as [input.Text] although neither
 // its name nor its start shows any Go. Larger ones are logs and data, and are
 // searched for functions like any other bytes.
 const MaxOtherText = 4 << 20
@@ -208,7 +208,7 @@ func (s *search) isExplained(offset int64) bool {
 	return offset < s.mediaEnd || s.programs.isMetadata(offset)
 }
 
-// signature deals with a signature of f, which b starts with. It returns how
+// signature reads or notes what a signature of f begins, at the start of b. It returns how
 // many bytes from the given offset on need no more searching.
 func (s *search) signature(f *magic.Format, at int64, b []byte) int64 {
 	if s.searched.Contains(at) {
@@ -307,5 +307,8 @@ func (s *search) whatIsUnread() error {
 	case s.programs.packed:
 		return nil // the program is reported as packed, which is more useful
 	}
-	return cmp.Or(s.opaque.err(), s.fragments())
+	if err := s.opaque.err(); err != nil {
+		return err
+	}
+	return s.fragments()
 }

@@ -1,8 +1,6 @@
 package search
 
 import (
-	"cmp"
-
 	"github.com/gowm/gowm/internal/read/walk/input"
 	"github.com/gowm/gowm/internal/read/walk/magic"
 )
@@ -18,7 +16,8 @@ type stretch struct {
 	score   int
 
 	// The slower measures are taken of one block in sampleEvery, and stand for the others.
-	sampled, untilSample int
+	sampled     int // the score of that block
+	untilSample int // how many blocks come before the next
 }
 
 const (
@@ -26,8 +25,8 @@ const (
 	sampleEvery = 8
 )
 
-// judge adds the block at offset, which nothing explains. A program's own tables can
-// be as dense as LZ4's output, so that is not looked for in one.
+// judge estimates how much the block b at offset could hide, and adds that to the score.
+// A program's own tables can be as dense as LZ4's output, so that is not looked for in one.
 func (s *stretch) judge(offset int64, b []byte, inProgram bool) {
 	if s.score >= input.MinHidden {
 		return
@@ -49,7 +48,9 @@ func (s *stretch) judge(offset int64, b []byte, inProgram bool) {
 			s.encoded = true
 		}
 		if !inProgram {
-			s.sampled = max(s.sampled, cmp.Or(magic.Packed(b), ordinary))
+			if size := magic.Packed(b); size > 0 {
+				s.sampled = max(s.sampled, size)
+			}
 		}
 	}
 	s.add(s.sampled)

@@ -161,6 +161,7 @@ type gzipReader struct {
 	member *gzip.Reader
 }
 
+// newGzipReader reads the header of the first member.
 func newGzipReader(src *input.Cursor, where Setting) (io.Reader, error) {
 	g := gzipReader{src, where, new(gzip.Reader)}
 	return g, g.nextMember()
@@ -193,7 +194,8 @@ func (g gzipReader) Read(p []byte) (int, error) {
 	}
 }
 
-// nextStream returns io.EOF unless another stream of the same file follows.
+// nextStream passes over any padding after a stream. It returns io.EOF unless another
+// stream of the same file follows.
 func nextStream(c *input.Cursor, signature string, where Setting) error {
 	if where == Alone {
 		return c.SkipZeros()

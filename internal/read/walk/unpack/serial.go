@@ -16,8 +16,8 @@ import (
 // This file reads tar and ar, the serial archives: each member follows its own
 // header, so they can be read from a stream.
 
-// readSerial reads the member m of a tar or ar file c. Its bytes come next at
-// cur, and data yields them. It returns an error only if c itself is broken.
+// readSerial reads the member m of a tar or ar file c: in place if c is stored, where its
+// bytes come next at cur, and otherwise from data. It returns an error only if c itself is broken.
 func readSerial(in *input.Input, c input.Content, cur *input.Cursor, m input.Content, data io.Reader) error {
 	if c.Store == nil {
 		return readStreamed(in, m, data)
@@ -81,7 +81,8 @@ func Tar(in *input.Input, c input.Content) error {
 	}
 }
 
-// seekBlock moves to the next block that is wanted and returns it, or nil.
+// seekBlock moves to the next of a tar file's blocks that is wanted, and returns it without
+// consuming it. It returns nil if there is none.
 func seekBlock(cur *input.Cursor, wanted func(block []byte) bool) ([]byte, error) {
 	toBoundary := int(-cur.Position() & (magic.TarBlock - 1))
 	for gap := toBoundary; ; gap = magic.TarBlock {

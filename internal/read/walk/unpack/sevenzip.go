@@ -7,10 +7,9 @@ import (
 	"math"
 	"strings"
 
-	"github.com/gowm/gowm/internal/read/walk/input"
-
 	library "github.com/bodgit/sevenzip"
 
+	"github.com/gowm/gowm/internal/read/walk/input"
 	"github.com/gowm/gowm/internal/read/walk/unpack/sevenzip"
 )
 

@@ -14,6 +14,7 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"math"
 	"slices"
 )
 
@@ -47,6 +48,7 @@ const (
 	cachedBlocks = 256 // of tables
 )
 
+// A superblock is the start of an image. Its last three fields are the offsets of tables.
 type superblock struct {
 	_                 [3]uint32 // the signature, the count of inodes, the date
 	BlockSize         uint32
@@ -80,8 +82,9 @@ func Open(r io.ReaderAt, decompress Decompressor) (*Image, error) {
 	if err := binary.Read(io.NewSectionReader(r, 0, int64(binary.Size(sb))), le, sb); err != nil {
 		return nil, err
 	}
-	if sb.BlockSize != 1<<sb.BlockLog || sb.BlockSize == 0 || sb.Method == Stored || sb.BlockSize > maxBlockSize ||
-		sb.Inodes <= 0 || sb.Listings <= sb.Inodes || sb.Size <= sb.Listings {
+	soundBlocks := sb.BlockSize == 1<<sb.BlockLog && 0 < sb.BlockSize && sb.BlockSize <= maxBlockSize
+	tablesInOrder := 0 < sb.Inodes && sb.Inodes < sb.Listings && sb.Listings < sb.Size
+	if !soundBlocks || !tablesInOrder || sb.Method == Stored {
 		return nil, errDamaged
 	}
 	return img, nil
@@ -112,8 +115,9 @@ type metadataBlock struct {
 	next int64
 }
 
+// metadataBlock returns the part of a table that lies at offset, and caches it.
 func (img *Image) metadataBlock(offset int64) (metadataBlock, error) {
-	const stored = 1 << 15
+	const stored = 1 << 15 // set in the size of a block that is not compressed
 	if b, ok := img.metadata[offset]; ok {
 		return b, nil
 	}
@@ -142,23 +146,34 @@ type table struct {
 	err   error
 }
 
+// bytes consumes the next n bytes of the table.
 func (t *table) bytes(n int) []byte {
 	out := make([]byte, n)
 	for rest := out; len(rest) > 0 && t.err == nil; {
-		var b metadataBlock
-		if b, t.err = t.img.metadataBlock(t.block); t.err == nil && t.at >= len(b.data) {
-			t.err = errDamaged
-		}
-		if t.err != nil {
-			break
-		}
-		copied := copy(rest, b.data[t.at:])
-		rest, t.at = rest[copied:], t.at+copied
-		if t.at == len(b.data) {
-			t.block, t.at = b.next, 0
-		}
+		rest = rest[t.readFromBlock(rest):]
 	}
 	return out
+}
+
+// readFromBlock fills as much of p as the current block can, and returns how much that is.
+// It moves on to the next block if this one is used up.
+func (t *table) readFromBlock(p []byte) int {
+	b, err := t.img.metadataBlock(t.block)
+	if err != nil {
+		t.err = err
+		return 0
+	}
+	if t.at >= len(b.data) {
+		t.err = errDamaged
+		return 0
+	}
+	n := copy(p, b.data[t.at:])
+	t.at += n
+	if t.at == len(b.data) {
+		t.block = b.next
+		t.at = 0
+	}
+	return n
 }
 
 // A File is an entry of an image, as its inode describes it.
@@ -181,31 +196,43 @@ func (img *Image) Root() (*File, error) {
 	return img.inode(int64(img.superblock.Root>>16), uint16(img.superblock.Root))
 }
 
+// The kinds of inode. Each has a second form, with wider fields.
+const (
+	folderInode     = 1
+	plainInode      = 2
+	linkInode       = 3
+	wideFolderInode = 8
+	widePlainInode  = 9
+	wideLinkInode   = 10
+)
+
+// inode returns the file that is described at a place in the table of inodes. It has no name yet.
 func (img *Image) inode(block int64, at uint16) (*File, error) {
-	const folder, plain, link, longFolder, longPlain, longLink = 1, 2, 3, 8, 9, 10
 	t := table{img: img, block: img.Inodes + block, at: int(at)}
 	header := t.bytes(16)
 	f := &File{Inode: block<<16 | int64(at)}
-	listing := func(block uint32, at uint16, size uint32) {
-		f.Type, f.table = fs.ModeDir, table{img: img, block: img.Listings + int64(block), at: int(at)}
-		f.Size = int64(size) - 3 // it counts "." and "..", which are not stored
-	}
-	switch le.Uint16(header) {
-	case folder:
+	switch kind := le.Uint16(header); kind {
+	case folderInode:
 		b := t.bytes(16)
-		listing(le.Uint32(b), le.Uint16(b[10:]), uint32(le.Uint16(b[8:])))
-	case longFolder:
+		img.makeFolder(f, le.Uint32(b), le.Uint16(b[10:]), uint32(le.Uint16(b[8:])))
+	case wideFolderInode:
 		b := t.bytes(24)
-		listing(le.Uint32(b[8:]), le.Uint16(b[18:]), le.Uint32(b[4:]))
-	case plain:
+		img.makeFolder(f, le.Uint32(b[8:]), le.Uint16(b[18:]), le.Uint32(b[4:]))
+	case plainInode:
 		b := t.bytes(16)
-		f.start, f.Size = int64(le.Uint32(b)), int64(le.Uint32(b[12:]))
-		f.table, f.fragment, f.inside = t, le.Uint32(b[4:]), le.Uint32(b[8:])
-	case longPlain:
+		f.start = int64(le.Uint32(b))
+		f.fragment = le.Uint32(b[4:])
+		f.inside = le.Uint32(b[8:])
+		f.Size = int64(le.Uint32(b[12:]))
+		f.table = t
+	case widePlainInode:
 		b := t.bytes(40)
-		f.start, f.Size = int64(le.Uint64(b)), int64(le.Uint64(b[8:])&(1<<63-1))
-		f.table, f.fragment, f.inside = t, le.Uint32(b[28:]), le.Uint32(b[32:])
-	case link, longLink:
+		f.start = int64(le.Uint64(b))
+		f.Size = int64(le.Uint64(b[8:]) & math.MaxInt64)
+		f.fragment = le.Uint32(b[28:])
+		f.inside = le.Uint32(b[32:])
+		f.table = t
+	case linkInode, wideLinkInode:
 		f.Type = fs.ModeSymlink
 	default:
 		f.Type = fs.ModeDevice // or a pipe or socket
@@ -213,11 +240,19 @@ func (img *Image) inode(block int64, at uint16) (*File, error) {
 	return f, t.err
 }
 
+// makeFolder makes f a folder whose listing has the given place and size.
+func (img *Image) makeFolder(f *File, block uint32, at uint16, size uint32) {
+	f.Type = fs.ModeDir
+	f.table = table{img: img, block: img.Listings + int64(block), at: int(at)}
+	f.Size = int64(size) - 3 // it counts "." and "..", which are not stored
+}
+
 // List calls visit for each entry of a folder, until either fails. Nothing
 // keeps a damaged folder from holding itself.
 func (f *File) List(visit func(*File) error) error {
 	const headerSize, entrySize, longestName = 12, 8, 256
 	t := f.table
+	// Entries come in runs. The header of each has their count less one, and the block of their inodes.
 	for left := f.Size; left > 0; {
 		header := t.bytes(headerSize)
 		left -= headerSize
@@ -245,10 +280,10 @@ func (f *File) List(visit func(*File) error) error {
 // Open returns a reader of a plain file.
 func (f *File) Open() io.Reader { return &reader{File: *f} }
 
-// A reader uses up its copy of a File, block by block.
+// A reader reads a plain file block by block. Its copy of the File describes what is left.
 type reader struct {
 	File
-	data []byte
+	data []byte // the rest of the current block
 }
 
 func (r *reader) Read(p []byte) (n int, err error) {
@@ -269,9 +304,11 @@ func (r *reader) Read(p []byte) (n int, err error) {
 // storedBlock is set in the size of a block that is not compressed.
 const storedBlock = 1 << 24
 
+// nextBlock returns the next block of the file, decompressed.
 func (r *reader) nextBlock() ([]byte, error) {
 	img := r.table.img
 	want := uint32(min(r.Size, int64(img.BlockSize)))
+	// An end that is shorter than a block may lie in a fragment, among those of other files.
 	if want < img.BlockSize && r.fragment != noFragment {
 		data, err := img.fragmentBlock(r.fragment)
 		if err != nil || uint64(r.inside)+uint64(want) > uint64(len(data)) {
@@ -297,19 +334,22 @@ func (r *reader) nextBlock() ([]byte, error) {
 // fragmentBlock returns a block that holds the ends of several files.
 func (img *Image) fragmentBlock(index uint32) ([]byte, error) {
 	const entrySize, perBlock = 16, metadataSize / 16
+	// One table says where the blocks of a second are, and that says where the fragments are.
 	location, err := img.block(img.FragmentLocations+8*int64(index/perBlock), 8, 8, false)
 	if err != nil {
 		return nil, err
 	}
 	t := table{img: img, block: int64(le.Uint64(location)), at: int(index%perBlock) * entrySize}
 	entry := t.bytes(entrySize)
-	start, size := int64(le.Uint64(entry)), le.Uint32(entry[8:])
+	start := int64(le.Uint64(entry))
+	size := le.Uint32(entry[8:])
 	if t.err != nil || start == img.fragmentAt {
 		return img.fragment, t.err
 	}
 	data, err := img.block(start, size&^storedBlock, img.BlockSize, size&storedBlock == 0)
 	if err == nil {
-		img.fragment, img.fragmentAt = data, start
+		img.fragment = data
+		img.fragmentAt = start
 	}
 	return data, err
 }
