@@ -20,7 +20,7 @@ APIDIFF = GOFLAGS="$$GOFLAGS -trimpath" $(GO) tool apidiff -m
 RELEASED_API = testdata/released.api
 LONG = GOWM_LONG=1 PATH="$(CURDIR)/bin:$$PATH" $(GO) test -count=1 -timeout 0
 
-.PHONY: gowm demo test lint check-api release-api differential toolchains test-newest outside pipelines windows long matrix stamps stdlib reach resilience chance forms fuzz bench bench-compare recall bench-overhead bench-layouts bench-scale bench-codec dist clean
+.PHONY: gowm demo test lint check-api release-api differential toolchains test-newest test-git outside pipelines windows long matrix stamps stdlib reach resilience chance forms fuzz bench bench-compare recall bench-overhead bench-layouts bench-scale bench-codec dist clean
 
 gowm:
 	$(GO) build -o bin/ ./cmd/gowm
@@ -75,6 +75,16 @@ toolchains:
 
 test-newest:
 	GOTOOLCHAIN=$(GO_NEWEST) $(MAKE) test
+
+# The tests of repositories, with a git that has the newer formats. RECENT_GIT is the folder
+# of its program. By default that is conda-forge's, which micromamba installs.
+RECENT_GIT ?= $(CURDIR)/bin/.git-recent/bin
+
+$(CURDIR)/bin/.git-recent/bin/git:
+	micromamba create -q -y -p "$(CURDIR)/bin/.git-recent" -c conda-forge 'git>=2.45'
+
+test-git: $(RECENT_GIT)/git
+	PATH="$(RECENT_GIT):$$PATH" $(GO) test -count=1 ./extract ./internal/read/checkout
 
 # The tests of what depends on tools from outside: garble, and the ways to install.
 outside: bin/garble
