@@ -6,12 +6,16 @@ import (
 )
 
 // A clue is one of the two differences of a [Pair]. Either is enough to know it by.
-type clue struct {
-	difference uint32
-	isShape    bool
-}
+// It is a single number, which makes the quickest key of a map.
+type clue uint64
 
-func (p Pair) clues() [2]clue { return [2]clue{{p.Name, false}, {p.Shape, true}} }
+// ofShapes is set in a clue that is a difference of shapes, and not of names.
+const ofShapes clue = 1 << 32
+
+func (p Pair) clues() [2]clue { return [2]clue{clue(p.Name), clue(p.Shape) | ofShapes} }
+
+// isBlank reports whether the difference is 0, which matches nothing.
+func (c clue) isBlank() bool { return c&^ofShapes == 0 }
 
 // A Sighting is two functions of a suspect that match a pair of some table.
 type Sighting struct {
@@ -20,7 +24,7 @@ type Sighting struct {
 }
 
 // ByShape reports whether it is the functions' shapes that match, and not their names.
-func (s Sighting) ByShape() bool { return s.clue.isShape }
+func (s Sighting) ByShape() bool { return s.clue&ofShapes != 0 }
 
 // A meaning is what a clue says: which pair of a table this is, and in which order.
 type meaning struct {
@@ -35,7 +39,7 @@ func (t Table) meanings() map[clue]meaning {
 	var ambiguous []clue
 	add := func(p Pair, m meaning) {
 		for _, c := range p.clues() {
-			if _, taken := all[c]; taken || c.difference == 0 {
+			if _, taken := all[c]; taken || c.isBlank() {
 				ambiguous = append(ambiguous, c)
 			}
 			all[c] = m

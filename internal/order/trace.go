@@ -44,7 +44,7 @@ func NewTracer(records []Record) *Tracer {
 func (t *Tracer) Sight(funcs []Func) (sightings []Sighting) {
 	for i, j := range Near(len(funcs), Reach) {
 		for _, c := range PairOf(funcs[i], funcs[j]).clues() {
-			if c.difference != 0 && t.known[c] {
+			if t.known[c] {
 				sightings = append(sightings, Sighting{i, j, c})
 			}
 		}
