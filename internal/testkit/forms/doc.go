@@ -2,6 +2,9 @@
 // in each form that a leak may take, with the form's real tool, and checks that
 // gowm finds the mark or names what it did not read.
 //
+// A snap and an AppImage are made with mksquashfs, as their own tools do it. Only
+// macOS can make a DMG, so the test writes one and has dmg2img check it.
+//
 // It runs on Linux, and needs these Debian packages:
 //
 //	7zip binutils bzip2 cpio dmg2img dosfstools e2fsprogs erofs-utils ffmpeg
