@@ -319,7 +319,7 @@ func TestHistoryOfATreeBomb(t *testing.T) {
 			tree=$(for name in 0 1 2 3 4 5 6 7 8 9; do printf '%s\t%s\n' "$entry" $name; done | git mktree)
 			entry="040000 tree $tree"
 		done
-		git -c user.name=a -c user.email=a@example.com commit-tree -p HEAD -m bomb $tree`)
+		git branch bomb $(git -c user.name=a -c user.email=a@example.com commit-tree -p HEAD -m bomb $tree)`)
 	r.want(scan(t, withHistory, r.dir), []string{"1234 repo/.git!p/a.go add remove no"}, "too large to list")
 }
 
