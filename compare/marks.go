@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"bytes"
 	"context"
 	"maps"
 	"slices"
@@ -46,7 +47,13 @@ func (t *tree) keepEarliest(kept, holders map[string]*function) {
 	})
 }
 
-func (o *origin) addMarks(f *file, src []byte) { o.keepEarliest(o.marks, o.sourceMarks(f, src)) }
+// addMarks keeps the marks in a file of the origin. Those are as gowm wrote them, with
+// goto, so most files need no parsing.
+func (o *origin) addMarks(f *file, src []byte) {
+	if bytes.Contains(src, []byte("goto ")) {
+		o.keepEarliest(o.marks, o.sourceMarks(f, src))
+	}
+}
 
 func (s *suspect) noteSourceMarks(f *file, src []byte) {
 	if len(s.origin.marks) > 0 {

@@ -91,7 +91,7 @@ func (c *compareFlags) run(args arguments) error {
 }
 
 func (c *compareFlags) compare(origin string, suspects []string) (*compare.Result, error) {
-	tuneCollector()
+	// Unlike a scan, a comparison keeps much of what it reads, so the collector is left as it is.
 	progress := newProgress()
 	defer progress.clear()
 	opts := compare.Options{History: c.history, Except: c.except, Evidence: c.report != "", Stdin: os.Stdin, Progress: progress.show}
