@@ -202,6 +202,15 @@ func TestSubtraction(t *testing.T) {
 		})
 	}
 
+	t.Run("many versions of one function", func(t *testing.T) {
+		many := files{}
+		for i := range 20 {
+			many[fmt.Sprint(i, ".go")] = strings.ReplaceAll(wrap, "indent", fmt.Sprint("indent", i))
+		}
+		if r := run(t, files{"wrap.go": wrap}.write(t), many.write(t), compare.Options{}); r.Common != len(many) {
+			t.Errorf("left out %d, and shared %s", r.Common, originals(r.Shared))
+		}
+	})
 	t.Run("nothing is read without a match", func(t *testing.T) {
 		if r := run(t, agenda, files{"wrap.go": wrap}.write(t), compare.Options{}); len(r.Subtracted) > 0 {
 			t.Error("read", r.Subtracted)
@@ -213,6 +222,29 @@ func TestSubtraction(t *testing.T) {
 			t.Error("shared", r.Shared)
 		}
 	})
+}
+
+// Tests that one tool began have most of their tokens in common.
+func TestSkeletonsOfTests(t *testing.T) {
+	test := func(function, rows string) string {
+		return files{"a_test.go": fmt.Sprintf(`package a
+			func Test%[1]s(t *testing.T) {
+				type args struct { path string; mode Mode }
+				tests := []struct { name string; args args; want string; wantErr bool }{ %[2]s }
+				for _, tt := range tests {
+					t.Run(tt.name, func(t *testing.T) {
+						got, err := %[1]s(tt.args.path, tt.args.mode)
+						if (err != nil) != tt.wantErr { t.Errorf("%[1]s() error = %%v, wantErr %%v", err, tt.wantErr); return }
+						if !reflect.DeepEqual(got, tt.want) { t.Errorf("%[1]s() = %%v, want %%v", got, tt.want) }
+					})
+				}
+			}`, function, rows)}.write(t)
+	}
+	mine := test("Open", `{name: "none", args: args{path: "", mode: Read}, wantErr: true}`)
+	theirs := test("Mount", `{name: "root", args: args{path: "/", mode: Bind}, want: "/"}`)
+	if r := run(t, mine, theirs, compare.Options{}); len(r.Shared)+len(r.Candidates) > 0 {
+		t.Errorf("shared %v, and the candidates %v", r.Shared, r.Candidates)
+	}
 }
 
 // A suspect that vendors a module has taken nothing from an origin that has it too.

@@ -37,6 +37,7 @@ func (c *comparison) subtract(ctx context.Context) error {
 	var pairs []*pair
 	hasNamesakes := false
 	for _, s := range c.suspects {
+		subtractIdioms(s.pairs)
 		s.pairs = judge(s.pairs)
 		pairs = append(pairs, s.pairs...)
 		hasNamesakes = hasNamesakes || slices.ContainsFunc(s.packages, func(n *namesake) bool { return n.judge(c.commonNames) != nil })
@@ -164,8 +165,8 @@ func (sub *subtraction) subtractSource(src []byte) {
 	})
 	for _, fn := range longFunctions(parsed) {
 		code := overlap.NewCode(src, fn)
-		for _, candidate := range sub.index.Candidates(code) {
-			pairs := sub.groups[candidate.Group]
+		for _, group := range sub.index.Groups(code) {
+			pairs := sub.groups[group]
 			found, ok := overlap.Find(pairs[0].suspect.code, code, min(knownWeight, pairs[0].Weight*3/4))
 			if !ok {
 				continue
@@ -201,4 +202,5 @@ func (p *pair) dropKnown() {
 		left = overlap.Overlap{}
 	}
 	p.Overlap = left
+	p.known = nil
 }

@@ -34,6 +34,7 @@ type Index struct {
 	// versions has the fingerprints of each member, for groups of more than maxVersions.
 	versions map[int][][]uint32
 	sizes    []int // of the groups
+	prints   []int // how many different fingerprints each group has
 }
 
 // A Candidate is the function groups[Group][Version] of those given to [NewIndex].
@@ -53,7 +54,9 @@ func NewIndex(groups [][]*Code) *Index {
 			}
 		}
 		slices.Sort(all)
-		for _, print := range slices.Compact(all) {
+		all = slices.Compact(all)
+		x.prints = append(x.prints, len(all))
+		for _, print := range all {
 			x.postings = append(x.postings, uint64(print)<<32|uint64(g))
 		}
 		x.sizes = append(x.sizes, len(group))
@@ -110,6 +113,20 @@ func (x *Index) Candidates(c *Code) []Candidate {
 		}
 	}
 	return candidates
+}
+
+// Groups returns the groups of the candidates for c, and also every group of which c
+// seems to have a fair part, as many functions may have been taken from one.
+func (x *Index) Groups(c *Code) []int {
+	const fairPart = 4 // that is, a quarter
+	tallies := x.tallyGroups(c.fingerprints())
+	var groups []int
+	for rank, t := range best(tallies, len(tallies)) {
+		if rank < maxGroups || fairPart*t.common >= x.prints[t.id] {
+			groups = append(groups, t.id)
+		}
+	}
+	return groups
 }
 
 // tallyGroups returns the groups that have enough of the fingerprints.
