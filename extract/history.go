@@ -149,20 +149,20 @@ func fold[T finding | graph](repositories map[*walk.Identity]*history.Repository
 		repository *history.Repository
 		mark       markKey
 	}
-	held := map[markInRepository]map[*story.Version][]T{}
+	held := map[markInRepository]map[*story.Version][]int{} // indexes of items
 	var present []T
-	for _, item := range items {
-		o := about(&item)
+	for i := range items {
+		o := about(&items[i])
 		blob := o.file.Blob()
 		if blob == nil {
-			present = append(present, item)
+			present = append(present, items[i])
 			continue
 		}
 		key := markInRepository{repositories[blob.In], o.mark}
 		if held[key] == nil {
-			held[key] = map[*story.Version][]T{}
+			held[key] = map[*story.Version][]int{}
 		}
-		held[key][blob.Version] = append(held[key][blob.Version], item)
+		held[key][blob.Version] = append(held[key][blob.Version], i)
 	}
 
 	// Each story goes to the checked-out file if that has the mark, and else to its first version.
@@ -178,7 +178,8 @@ func fold[T finding | graph](repositories map[*walk.Identity]*history.Repository
 			if h.CheckedOut == CheckedOutYes {
 				continue
 			}
-			for _, item := range byVersion[told.Version] {
+			for _, i := range byVersion[told.Version] {
+				item := items[i] // a copy, since the version may be the first at several paths
 				o := about(&item)
 				o.place.Path = h.Repository + "!" + cmp.Or(h.Path, "@"+h.Blob[:12]) + wayIn(o.file.Blob(), o.file)
 				o.place.History = h

@@ -90,7 +90,12 @@ func (s *scan) concludeSources(ctx context.Context) {
 	slices.SortStableFunc(s.sources, func(a, b *sourceFile) int { return a.place.compare(b.place) })
 	s.rereadWithSSA(ctx)
 
-	var sightings []recognize.Sighting
+	// Move the sightings of all files into one list. In a long history it is large.
+	count := 0
+	for _, file := range s.sources {
+		count += len(file.sightings)
+	}
+	sightings := make([]recognize.Sighting, 0, count)
 	var files []*sourceFile // of each sighting
 	var excerpts []excerpt  // likewise
 	for _, file := range s.sources {
@@ -99,6 +104,7 @@ func (s *scan) concludeSources(ctx context.Context) {
 			sightings = append(sightings, sighting)
 			files = append(files, file)
 		}
+		file.sightings = nil
 	}
 	locate := func(i int) graph {
 		g := Graph{Place: files[i].place}
