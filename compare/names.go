@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"go/token"
 	"maps"
-	"path"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -15,11 +14,14 @@ import (
 // The rule for programs. A name that a package shares with a folder of the origin
 // scores points.
 const (
-	unusualPoints = 4 // for a name that the subtracted code does not declare
+	// These are for a name that the subtracted code does not declare. Two libraries
+	// for one job often export the same names, so those score less.
+	fullPoints     = 4 // it is unexported, or is on the same line in both
+	exportedPoints = 3
 
-	// An exported method of a commonly named type, such as Logger.Debugf, may be
-	// dictated by an interface. It scores one, and all such together at most this.
-	maxUsualPoints = 8
+	// An exported method may be dictated by an interface, if the subtracted code has the
+	// name of either the method or its type. It scores one, and all such together at most this.
+	maxUsualPoints = 4
 
 	candidatePoints = 12
 	findingPoints   = 16
@@ -36,12 +38,16 @@ type namesake struct {
 	// dense has the names that lie among few others: in source files of which they are
 	// at least half, or inlined in a package that has such a file.
 	dense []string
+
+	// onSameLine has the names that are on the same line of their file in both.
+	onSameLine map[string]bool
 }
 
 // A linked is a function in a program.
 type linked struct {
-	name string // "F" or "T.M"
-	addr uint64 // 0 if it was inlined wherever it is called
+	// addrs has the entries of its code and of the wrappers that have its name. It is
+	// empty if the function was inlined wherever it is called.
+	addrs []uint64
 
 	source string
 	line   int
@@ -69,7 +75,7 @@ func (s *suspect) matchNames(f *file, table *pcln.Table, builds []*debug.BuildIn
 // linkedPackages returns the functions of a program, by import path and then by name.
 func linkedPackages(table *pcln.Table) map[string]map[string]*linked {
 	packages := map[string]map[string]*linked{}
-	add := func(symbol string, addr uint64) {
+	add := func(symbol string, addrs ...uint64) {
 		d, ok := pcln.ParseSymbol(symbol)
 		if !ok {
 			return
@@ -78,16 +84,17 @@ func linkedPackages(table *pcln.Table) map[string]map[string]*linked {
 		if packages[d.Package] == nil {
 			packages[d.Package] = map[string]*linked{}
 		}
-		// A method comes before the wrappers that have its name.
-		if packages[d.Package][name] == nil {
-			packages[d.Package][name] = &linked{name: name, addr: addr}
+		funcs := packages[d.Package]
+		if funcs[name] == nil {
+			funcs[name] = &linked{}
 		}
+		funcs[name].addrs = append(funcs[name].addrs, addrs...)
 	}
 	for fn := range table.Funcs() {
 		add(fn.Symbol, fn.Addr)
 	}
 	for symbol := range table.Symbols() {
-		add(symbol, 0)
+		add(symbol)
 	}
 	return packages
 }
@@ -127,7 +134,7 @@ func isStandard(importPath string) bool {
 // matchPackage keeps a namesake for each folder of the origin that has enough of the
 // package's names. Each name goes to one folder, and the folder with the most goes first.
 func (s *suspect) matchPackage(f *file, table *pcln.Table, importPath string, funcs map[string]*linked) {
-	const fewest = candidatePoints / unusualPoints
+	const fewest = candidatePoints / fullPoints
 	byFolder := map[string][]string{}
 	for _, name := range slices.Sorted(maps.Keys(funcs)) {
 		for folder := range s.origin.declared[name] {
@@ -144,33 +151,38 @@ func (s *suspect) matchPackage(f *file, table *pcln.Table, importPath string, fu
 
 	taken := map[string]bool{}
 	for _, folder := range folders {
-		names := slices.DeleteFunc(byFolder[folder], func(name string) bool { return taken[name] })
+		names := slices.DeleteFunc(byFolder[folder], func(name string) bool { return taken[name] || funcs[name] == nil })
 		if len(names) < fewest {
 			continue
 		}
-		n := &namesake{dense: denseNames(names, funcs)}
+		n := &namesake{dense: denseNames(names, funcs), onSameLine: map[string]bool{}}
 		for _, name := range names {
 			taken[name] = true
+			n.onSameLine[name] = s.origin.present[site{lineage{folder, name}, funcs[name].line}]
 			place := f.place(name, funcs[name].line)
 			place.Package = importPath
 			place.Source = funcs[name].source
 			n.pairs = append(n.pairs, Pair{Suspect: place, Origin: s.origin.declared[name][folder].place()})
 		}
-		if len(n.dense) >= fewest || len(names)*unusualPoints >= plainPoints {
+		if len(n.dense) >= fewest || len(names)*fullPoints >= plainPoints {
 			s.c.locked(func() { s.packages = append(s.packages, n) })
 		}
 	}
 }
 
-// locate gives functions their files and lines, if they have code of their own.
+// locate gives functions their files and lines, if they have code of their own. It deletes
+// those that are only wrappers: a type that embeds one of the origin's has one for each method.
 func locate(table *pcln.Table, funcs map[string]*linked) {
-	for _, fn := range funcs {
-		if fn.addr == 0 {
-			continue
+	for name, fn := range funcs {
+		for _, addr := range fn.addrs {
+			if _, source, line := table.Lookup(addr); source != "<autogenerated>" {
+				fn.source = source
+				fn.line = line
+				break
+			}
 		}
-		if _, source, line := table.Lookup(fn.addr); path.Ext(source) == ".go" {
-			fn.source = source
-			fn.line = line
+		if len(fn.addrs) > 0 && fn.source == "" {
+			delete(funcs, name)
 		}
 	}
 }
@@ -204,9 +216,9 @@ func (n *namesake) judge(common commonNames) []Pair {
 	for _, p := range n.pairs {
 		all = append(all, p.Suspect.Function)
 	}
-	points := common.score(n.dense)
+	points := n.score(n.dense, common)
 	switch {
-	case points >= findingPoints, common.score(all) >= plainPoints:
+	case points >= findingPoints, n.score(all, common) >= plainPoints:
 		return n.pairs
 	case points < candidatePoints:
 		return nil
@@ -218,30 +230,34 @@ func (n *namesake) judge(common commonNames) []Pair {
 	return candidates
 }
 
+// score returns the points of some of the namesake's names.
+func (n *namesake) score(names []string, common commonNames) int {
+	points := 0
+	usual := 0
+	for _, name := range names {
+		receiver, method, isMethod := strings.Cut(name, ".")
+		isExported := token.IsExported(cmp.Or(method, name))
+		switch {
+		case common[name]:
+		case !isExported, n.onSameLine[name]:
+			points += fullPoints
+		case isMethod && (common[receiver+"."] || common["."+method]):
+			usual++
+		default:
+			points += exportedPoints
+		}
+	}
+	return points + min(usual, maxUsualPoints)
+}
+
 // commonNames has the functions and methods that the subtracted code declares, as "F"
-// and "T.M", and each type that has a method, as "T.".
+// and "T.M". It also has the halves of a method's name, as "T." and ".M".
 type commonNames map[string]bool
 
 func (c commonNames) add(name string) {
 	c[name] = true
-	if receiver, _, isMethod := strings.Cut(name, "."); isMethod {
+	if receiver, method, isMethod := strings.Cut(name, "."); isMethod {
 		c[receiver+"."] = true
+		c["."+method] = true
 	}
-}
-
-// score returns the points of names.
-func (c commonNames) score(names []string) int {
-	usual := 0
-	unusual := 0
-	for _, name := range names {
-		receiver, method, isMethod := strings.Cut(name, ".")
-		switch {
-		case c[name]:
-		case isMethod && token.IsExported(method) && c[receiver+"."]:
-			usual++
-		default:
-			unusual++
-		}
-	}
-	return unusual*unusualPoints + min(usual, maxUsualPoints)
 }

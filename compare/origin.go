@@ -28,6 +28,7 @@ type origin struct {
 
 	// declared has the functions that a program can link, by name and then by folder.
 	declared map[string]map[string]*function
+	present  map[site]bool // those of them that are not only in its history
 
 	goMods  []goMod
 	own     moduleSet // every path that one of its modules has had
@@ -37,10 +38,17 @@ type origin struct {
 	marks    map[string]*function // the holder of each plain mark, by its value
 }
 
+// A site is the line on which a function is declared.
+type site struct {
+	lineage
+	line int
+}
+
 func newOrigin(t *tree) *origin {
 	return &origin{
 		tree:     t,
 		byKey:    map[uint64]*function{},
+		present:  map[site]bool{},
 		declared: map[string]map[string]*function{},
 		own:      moduleSet{},
 		foreign:  moduleSet{},
@@ -131,6 +139,9 @@ func (o *origin) addNames(f *file, parsed *shape.File) {
 	folder := path.Dir(f.name)
 	for i := range parsed.Funcs {
 		fn := newFunction(f, &parsed.Funcs[i])
+		if !f.inHistory() {
+			o.present[site{fn.lineage(), fn.line}] = true
+		}
 		if o.declared[fn.name] == nil {
 			o.declared[fn.name] = map[string]*function{}
 		}

@@ -25,6 +25,7 @@ const (
 // readProgram finds the uses and the namesakes in a compiled program. It passes over
 // one that is not written in Go.
 func (s *suspect) readProgram(ctx context.Context, f *file, content walk.File) {
+	f.isProgram = true
 	s.c.locked(func() { s.side.Binaries++ })
 	builds, isGo, err := readBuilds(ctx, content)
 	if err != nil {

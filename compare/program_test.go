@@ -40,3 +40,25 @@ func TestProgramsThatCannotBeCompared(t *testing.T) {
 		})
 	}
 }
+
+// The compiler gives a type a method for each of those that it embeds.
+func TestEmbeddingIsUse(t *testing.T) {
+	methods := ""
+	for _, name := range []string{"Entropy", "Reseed", "Shuffle", "Audit", "Rewind", "Stir", "Dilute", "Distil"} {
+		methods += "func (u Urn) " + name + "() { println(u.n) }\n"
+	}
+	dir := files{
+		"urn/go.mod":  "module example.com/urn\n",
+		"urn/urn.go":  "package urn\ntype Urn struct{ n int }\n" + methods,
+		"user/go.mod": "module example.org/user\nrequire example.com/urn v1.0.0\nreplace example.com/urn => ../urn\n",
+		"user/main.go": `package main
+			import ("example.com/urn"; "os"; "reflect")
+			type Urn struct { name string; urn.Urn }
+			func main() { reflect.ValueOf(Urn{}).MethodByName(os.Args[1]).Call(nil) }`,
+	}.write(t)
+	marktest.Go(t, filepath.Join(dir, "user"), []string{"GOROOT=" + realGOROOT}, "build", "-o", "../app", ".")
+	r := run(t, filepath.Join(dir, "urn"), filepath.Join(dir, "app"), compare.Options{})
+	if len(r.Shared)+len(r.Candidates) > 0 || uses(r) != "example.com/urn v1.0.0" {
+		t.Errorf("shared %q, the candidates %q, and uses %q", originals(r.Shared), originals(r.Candidates), uses(r))
+	}
+}

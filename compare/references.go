@@ -72,7 +72,7 @@ func (c *comparison) dependencies(cache string) []reference {
 			case isPast:
 				c.notSubtracted(r.Mod.String(), "required in the origin's history, and not on this machine; give each to 'go mod download'")
 			default:
-				c.notSubtracted(r.Mod.String(), "not on this machine; run 'go mod download' in the origin")
+				c.notSubtracted(r.Mod.String(), "not on this machine; run 'go mod download' in each module of the origin")
 			}
 		}
 	}

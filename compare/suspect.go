@@ -26,8 +26,8 @@ type suspect struct {
 	past     map[lineage]*pair // in its histories: one for each function of the origin
 	packages []*namesake       // of its programs
 
-	uses    map[dependency]*file // the first file that shows each
-	open    []folder             // where a go.mod says that the origin's code is
+	uses    map[usage]*file // the first file that shows each
+	open    []folder        // where a go.mod says that the origin's code is
 	notices foundNotices
 	marks   map[string]*function // the holder of each of the origin's marks, by its value
 }
@@ -48,7 +48,7 @@ func newSuspect(t *tree, o *origin) *suspect {
 		origin:  o,
 		matches: map[uint64]*match{},
 		past:    map[lineage]*pair{},
-		uses:    map[dependency]*file{},
+		uses:    map[usage]*file{},
 		notices: foundNotices{licences: map[string][]*file{}, copyrights: map[string][]*file{}},
 		marks:   map[string]*function{},
 	}

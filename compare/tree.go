@@ -156,6 +156,7 @@ type file struct {
 	name string
 
 	commit     *story.Commit // the first that has it, if it is from a history
+	isProgram  bool
 	generated  bool
 	copyrights []string // those above its package clause, for the origin
 	sha256     string   // with [Options.Evidence]

@@ -2,13 +2,11 @@ package compare
 
 import (
 	"cmp"
-	"maps"
 	"path"
 	"slices"
 	"strings"
 
 	"golang.org/x/mod/modfile"
-	"golang.org/x/mod/module"
 
 	"github.com/gowm/gowm/internal/read/walk"
 )
@@ -41,10 +39,20 @@ func (s *suspect) noteUses(f *file, data []byte) (isOpen bool) {
 	return false
 }
 
+// A usage is what is listed once: a dependency of one program, or of all a suspect's source.
+type usage struct {
+	dependency
+	program string // its path, or "" for source
+}
+
 func (s *suspect) noteUse(dep dependency, f *file) {
+	u := usage{dependency: dep}
+	if f.isProgram {
+		u.program = f.path()
+	}
 	s.c.locked(func() {
-		if old := s.uses[dep]; old == nil || plainestFirst(f, old) < 0 {
-			s.uses[dep] = f
+		if old := s.uses[u]; old == nil || plainestFirst(f, old) < 0 {
+			s.uses[u] = f
 		}
 	})
 }
@@ -94,18 +102,24 @@ func (s *suspect) isReplacement(f *file) bool {
 	})
 }
 
-// listUses returns each version of each module once. It lists a module without a
-// version only if nothing gives one.
+// listUses returns each usage. It lists one without a version only if nothing gives the version.
 func (s *suspect) listUses() []Use {
-	deps := slices.Collect(maps.Keys(s.uses))
-	module.Sort(deps)
-	var uses []Use
-	for i, dep := range deps {
-		if dep.Version == "" && i+1 < len(deps) && deps[i+1].Path == dep.Path {
-			continue
+	hasVersion := map[usage]bool{}
+	for u := range s.uses {
+		if u.Version != "" {
+			u.Version = ""
+			hasVersion[u] = true
 		}
-		place := s.uses[dep].place("", 0)
-		uses = append(uses, Use{Module: dep.Path, Version: dep.Version, File: place.File, Commit: place.Commit})
 	}
+	var uses []Use
+	for u, f := range s.uses {
+		if !hasVersion[u] {
+			place := f.place("", 0)
+			uses = append(uses, Use{Module: u.Path, Version: u.Version, File: place.File, Commit: place.Commit})
+		}
+	}
+	slices.SortFunc(uses, func(a, b Use) int {
+		return cmp.Or(cmp.Compare(a.Module, b.Module), cmp.Compare(a.File, b.File), cmp.Compare(a.Version, b.Version))
+	})
 	return uses
 }
