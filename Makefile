@@ -146,7 +146,8 @@ fuzz:
 BENCH = $(GO) test -run '^$$' -timeout 0 -benchtime 1x ./internal/testkit/bench -bench
 
 bench:
-	$(BENCH) 'Peers|Customers|SourceCopies|Ledger|Edit|Packages|Startup|History'
+	$(BENCH) 'Peers|Customers|SourceCopies|Ledger|Edit|Packages|Startup|History$$'
+	$(BENCH) HistoryMemory # by itself, since the peak memory of a child counts that of its parent
 
 bench-compare:
 	$(BENCH) Compare

@@ -3,9 +3,7 @@
 package bench
 
 import (
-	"bytes"
 	"fmt"
-	"io"
 	"math/big"
 	"os"
 	"path/filepath"
@@ -63,45 +61,48 @@ func makeKeyedHistory(b *testing.B, gowm string, versions int) string {
 	if err != nil {
 		b.Fatal(err)
 	}
-
-	// The commits go through a pipe, since a child's peak counts the memory of its parent.
-	stream, w := io.Pipe()
-	go func() {
-		defer w.Close()
-		for i := range versions {
-			text := fmt.Sprintf("// Version %d.\n%s%s", i, strings.Repeat("\n", i%100+1), marked)
-			fmt.Fprintf(w, "commit refs/heads/main\ncommitter A <a@example.com> %d +0000\ndata 0\n", 1_600_000_000+i)
-			fmt.Fprintf(w, "M 644 inline mark.go\ndata %d\n%s\n", len(text), text)
-		}
-	}()
-	repository := b.TempDir()
-	marktest.Run(b, repository, nil, "git", "init", "--bare", "-b", "main")
-	run{dir: repository, args: []string{"git", "fast-import", "--quiet"}, stdin: stream}.measure(b)
-	return repository
+	return importHistory(b, versions, func(i int) (name, text string) {
+		return "mark.go", fmt.Sprintf("// Version %d.\n%s%s", i, strings.Repeat("\n", i%100+1), marked)
+	})
 }
 
 // makeHistory returns a bare repository in which each commit edits one file of package
 // go/types, and a folder with every version. A mark is there for a third of the commits.
 func makeHistory(b *testing.B, commits int) (repository, versions string) {
-	repository, versions = b.TempDir(), b.TempDir()
+	versions = b.TempDir()
 	files, _ := filepath.Glob(filepath.Join(marktest.GOROOT(b), "src/go/types/*.go"))
-	var stream bytes.Buffer
-	for i := range commits {
-		name := files[i%len(files)]
+	repository = importHistory(b, commits, func(i int) (name, text string) {
+		name = files[i%len(files)]
 		src, err := os.ReadFile(name)
 		if err != nil {
 			b.Fatal(err)
 		}
-		text := fmt.Sprintf("%s\n// Edited in commit %d.\n", src, i)
+		text = fmt.Sprintf("%s\n// Edited in commit %d.\n", src, i)
 		if name == files[0] && 3*i/commits == 1 {
 			text += "func marked(n int) {\n" + marktest.Text(big.NewInt(1234)) + "}\n"
 		}
 		marktest.Write(b, filepath.Join(versions, fmt.Sprint(i, ".go")), text)
-		fmt.Fprintf(&stream, "commit refs/heads/main\ncommitter A <a@example.com> %d +0000\ndata 0\n", 1_600_000_000+i)
-		fmt.Fprintf(&stream, "M 644 inline types/%s\ndata %d\n%s\n", filepath.Base(name), len(text), text)
-	}
-	marktest.Run(b, repository, nil, "git", "init", "--bare", "-b", "main")
-	run{dir: repository, args: []string{"git", "fast-import", "--quiet"}, stdin: &stream}.measure(b)
-	run{dir: repository, args: strings.Fields("git repack -adfq")}.measure(b)
+		return "types/" + filepath.Base(name), text
+	})
+	marktest.Run(b, repository, nil, "git", "repack", "-adfq")
 	return repository, versions
+}
+
+// importHistory returns a bare repository in which each commit writes the file that edit gives.
+func importHistory(b *testing.B, commits int, edit func(i int) (name, text string)) string {
+	// The commits wait in a file, since the peak memory of a child counts that of its parent.
+	stream, err := os.Create(filepath.Join(b.TempDir(), "commits"))
+	if err != nil {
+		b.Fatal(err)
+	}
+	defer stream.Close()
+	for i := range commits {
+		name, text := edit(i)
+		fmt.Fprintf(stream, "commit refs/heads/main\ncommitter A <a@example.com> %d +0000\ndata 0\n", 1_600_000_000+i)
+		fmt.Fprintf(stream, "M 644 inline %s\ndata %d\n%s\n", name, len(text), text)
+	}
+	repository := b.TempDir()
+	marktest.Run(b, repository, nil, "git", "init", "--bare", "-b", "main")
+	marktest.Run(b, repository, nil, "sh", "-c", `git fast-import --quiet < "$0"`, stream.Name())
+	return repository
 }

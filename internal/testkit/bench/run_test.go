@@ -3,7 +3,6 @@
 package bench
 
 import (
-	"io"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -24,10 +23,9 @@ func keyEnv() []string { return []string{"GOWM_KEY=" + string(marktest.Key(0).Fi
 
 // A run is one command.
 type run struct {
-	dir   string
-	env   []string
-	args  []string
-	stdin io.Reader
+	dir  string
+	env  []string
+	args []string
 
 	// mayFail is for scans that find nothing, and for gofmt on broken files.
 	mayFail bool
@@ -41,7 +39,7 @@ type cost struct {
 
 func (r run) measure(b *testing.B) cost {
 	cmd := exec.Command(r.args[0], r.args[1:]...)
-	cmd.Dir, cmd.Stdin = r.dir, r.stdin
+	cmd.Dir = r.dir
 	cmd.Env = append(cmd.Environ(), r.env...)
 	start := time.Now()
 	out, err := cmd.CombinedOutput()
