@@ -139,7 +139,7 @@ func (r request) renderEdits(placed []place.Placement, removals []removal) ([]*s
 		e.Delete = f.File.IsMarkFile()
 		e.Removals = append(e.Removals, gone.stmt)
 		// An init that held nothing but marks goes with them, unless it gets new ones.
-		if f.Spare && indexes[f] == nil && holdsOnly(f, removed) {
+		if f.OnlyMarks && indexes[f] == nil && holdsOnly(f, removed) {
 			e.Emptied = append(e.Emptied, f.Decl)
 		}
 	}

@@ -74,7 +74,8 @@ func (r request) graphsIn(funcs ...*program.Func) []existing {
 	return own
 }
 
-// otherGraphsIn returns the graphs of any other kind in some functions.
+// otherGraphsIn returns the graphs in some functions that the request could not have made
+// for any value: those that are plain while it has a key, or are keyed under another.
 func (r request) otherGraphsIn(funcs []*program.Func) []existing {
 	var others []existing
 	for _, f := range funcs {

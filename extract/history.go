@@ -56,7 +56,7 @@ func newCommit(c *story.Commit) *Commit {
 	if c == nil {
 		return nil
 	}
-	return &Commit{ID: c.ID, Date: c.Date, Author: c.Author, Order: c.Order, Cut: c.Cut, OffBranch: c.Aside}
+	return &Commit{ID: c.ID, Date: c.Date, Author: c.Author, Order: c.Order, Cut: c.LacksParent, OffBranch: c.Aside}
 }
 
 // addRepository records a repository that the walk has finished with.

@@ -57,7 +57,7 @@ type Survey struct {
 type site struct {
 	offset int    // in the copy's code
 	shift  int    // how far it lies from its offset in the natural layout
-	rank   uint64 // the secret's order of preference
+	rank   uint64 // a keyed hash, which decides which sites are recorded
 
 	// change is how much its operand differs from another layout's. Operands that
 	// changed by the same amount mostly did so for one reason, such as all the calls
@@ -65,12 +65,13 @@ type site struct {
 	change uint32
 }
 
-// Survey finds the sites at which a copy's code has another operand than the code in
-// the natural layout. They do not overlap.
+// Survey compares a copy's code with the code in the natural layout, which is the one that
+// go build gives. It returns the sites that are followed by another operand, or address,
+// in the two. They do not overlap.
 //
-// The two must differ in their layout alone. Then the survey needs no names and no
-// knowledge of the instructions, and no site lies in a graph, where it could be
-// wiped or moved into another copy.
+// Both must hold the same graphs, and differ in their layout alone. Then an operand differs
+// only because code has moved, so the survey needs no names and no decoder. A graph has no
+// such operand, so no site lies in one, where it could be wiped or moved into another copy.
 func (s *Surveyor) Survey(natural, code []byte) *Survey {
 	survey := &Survey{code: code}
 	differing := s.differences(natural, code)

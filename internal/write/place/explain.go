@@ -54,8 +54,8 @@ func (p *placer) warnings(r *root, f *program.Func) []string {
 	if f.MayAllocate {
 		warnings = append(warnings, "it is no longer inlined, which may move its callers' values to the heap")
 	}
-	// The user learns otherwise of a mark that is not linked: a build is read back,
-	// and a library's reach is reported.
+	// No warning is needed where a mark that is not linked shows anyway: a build is
+	// read back, and a library's reach is reported.
 	isCheckedLater := p.forBuild || r.library
 	if !isCheckedLater && r.linkage(f) < program.ProbablyLinked {
 		warnings = append(warnings, "the linker drops it from programs that do not use it")

@@ -94,7 +94,7 @@ func (c fileChooser) markedImport(pkg *program.Package) string {
 // fileCost says in words what a program pays for a mark file in pkg.
 func fileCost(pkg *program.Package) string {
 	const cost = "microseconds at start-up, in a new init function"
-	if !pkg.Initialised {
+	if !pkg.RunsAtStartup {
 		return cost + importersWait
 	}
 	return cost

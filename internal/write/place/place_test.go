@@ -22,7 +22,7 @@ func facts(lines ...string) *program.Program {
 		has := func(word string) bool { return slices.Contains(words[2:], word) }
 		dir := path.Dir(words[0])
 		if pkgs[dir] == nil {
-			pkgs[dir] = &program.Package{Path: dir, Name: path.Base(dir), Imports: []string{dir}, Initialised: !has("leaf")}
+			pkgs[dir] = &program.Package{Path: dir, Name: path.Base(dir), Imports: []string{dir}, RunsAtStartup: !has("leaf")}
 			prog.Named = append(prog.Named, pkgs[dir])
 			if pkgs[dir].Name == "main" {
 				prog.Mains = append(prog.Mains, pkgs[dir])
@@ -33,7 +33,7 @@ func facts(lines ...string) *program.Program {
 			files[words[0]] = &program.File{Path: words[0]}
 			p.Funcs = append(p.Funcs, &program.Func{
 				ID: program.FuncID{Pkg: dir, Name: "init"}, Pkg: p, File: files[words[0]],
-				Startup: true, Spare: true, Empty: true, New: true, Conditional: has("conditional"),
+				Startup: true, OnlyMarks: true, Empty: true, New: true, Conditional: has("conditional"),
 			})
 			if has("generated") {
 				p.Funcs = p.Funcs[:len(p.Funcs)-1]

@@ -30,7 +30,7 @@ func (p *placer) price(f *program.Func) price {
 	inPlugin := f.Pkg.Name == "main" && len(f.Pkg.Entries) > 0 // or in a program that C calls
 	callersAreKnown := !inLibrary && !inPlugin
 	switch {
-	case f.Spare && p.inFunc[f] == 0:
+	case f.OnlyMarks && p.inFunc[f] == 0:
 		return addsInit
 	case f.Startup:
 		return free
@@ -113,7 +113,7 @@ func isNamedHost(f *program.Func, name string) bool {
 // initialise in its package and all that it imports. The package's importers would
 // then have to wait for its turn, and might be initialised later than they were.
 func (p *placer) changesInitOrder(f *program.Func) bool {
-	if !f.Empty || f.Pkg.Initialised {
+	if !f.Empty || f.Pkg.RunsAtStartup {
 		return false
 	}
 	// A graph that was placed before may have given the package its turn already.

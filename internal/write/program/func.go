@@ -114,11 +114,11 @@ func (l loader) addFuncs(p *Package) {
 			if l.allBuilds { // nobody formats the overlay of a build
 				f.OneLine = file.Line(f.Decl.Body.Lbrace) == file.Line(f.Decl.Body.Rbrace)
 			}
-			if f.Spare {
+			if f.OnlyMarks {
 				hasSpareInit = true
 			}
 			if f.ID.Name == "init" && f.Size > 0 && f.Barred != NotBuilt {
-				p.Initialised = true
+				p.RunsAtStartup = true
 			}
 		}
 		if packageHasFuncs && file.barred == "" && !hasSpareInit {
@@ -134,7 +134,7 @@ func (l loader) addFuncs(p *Package) {
 	}
 }
 
-// measure fills in f's Size, Literals, Empty and Spare. It passes over any marks
+// measure fills in f's Size, Literals, Empty and OnlyMarks. It passes over any marks
 // in f, so that a second run of gowm finds the same size as the first.
 func (f *Func) measure() {
 	marks := render.Inert(f.Decl)
@@ -152,7 +152,7 @@ func (f *Func) measure() {
 	}
 	if f.ID.Name == "init" {
 		f.Empty = len(f.Decl.Body.List) == 0
-		f.Spare = f.Size == 0 && f.Decl.Doc == nil && !f.File.HasComment(f.Decl)
+		f.OnlyMarks = f.Size == 0 && f.Decl.Doc == nil && !f.File.HasComment(f.Decl)
 	}
 }
 
@@ -170,7 +170,7 @@ func (f *File) newInit() *Func {
 		Type: &ast.FuncType{Func: end, Params: &ast.FieldList{}},
 		Body: &ast.BlockStmt{Lbrace: end, Rbrace: end - 1}, // so that it ends where the file does
 	}
-	return &Func{ID: FuncID{Name: "init"}, File: f, Decl: decl, Startup: true, Spare: true, Empty: true, New: true}
+	return &Func{ID: FuncID{Name: "init"}, File: f, Decl: decl, Startup: true, OnlyMarks: true, Empty: true, New: true}
 }
 
 // addEntries fills in p.Entries. Those of a library include the methods of its

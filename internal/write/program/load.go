@@ -241,7 +241,7 @@ func (l loader) newPackage(listed *gocmd.Package) *Package {
 
 	// The runtime has work to do at start-up, and every program links it.
 	isRuntime := func(dep *gocmd.Package) bool { return dep.ImportPath == "runtime" }
-	p.Initialised = p.Name == "main" || slices.ContainsFunc(l.listing.Deps(listed), isRuntime)
+	p.RunsAtStartup = p.Name == "main" || slices.ContainsFunc(l.listing.Deps(listed), isRuntime)
 	return p
 }
 

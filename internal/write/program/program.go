@@ -55,9 +55,9 @@ type Package struct {
 	// each after those that it imports. The last is its own.
 	Imports []string
 
-	// Initialised is set if it surely has a place in the order of initialisation.
+	// RunsAtStartup is set if it surely has a place in the order of initialisation.
 	// The linker gives it none if neither it nor its imports have work to do.
-	Initialised bool
+	RunsAtStartup bool
 
 	// The rest is known only for a package that may be marked.
 	Files    []*File
@@ -88,7 +88,7 @@ type Func struct {
 
 	// What its syntax tells.
 	Startup     bool // it is main or init
-	Spare       bool // it is an init with nothing in it but marks: no other statement, and no comment
+	OnlyMarks   bool // it is an init with nothing in it but marks: no other statement, and no comment
 	Empty       bool // it is an init with no statement at all, which the compiler drops
 	New         bool // it is an empty init that is not in its file yet
 	Conditional bool // some builds leave its file out

@@ -41,7 +41,7 @@ func (r *reader) listCommits() error {
 			if parent := r.commits[id]; parent != nil {
 				record.Parents = append(record.Parents, parent)
 			} else {
-				record.Cut = true
+				record.LacksParent = true
 			}
 		}
 		if record.stashesIndex {
@@ -157,13 +157,13 @@ func (r *reader) followRefs() error {
 		if c.Aside {
 			continue
 		}
-		if r.repo.edge[c.ID] {
+		if r.repo.shallowEdge[c.ID] {
 			continue // git does not look beyond it, though a parent may be left from an earlier fetch
 		}
 		for _, parent := range c.Parents {
 			parent.Aside = false
 		}
-		if c.Cut {
+		if c.LacksParent {
 			r.lacksObjects = true
 		}
 	}
@@ -211,7 +211,7 @@ func (r *reader) listChanges() error {
 		} else {
 			onBranch = append(onBranch, c)
 		}
-		if c.Cut {
+		if c.LacksParent {
 			cut.WriteString(c.ID + "\n")
 		}
 	}

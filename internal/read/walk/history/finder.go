@@ -165,10 +165,10 @@ func (fd *Finder) readShallowList(in *input.Input, c input.Content, r *Repositor
 	fd.mu.Lock()
 	defer fd.mu.Unlock()
 	r.Shallow = true
-	r.edge = map[string]bool{}
+	r.shallowEdge = map[string]bool{}
 	for id := range strings.FieldsSeq(string(list)) {
 		if fd.refsKept < maxRefs {
-			r.edge[strings.Clone(id)] = true
+			r.shallowEdge[strings.Clone(id)] = true
 			fd.refsKept++
 		}
 	}

@@ -60,7 +60,7 @@ type Repository struct {
 	refs  refs
 
 	queued      bool            // it has proved to be a repository, and waits to be read
-	edge        map[string]bool // the commits whose parents a shallow clone has left out
+	shallowEdge map[string]bool // the commits whose parents a shallow clone has left out
 	borrows     bool            // it names other repositories that may have its objects
 	sharesLinks bool            // some of its objects are behind links, and are read there
 	incremental bool            // it is a bundle that names commits to build on
@@ -83,7 +83,7 @@ func (r *Repository) Size() int64 { return r.git.size }
 func (r *Repository) Close() {
 	r.git.remove()
 	r.refs = refs{}
-	r.edge = nil
+	r.shallowEdge = nil
 	r.commitKeys = nil
 }
 

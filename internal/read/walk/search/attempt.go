@@ -28,13 +28,16 @@ const (
 	FreeWaste      = 64 << 20
 )
 
-// mayTry reports whether f has any of its allowance left. That grows as the
-// search goes on, so that what follows a run of false signatures is still found.
+// mayTry reports whether to follow up a signature of the format f, at an offset. It says no
+// once too much work has been wasted on that format's false signatures. The allowance grows
+// with the offset, so that what follows a run of false signatures is still found.
 func (s *search) mayTry(f *magic.Format, at int64) bool {
 	if s.waste[f] <= FreeWaste+s.c.Size+at {
 		return true
 	}
-	if f.Role != magic.Media { // unmeasured media may cause a needless skip, never a missed mark
+	// What is not followed up could hold a mark, so the file is in doubt. A picture or a
+	// sound holds none. Its bytes only stay unexplained, and are judged as any others.
+	if f.Role != magic.Media {
 		s.doubt(input.ErrFalseStarts)
 	}
 	return false

@@ -22,12 +22,12 @@ type Commit struct {
 	Author string
 	Order  int // from 1; it grows from parent to child, and otherwise with Time
 
-	Time    int64     // the committer's, in seconds
-	Parents []*Commit // those that the repository has
-	Cut     bool      // it has others too, as at the edge of a shallow clone
-	Aside   bool      // no branch or tag leads to it: it is a stash, or was given up
-	Stash   bool      // "git stash" made it
-	Listed  bool      // its changes are known
+	Time        int64     // the committer's, in seconds
+	Parents     []*Commit // those that the repository has
+	LacksParent bool      // it has others too, as at the edge of a shallow clone
+	Aside       bool      // no branch or tag leads to it: it is a stash, or was given up
+	Stash       bool      // "git stash" made it
+	Listed      bool      // its changes are known
 }
 
 // A Version is a blob: one version of one or more files.

@@ -49,7 +49,8 @@ func readSevenZipMembers(in *input.Input, c input.Content) error {
 	if err != nil {
 		return err
 	}
-	broken := map[int]error{} // the folders that failed, which would be decoded again for each later file
+	// Many files share one compressed stream. If that fails, it is not decoded again for each of them.
+	broken := map[int]error{}
 	for _, f := range z.File {
 		if err := in.NextMember(); err != nil {
 			return err
@@ -58,6 +59,7 @@ func readSevenZipMembers(in *input.Input, c input.Content) error {
 		switch {
 		case f.Mode().IsDir() && m.Size == 0:
 		case m.Size == 0:
+			// An empty file has no stream. It is still a file of the walk, so it gets no bytes of c.
 			in.Report(m, in.Read(m.PlacedIn(c, 0)))
 		default:
 			if broken[f.Stream] == nil {

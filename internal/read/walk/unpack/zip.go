@@ -261,8 +261,9 @@ func readLocalHeader(c input.Content, offset int64) (h localHeader, err error) {
 	if n, _ := c.Section().ReadAt(b[:], offset); n < len(b) {
 		return h, input.ErrCut
 	}
+	// The directory follows the last member. A zip that has it, and no end, was cut there.
 	if magic.Matches(b[:], zipDirectorySignature) && !hasZipEnd(c) {
-		return h, input.ErrCut // after the last member
+		return h, input.ErrCut
 	}
 	if !magic.Matches(b[:], magic.ZipSignature) {
 		return h, input.ErrDamaged
@@ -278,10 +279,13 @@ func readLocalHeader(c input.Content, offset int64) (h localHeader, err error) {
 	h.Method = le.Uint16(b[8:])
 	h.CompressedSize64 = uint64(le.Uint32(b[18:]))
 	h.offset = offset + int64(len(b)+len(rest))
-	// Each extra field is an id, a length and that many bytes. One may have a larger size.
-	for extra := rest[nameSize:]; len(extra) >= 20; {
+
+	// Each extra field is an id, a length and that many bytes. That of zip64 has the
+	// member's sizes in 8 bytes each: unpacked, and then packed.
+	const packedSizeAt = 4 + 8
+	for extra := rest[nameSize:]; len(extra) >= packedSizeAt+8; {
 		if magic.Matches(extra, zip64Sizes) {
-			h.CompressedSize64 = le.Uint64(extra[12:])
+			h.CompressedSize64 = le.Uint64(extra[packedSizeAt:])
 		}
 		extra = extra[min(4+int(le.Uint16(extra[2:])), len(extra)):]
 	}
