@@ -2,11 +2,13 @@ package compare_test
 
 import (
 	"context"
+	"encoding/base64"
 	"errors"
 	"fmt"
 	"io/fs"
 	"log"
 	"math/big"
+	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -313,6 +315,19 @@ func TestNotices(t *testing.T) {
 				t.Errorf("got %q, want %q", got, want)
 			}
 		})
+	}
+}
+
+// Encoded data could hide a program, which matters only in a suspect.
+func TestPicturesAreSkippedOnlyInASuspect(t *testing.T) {
+	noise := make([]byte, 300<<10)
+	rand.NewChaCha8([32]byte{}).Read(noise)
+	dir := files{"chart.go": read(t, agenda+"/slots/chart.go"), "logo.svg": base64.StdEncoding.EncodeToString(noise)}.write(t)
+	if r := run(t, dir, "testdata/planner", compare.Options{}); len(r.Skipped) > 0 {
+		t.Error("in the origin, skipped", r.Skipped)
+	}
+	if r := run(t, "testdata/planner", dir, compare.Options{}); len(r.Skipped) != 1 {
+		t.Error("in the suspect, skipped", r.Skipped)
 	}
 }
 

@@ -34,8 +34,9 @@ type origin struct {
 	own     moduleSet // every path that one of its modules has had
 	foreign moduleSet // the modules that it requires or did, and those that it has copies of
 
-	licences []licence
-	marks    map[string]*function // the holder of each plain mark, by its value
+	otherText map[string]bool // the paths of its text files that are of no use
+	licences  []licence
+	marks     map[string]*function // the holder of each plain mark, by its value
 }
 
 // A site is the line on which a function is declared.
@@ -46,13 +47,14 @@ type site struct {
 
 func newOrigin(t *tree) *origin {
 	return &origin{
-		tree:     t,
-		byKey:    map[uint64]*function{},
-		present:  map[site]bool{},
-		declared: map[string]map[string]*function{},
-		own:      moduleSet{},
-		foreign:  moduleSet{},
-		marks:    map[string]*function{},
+		tree:      t,
+		byKey:     map[uint64]*function{},
+		present:   map[site]bool{},
+		declared:  map[string]map[string]*function{},
+		own:       moduleSet{},
+		foreign:   moduleSet{},
+		otherText: map[string]bool{},
+		marks:     map[string]*function{},
 	}
 }
 
@@ -61,6 +63,9 @@ func (c *comparison) readOrigin(ctx context.Context) error {
 	if err := o.read(ctx, o.visit); err != nil {
 		return err
 	}
+	// A program may hide in the origin's pictures and data, but only its source matters.
+	c.result.Skipped = slices.DeleteFunc(c.result.Skipped, func(s Skip) bool { return o.otherText[s.Path] })
+
 	if len(o.byKey)+len(o.declared) == 0 {
 		if len(c.result.Skipped) > 0 {
 			c.result.sort()
@@ -83,6 +88,7 @@ func (o *origin) visit(_ context.Context, f *file, content walk.File) {
 	isGoMod := content.Name == "go.mod" && !f.isUnder("testdata")
 	isLicence := hasLicenceName(content.Name) && path.Dir(f.name) == "."
 	if !isGo && !isGoMod && !isLicence {
+		o.c.locked(func() { o.otherText[content.Path] = true })
 		return
 	}
 	data, ok := o.readText(content)

@@ -155,7 +155,7 @@ func comparisonVerdict(r *compare.Result) string {
 		verdict += "; the suspect openly uses " + nameSome("the module", used)
 	case len(onceUsed) > 0:
 		verdict += "; the suspect's history shows open use of " + nameSome("the module", onceUsed)
-	case hasPrograms && len(r.Shared) == 0:
+	case hasPrograms && len(r.Shared)+len(r.Skipped) == 0:
 		verdict += "; a program is compared only by its names, so try 'gowm extract' too"
 	}
 	return verdict

@@ -93,7 +93,7 @@ type fileRow struct {
 	Test      bool
 	InHistory bool
 	Origins   []string // the files of the origin
-	Pairs     []int    // the numbers of those that are shown
+	First     int      // the number of its strongest pair, or 0 if that is not shown
 	Functions int
 	Lines     int
 }
@@ -168,8 +168,8 @@ func sumByFile(pairs []compare.Pair, shown int) []*fileRow {
 		if !slices.Contains(row.Origins, pair.Origin.File) {
 			row.Origins = append(row.Origins, pair.Origin.File)
 		}
-		if i < shown {
-			row.Pairs = append(row.Pairs, i+1)
+		if i < shown && row.First == 0 {
+			row.First = i + 1
 		}
 	}
 	return rows

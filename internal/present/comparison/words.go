@@ -27,17 +27,18 @@ type Totals struct {
 	Functions, Tests int // in source; the tests are among the functions
 	Lines, Files     int
 
-	Names, Programs int
+	Names, Programs int // a name counts once, however many programs have it
 }
 
 // Count returns the totals of some pairs.
 func Count(pairs []compare.Pair) Totals {
 	var t Totals
 	files := map[string]bool{}
+	names := map[[2]string]bool{}
 	programs := map[string]bool{}
 	for _, p := range pairs {
 		if isByName(p) {
-			t.Names++
+			names[[2]string{p.Origin.File, p.Origin.Function}] = true
 			programs[p.Suspect.File] = true
 			continue
 		}
@@ -49,6 +50,7 @@ func Count(pairs []compare.Pair) Totals {
 		}
 	}
 	t.Files = len(files)
+	t.Names = len(names)
 	t.Programs = len(programs)
 	return t
 }
