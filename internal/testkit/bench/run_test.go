@@ -3,8 +3,10 @@
 package bench
 
 import (
+	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"syscall"
 	"testing"
@@ -55,6 +57,7 @@ func (r run) measure(b *testing.B) cost {
 func compare(b *testing.B, rounds int, warm bool, round func() (gowm, peer run)) {
 	var own, peers, cpuRatios []float64
 	peak := 0.0
+	forgetOwnPeak(b)
 	if warm {
 		gowm, peer := round()
 		gowm.measure(b)
@@ -72,6 +75,15 @@ func compare(b *testing.B, rounds int, warm bool, round func() (gowm, peer run))
 	b.ReportMetric(median(own), "gowm-s")
 	b.ReportMetric(median(peers), "peer-s")
 	b.ReportMetric(peak, "peak-MB")
+}
+
+// forgetOwnPeak frees this process's memory, and resets the record of its peak. Linux
+// starts a child's peak at its parent's, so making a large input would count against gowm.
+func forgetOwnPeak(b *testing.B) {
+	debug.FreeOSMemory()
+	if err := os.WriteFile("/proc/self/clear_refs", []byte("5"), 0); err != nil {
+		b.Log("the peak of memory may be the benchmark's own:", err)
+	}
 }
 
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
