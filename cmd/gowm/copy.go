@@ -42,7 +42,7 @@ If PATH ends in .zip, the copy is a module zip for the version in -release.`,
 		var c sourceCopyFlags
 		c.markFlags.define(flags, "make the copy for")
 		c.copyFlags.define(flags)
-		flags.Lookup("release").Usage = "record the copies as the release `NAME`, which is also the version of a zip"
+		flags.Lookup("release").Usage = "record the copies as the release `NAME`, and not by their commit; a zip needs its version here"
 		flags.StringVar(&c.out, "o", "", "write the copy to the folder or the .zip at `PATH`")
 		flags.BoolVar(&c.json, "json", false, "print the result as JSON")
 		return c.run
@@ -195,6 +195,9 @@ func (c *copier) prepare(ctx context.Context, private tree.Private) (err error) 
 			return err
 		}
 		c.module.LeftOut = append(c.module.LeftOut, omitted...)
+	}
+	if c.release == "" {
+		c.release = c.module.Version(ctx)
 	}
 	if c.plan, err = reorder.NewPlan(c.key, c.module.Files()); err != nil {
 		return err

@@ -4,6 +4,7 @@
 //	tree.go     reading a module
 //	private.go  what is the vendor's alone: keys, ledgers, lists and other copies
 //	git.go      what git ignores
+//	version.go  which commit the module is of
 //	folder.go   writing a folder, whole or not at all
 //	zip.go      writing a module zip
 //	output.go   what a copy may replace
