@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -43,10 +44,15 @@ func BenchmarkCompare(b *testing.B) {
 		oneFunction := job("../../../testdata/programs/agenda", "../../../compare/testdata/planner")
 		compare(b, 3, true, func() (run, run) { return oneFunction, gofmt(goSource) })
 	})
+	// No one tenth is typical of the whole, so the peer compares all ten, one by one.
+	// A ratio of 1.2 means that ten times the input takes twelve times as long.
 	b.Run("tenfold-input", func(b *testing.B) {
-		large := alone(sampleGoFiles(b, goSource, 1), sampleGoFiles(b, goSource, 1))
-		small := alone(sampleGoFiles(b, goSource, 10), sampleGoFiles(b, goSource, 10))
-		compare(b, 3, false, func() (run, run) { return large, small })
+		origin := splitInTen(b, goSource)
+		suspect := splitInTen(b, goSource)
+		whole := alone(origin, suspect)
+		const eachTenth = `for i in 0 1 2 3 4 5 6 7 8 9; do "$0" compare "$1/$i" "$2/$i" || exit; done`
+		tenths := run{env: whole.env, args: []string{"sh", "-c", eachTenth, gowm, origin, suspect}}
+		compare(b, 3, false, func() (run, run) { return whole, tenths })
 	})
 	b.Run("tenfold-history", func(b *testing.B) {
 		suspect := filepath.Join(goSource, "go/types")
@@ -71,27 +77,24 @@ func moduleFolder(b *testing.B, path string) string {
 	return strings.TrimSpace(marktest.Go(b, "", nil, "list", "-m", "-f", "{{.Dir}}", path))
 }
 
-// sampleGoFiles returns a new folder with every nth Go file of dir. It leaves out the
-// few files of over 100 kB, which would make one sample unlike another.
-func sampleGoFiles(b *testing.B, dir string, n int) string {
-	sample := b.TempDir()
-	seen := 0
+// splitInTen returns a new folder with the Go files of dir, dealt into the folders 0 to 9.
+func splitInTen(b *testing.B, dir string) string {
+	split := b.TempDir()
+	count := 0
 	err := fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() || filepath.Ext(name) != ".go" {
 			return err
 		}
 		src, err := os.ReadFile(filepath.Join(dir, name))
-		if err != nil || len(src) > 100_000 {
+		if err != nil {
 			return err
 		}
-		seen++
-		if seen%n == 0 {
-			marktest.Write(b, filepath.Join(sample, name), string(src))
-		}
+		marktest.Write(b, filepath.Join(split, strconv.Itoa(count%10), name), string(src))
+		count++
 		return nil
 	})
 	if err != nil {
 		b.Fatal(err)
 	}
-	return sample
+	return split
 }
