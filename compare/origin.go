@@ -4,8 +4,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"io/fs"
 	"maps"
+	"os"
 	"path"
+	"path/filepath"
 	"slices"
 
 	"github.com/gowm/gowm/internal/overlap"
@@ -60,6 +63,7 @@ func newOrigin(t *tree) *origin {
 
 func (c *comparison) readOrigin(ctx context.Context) error {
 	o := c.origin
+	o.leaveOutOtherClones()
 	if err := o.read(ctx, o.visit); err != nil {
 		return err
 	}
@@ -76,6 +80,29 @@ func (c *comparison) readOrigin(ctx context.Context) error {
 	o.findModules()
 	o.makeIndex()
 	return nil
+}
+
+// leaveOutOtherClones keeps the submodules and other clones that lie in a clone from
+// being taken for its author's code. Whoever shares code with those took it from elsewhere.
+func (o *origin) leaveOutOtherClones() {
+	if _, err := os.Lstat(filepath.Join(o.real, ".git")); err != nil {
+		return
+	}
+	// What cannot be listed here is named as skipped when the origin is read.
+	fs.WalkDir(os.DirFS(o.real), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.Name() != ".git" {
+			return nil
+		}
+		if clone := path.Dir(name); clone != "." && !o.isLeftOut(clone) {
+			o.leftOut = append(o.leftOut, clone)
+			o.side.OtherClones = append(o.side.OtherClones, clone)
+		}
+		if entry.IsDir() {
+			return fs.SkipDir
+		}
+		return nil
+	})
+	o.leftOut = append(o.leftOut, ".git/modules") // the histories of its submodules
 }
 
 func (o *origin) visit(_ context.Context, f *file, content walk.File) {

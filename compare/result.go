@@ -150,6 +150,10 @@ type Side struct {
 	Binaries int `json:"binaries"`
 	Commits  int `json:"commits"`
 
+	// OtherClones has the folders of an origin that are submodules or other clones.
+	// They are not its author's own, and are not compared.
+	OtherClones []string `json:"other_clones,omitempty"`
+
 	UnreadHistory bool `json:"unread_history,omitempty"` // it has one, which [Options.History] reads
 	Shallow       bool `json:"shallow,omitempty"`        // a history lacks the commits before some point
 }

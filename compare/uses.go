@@ -3,6 +3,7 @@ package compare
 import (
 	"cmp"
 	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -20,14 +21,14 @@ type folder struct {
 // noteUses records how f shows that the suspect uses the origin. It reports whether
 // f is itself a file of the origin that the suspect has openly.
 func (s *suspect) noteUses(f *file, data []byte) (isOpen bool) {
-	if dep, ok := s.origin.own.openCopy(f.name); ok {
+	if dep, ok := s.origin.own.openCopy(s.fullName(f)); ok {
 		s.noteUse(dep, f)
 		return true
 	}
 	switch {
 	case path.Base(f.name) == "go.mod":
 		s.noteGoMod(f, parseGoMod(data))
-	case strings.HasSuffix("/"+f.name, "/vendor/modules.txt"):
+	case strings.HasSuffix("/"+s.fullName(f), "/vendor/modules.txt"):
 		for line := range strings.Lines(string(data)) {
 			// As in "# example.com/lib v1.2.0".
 			words := strings.Fields(line)
@@ -37,6 +38,16 @@ func (s *suspect) noteUses(f *file, data []byte) (isOpen bool) {
 		}
 	}
 	return false
+}
+
+// fullName returns f's name after the folders that the suspect itself lies in. The suspect
+// may be a vendor folder, or a part of one or of a module cache.
+func (s *suspect) fullName(f *file) string {
+	above := s.real
+	if !s.side.Folder {
+		above = filepath.Dir(above)
+	}
+	return path.Join(filepath.ToSlash(above), f.name)
 }
 
 // A usage is what is listed once: a dependency of one program, or of all a suspect's source.

@@ -79,6 +79,9 @@ func describeNotice(n compare.Notice) string {
 func (c *compareFlags) summarize(r *compare.Result) []string {
 	lines := describeSkips(r.Skipped)
 	lines = append(lines, describeNotSubtracted(r.NotSubtracted)...)
+	for _, clone := range r.Origin.OtherClones {
+		lines = append(lines, fmt.Sprintf("left out the origin's folder %s, which is another repository; if it is yours, name it as the origin", clone))
+	}
 	if r.Common > 0 {
 		lines = append(lines, fmt.Sprintf("left out %s whose code is also in Go's own source, the origin's dependencies or -except", text.Count(r.Common, "function")))
 	}
@@ -96,7 +99,22 @@ func (c *compareFlags) summarize(r *compare.Result) []string {
 	}
 	lines = append(lines, fmt.Sprintf("compared %s and %s with %s of the origin; skipped %d",
 		text.Count(read.Sources, "source file"), text.Count(read.Binaries, "program"), text.Count(r.Origin.Sources, "file"), len(r.Skipped)))
-	return append(lines, comparisonVerdict(r)+c.historyCaveat(r))
+	return append(lines, comparisonVerdict(r)+emptyCaveat(r)+c.historyCaveat(r))
+}
+
+// emptyCaveat returns what the verdict must add about suspects that had nothing to
+// compare, such as a download that failed.
+func emptyCaveat(r *compare.Result) string {
+	var empty []string
+	for _, s := range r.Suspects {
+		if s.Sources+s.Binaries == 0 {
+			empty = append(empty, s.Path)
+		}
+	}
+	if len(empty) == 0 || len(r.Skipped) > 0 {
+		return ""
+	}
+	return fmt.Sprintf("; there is no Go source and no program in %s, and links in a folder are not followed", strings.Join(empty, ", "))
 }
 
 func describeSkips(skips []compare.Skip) []string {

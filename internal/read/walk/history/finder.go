@@ -182,6 +182,7 @@ func (fd *Finder) folder(dir Tree, depth int) *Repository {
 		return r
 	}
 	r := newRepository(dir.pathOf(""), dir.Host, depth)
+	r.ID.Name = strings.TrimSuffix(dir.Prefix, "/")
 	r.Read = fd.wanted.reads(dir)
 	if dir.isDotGit() {
 		clone, _ := dir.cloneAround()

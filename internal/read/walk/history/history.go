@@ -108,7 +108,7 @@ func (t Tree) NameOf(file *input.Identity) (string, bool) {
 			continue
 		}
 		name, ok := strings.CutPrefix(id.Name, t.Prefix)
-		return name, ok && !strings.HasPrefix(name, ".git/")
+		return name, ok && !strings.HasPrefix(name+"/", ".git/")
 	}
 	return "", false
 }
