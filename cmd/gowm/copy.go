@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -68,6 +69,9 @@ type copier struct {
 	plan   *reorder.Plan
 }
 
+// archiveName matches the name of an archive that copy does not write.
+var archiveName = regexp.MustCompile(`(?i)\.(tar|tgz|gz|bz2|xz|zst|7z)$`)
+
 // run checks all that it can, and only then writes the first line or copy.
 func (c *sourceCopyFlags) run(args arguments) error {
 	ledgerPath, err := c.ledgerPath()
@@ -78,6 +82,8 @@ func (c *sourceCopyFlags) run(args arguments) error {
 		return errors.New("copy takes one folder, which has the module's go.mod")
 	case c.out == "" || c.out == stdout:
 		return errors.New("copy needs -o to name a folder or a .zip, as in -o 'dist/{}'")
+	case archiveName.MatchString(c.out):
+		return fmt.Errorf("copy writes a folder or a module's .zip, and not %s; give -o a folder, and pack that afterwards", c.out)
 	case ledgerPath == "":
 		return errors.New("copy needs -ledger, since only its line can trace a copy; name a file, such as ledger.jsonl")
 	}

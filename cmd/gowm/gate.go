@@ -150,7 +150,11 @@ func (r roster) faults(result *extract.Result, own mark.Value) []string {
 		faults = append(faults, path+" is an unstamped master")
 	}
 	if !hasOwn {
-		faults = append(faults, fmt.Sprintf("the mark of %v was not found", own))
+		fault := fmt.Sprintf("the mark of %v was not found", own)
+		if result.Sources > 0 && len(result.Ledgers) == 0 {
+			fault += "; what 'gowm copy' wrote shows only with -ledger"
+		}
+		faults = append(faults, fault)
 	}
 	return slices.Compact(faults)
 }

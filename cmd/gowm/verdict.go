@@ -54,6 +54,9 @@ func otherWitnesses(r *extract.Result) string {
 	if hasCopies && len(r.Ledgers) == 0 {
 		advice += "; a -ledger can trace a copy whose mark was wiped"
 	}
+	if len(r.Ledgers) > 0 && len(r.Candidates) == 0 {
+		advice += "; a ledger cannot trace a small part of a copy"
+	}
 	if !hasCopies && r.Sources > 0 && len(r.Keys) > 0 && len(r.Ledgers) == 0 {
 		advice += "; what 'gowm copy' wrote shows only with -ledger"
 	}

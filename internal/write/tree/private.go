@@ -84,6 +84,9 @@ func (r *reader) isCopy(name string) bool {
 // have the module's path.
 func inTestdata(name string) bool { return slices.Contains(strings.Split(name, "/"), "testdata") }
 
+// otherLedger is the reason for leaving out a ledger that is known by its content.
+const otherLedger = "a ledger"
+
 // ledgerStart matches the first line of a ledger, of any version.
 var ledgerStart = regexp.MustCompile(`^\W*\{"version":\d.*"key":"[0-9a-f]{32}".*"sha256":"[0-9a-f]{64}"`)
 
@@ -98,7 +101,7 @@ func (r *reader) privateByContent(name string, data []byte) (reason string, err 
 	case bytes.Contains(data, bytes.TrimSpace(r.private.Key.File())):
 		return "", fmt.Errorf("%s has the key in it; take the key out, or have git ignore the file", name)
 	case ledgerStart.Match(head):
-		return "a ledger", nil
+		return otherLedger, nil
 	case r.private.IsList != nil && r.private.IsList(data):
 		return "the list", nil
 	case listsCustomers(name, data, r.private.Customers):

@@ -1,13 +1,14 @@
 // Package tree reads the files of a module that a customer may have, and writes them
 // out again as a folder or as a module zip.
 //
-//	tree.go     reading a module
-//	private.go  what is the vendor's alone: keys, ledgers, lists and other copies
-//	git.go      what git ignores
-//	version.go  which commit the module is of
-//	folder.go   writing a folder, whole or not at all
-//	zip.go      writing a module zip
-//	output.go   what a copy may replace
+//	tree.go      reading a module
+//	private.go   what is the vendor's alone: keys, ledgers, lists and other copies
+//	mentions.go  files that would tell one customer of another
+//	git.go       what git ignores
+//	version.go   which commit the module is of
+//	folder.go    writing a folder, whole or not at all
+//	zip.go       writing a module zip
+//	output.go    what a copy may replace
 //
 // A module is read once and kept in memory. So every copy is of the same files, even if
 // someone edits them meanwhile. The package knows nothing of marks: it is given the files
@@ -85,6 +86,9 @@ func Read(ctx context.Context, dir string, private Private) (*Module, error) {
 		return nil, fmt.Errorf("the go.mod in %s is a link, or git ignores it; a copy needs the file itself", dir)
 	}
 	slices.SortFunc(m.entries[1:], entry.compare)
+	if err := r.checkMentions(ctx); err != nil {
+		return nil, err
+	}
 	return m, nil
 }
 

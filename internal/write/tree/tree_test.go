@@ -269,3 +269,34 @@ func TestZip(t *testing.T) {
 		t.Errorf("a.go holds %q", data)
 	}
 }
+
+func TestFilesThatNameACustomer(t *testing.T) {
+	private := Private{Key: marktest.Key(0), Customers: map[string]bool{"bob@globex.com": true, "acme": true, "x": true, "2026": true}}
+	readWith := func(dir string) (*Module, error) {
+		private.Outputs = filepath.Join(dir, "out")
+		return Read(t.Context(), dir, private)
+	}
+	innocent := map[string]string{"a.go": "package m // x, 2026, acmes, noacme, bob@globex.community"}
+	if m, err := readWith(newModule(t, innocent)); err != nil || len(m.Warnings) > 0 {
+		t.Errorf("a module that names nobody gives %v, %v", m, err)
+	}
+
+	for name, content := range map[string]string{"leak.html": "<b>bob@globex.com</b>", "dist/acme.tgz": "packed"} {
+		dir := newModule(t, map[string]string{name: content})
+		wantWarning := func() {
+			t.Helper()
+			m, err := readWith(dir)
+			check(t, err)
+			if len(m.Warnings) != 1 || !strings.Contains(m.Warnings[0], name) {
+				t.Errorf("%s gives the warnings %q", name, m.Warnings)
+			}
+		}
+		wantWarning()
+		marktest.Run(t, dir, nil, "git", "init", "-q")
+		if _, err := readWith(dir); err == nil || !strings.Contains(err.Error(), name+" names a customer") {
+			t.Errorf("%s is not tracked, and gives %v", name, err)
+		}
+		marktest.Run(t, dir, nil, "git", "add", name)
+		wantWarning()
+	}
+}
