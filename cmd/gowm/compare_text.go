@@ -137,11 +137,7 @@ func describeNotSubtracted(missing []compare.Skip) []string {
 	}
 	var lines []string
 	for _, reason := range reasons {
-		list := strings.Join(names[reason][:min(len(names[reason]), maxNamed)], ", ")
-		if more := len(names[reason]) - maxNamed; more > 0 {
-			list += fmt.Sprintf(" and %d more", more)
-		}
-		lines = append(lines, fmt.Sprintf("could not subtract %s: %s", list, reason))
+		lines = append(lines, fmt.Sprintf("could not subtract %s: %s", text.Some(names[reason]), reason))
 	}
 	return lines
 }

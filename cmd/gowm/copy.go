@@ -292,11 +292,7 @@ func describeOmissions(all []tree.Omission) (lines []string) {
 		names[o.Reason] = append(names[o.Reason], o.Name)
 	}
 	for _, reason := range reasons {
-		list := strings.Join(names[reason][:min(len(names[reason]), maxNamed)], ", ")
-		if more := len(names[reason]) - maxNamed; more > 0 {
-			list += fmt.Sprintf(" and %d more", more)
-		}
-		lines = append(lines, fmt.Sprintf("left out %s (%s)", list, reason))
+		lines = append(lines, fmt.Sprintf("left out %s (%s)", text.Some(names[reason]), reason))
 	}
 	return lines
 }

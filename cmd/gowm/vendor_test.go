@@ -1,8 +1,7 @@
 package main
 
 import (
-	"debug/elf"
-	"debug/gosym"
+	"maps"
 	"path/filepath"
 	"runtime"
 	"strings"
@@ -19,7 +18,11 @@ func TestVendorGuide(t *testing.T) {
 	for _, block := range recipes(t, "vendor.md") {
 		out += marktest.Run(t, dir, nil, "sh", "-ec", block)
 		if strings.Contains(block, "../debug/app") && runtime.GOOS == "linux" {
-			checkSameAddresses(t, filepath.Join(dir, "../dist/acme-0042/app"), filepath.Join(dir, "../debug/app"))
+			sent := functionAddresses(t, filepath.Join(dir, "../dist/acme-0042/app"))
+			rebuilt := functionAddresses(t, filepath.Join(dir, "../debug/app"))
+			if len(sent) == 0 || !maps.Equal(sent, rebuilt) {
+				t.Error("the rebuilt copy has its functions at other addresses")
+			}
 		}
 	}
 	wanted := []string{
@@ -34,36 +37,4 @@ func TestVendorGuide(t *testing.T) {
 			t.Errorf("want %q in\n%s", want, out)
 		}
 	}
-}
-
-// checkSameAddresses checks that each function of the copy that was sent is at the same
-// address in the one that was built again.
-func checkSameAddresses(t *testing.T, sent, rebuilt string) {
-	t.Helper()
-	inRebuilt := lineTable(t, rebuilt)
-	for _, want := range lineTable(t, sent).Funcs {
-		got := inRebuilt.PCToFunc(want.Entry)
-		if got == nil || got.Name != want.Name || got.Entry != want.Entry {
-			t.Fatalf("%s is at %#x in the copy that was sent, and not in the rebuilt one", want.Name, want.Entry)
-		}
-	}
-}
-
-// lineTable reads the table that the runtime prints stack traces from.
-func lineTable(t *testing.T, path string) *gosym.Table {
-	t.Helper()
-	f, err := elf.Open(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer f.Close()
-	data, err := f.Section(".gopclntab").Data()
-	if err != nil {
-		t.Fatal(err)
-	}
-	table, err := gosym.NewTable(nil, gosym.NewLineTable(data, f.Section(".text").Addr))
-	if err != nil || len(table.Funcs) == 0 {
-		t.Fatalf("%s has no functions: %v", path, err)
-	}
-	return table
 }

@@ -11,9 +11,6 @@ import (
 	"github.com/gowm/gowm/mark"
 )
 
-// maxNamed is the most values or ids that the verdict names.
-const maxNamed = 4
-
 // summarize returns the messages that follow the findings. The last is the verdict.
 func (c *extractFlags) summarize(r *extract.Result, only *mark.Value) (lines []string) {
 	for _, p := range r.PassedFiles {
@@ -179,10 +176,7 @@ func nameSome(noun string, names []string) string {
 	if len(names) > 1 {
 		noun += "s"
 	}
-	if len(names) > maxNamed {
-		return fmt.Sprintf("%s %s and %d more", noun, strings.Join(names[:maxNamed], ", "), len(names)-maxNamed)
-	}
-	return noun + " " + strings.Join(names, ", ")
+	return noun + " " + text.Some(names)
 }
 
 // notFoundVerdict says how far the search went, and what to try next.

@@ -99,6 +99,15 @@ func Count(n int, noun string) string {
 	return strconv.Itoa(n) + " " + noun
 }
 
+// Some joins the first few names, and counts the rest, as in "a, b, c, d and 3 more".
+func Some(names []string) string {
+	const most = 4
+	if len(names) <= most {
+		return strings.Join(names, ", ")
+	}
+	return strings.Join(names[:most], ", ") + " and " + strconv.Itoa(len(names)-most) + " more"
+}
+
 // Hex returns a decimal number as 0x and hex digits, by which an author knows the
 // part of a hash that they marked with. It returns "" for a number of up to 16
 // bits, and for anything that is no number.

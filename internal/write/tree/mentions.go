@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/gowm/gowm/internal/ledger"
+	"github.com/gowm/gowm/internal/text"
 )
 
 // minMention is the length of the shortest text that is looked for. Any code has shorter ones.
@@ -45,12 +46,7 @@ func (r *reader) checkMentions(ctx context.Context) error {
 		}
 	}
 
-	const maxListed = 4
-	list := strings.Join(mentioning[:min(len(mentioning), maxListed)], ", ")
-	if more := len(mentioning) - maxListed; more > 0 {
-		list += fmt.Sprintf(" and %d more", more)
-	}
-	r.Warnings = append(r.Warnings, "a customer is named in "+list+", which every copy has; move out what the others must not see")
+	r.Warnings = append(r.Warnings, "a customer is named in "+text.Some(mentioning)+", which every copy has; move out what the others must not see")
 	return nil
 }
 
