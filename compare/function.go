@@ -3,12 +3,11 @@ package compare
 import (
 	"bytes"
 	"cmp"
-	"crypto/sha256"
-	"encoding/hex"
 	"io"
 	"path"
 	"regexp"
 
+	"github.com/gowm/gowm/internal/digest"
 	"github.com/gowm/gowm/internal/overlap"
 	"github.com/gowm/gowm/internal/read/walk"
 	"github.com/gowm/gowm/internal/shape"
@@ -73,11 +72,8 @@ func (t *tree) digest(content walk.File) string {
 	if !t.c.Evidence || content.ID.Version != nil {
 		return ""
 	}
-	hash := sha256.New()
-	if _, err := io.Copy(hash, io.NewSectionReader(content, 0, content.Size)); err != nil {
-		return ""
-	}
-	return hex.EncodeToString(hash.Sum(nil))
+	sum, _ := digest.Of(io.NewSectionReader(content, 0, content.Size))
+	return sum
 }
 
 // withoutMarkup returns a patch or a Markdown page as the Go in it would be alone.

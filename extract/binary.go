@@ -3,14 +3,13 @@ package extract
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 
 	"github.com/gowm/gowm/cfg"
+	"github.com/gowm/gowm/internal/digest"
 	"github.com/gowm/gowm/internal/read/walk"
 	"github.com/gowm/gowm/internal/recognize"
 )
@@ -53,10 +52,7 @@ func (s *scan) readProgram(ctx context.Context, f walk.File, p program, about su
 // digest records the SHA-256 of a program, which may be deep in an archive.
 func (s *scan) digest(f walk.File) {
 	p := Suspect{Path: f.Path}
-	hash := sha256.New()
-	if _, err := io.Copy(hash, io.NewSectionReader(f, 0, f.Size)); err == nil {
-		p.SHA256 = hex.EncodeToString(hash.Sum(nil))
-	}
+	p.SHA256, _ = digest.Of(io.NewSectionReader(f, 0, f.Size)) // a report says that "" is unknown
 	s.locked(func() { s.result.Programs = append(s.result.Programs, p) })
 }
 

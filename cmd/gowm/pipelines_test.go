@@ -157,11 +157,11 @@ const manifestType = "application/vnd.oci.image.manifest.v1+json"
 func newRegistry() *registry {
 	config := []byte(`{"os":"linux","architecture":"amd64","rootfs":{"type":"layers"}}`)
 	manifest := fmt.Appendf(nil, `{"schemaVersion":2,"mediaType":%q,"config":{"mediaType":"application/vnd.oci.image.config.v1+json","size":%d,"digest":%q},"layers":[]}`,
-		manifestType, len(config), digest(config))
-	return &registry{files: map[string][]byte{"v2": {}, digest(config): config, digest(manifest): manifest, "empty": manifest}}
+		manifestType, len(config), imageDigest(config))
+	return &registry{files: map[string][]byte{"v2": {}, imageDigest(config): config, imageDigest(manifest): manifest, "empty": manifest}}
 }
 
-func digest(data []byte) string { return fmt.Sprintf("sha256:%x", sha256.Sum256(data)) }
+func imageDigest(data []byte) string { return fmt.Sprintf("sha256:%x", sha256.Sum256(data)) }
 
 func (g *registry) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	body, _ := io.ReadAll(r.Body)
@@ -180,7 +180,7 @@ func (g *registry) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		if r.URL.Query().Has("digest") {
 			body = append(g.files[name], body...)
 		}
-		g.files[name], g.files[digest(body)] = body, body
+		g.files[name], g.files[imageDigest(body)] = body, body
 		w.WriteHeader(http.StatusCreated)
 	default:
 		data, ok := g.files[name]
@@ -190,7 +190,7 @@ func (g *registry) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		}
 		w.Header().Set("Content-Type", manifestType)
 		w.Header().Set("Content-Length", fmt.Sprint(len(data)))
-		w.Header().Set("Docker-Content-Digest", digest(data))
+		w.Header().Set("Docker-Content-Digest", imageDigest(data))
 		w.Write(data)
 	}
 }

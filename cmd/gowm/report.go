@@ -2,8 +2,6 @@ package main
 
 import (
 	"bytes"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -16,6 +14,7 @@ import (
 
 	"github.com/gowm/gowm/extract"
 	"github.com/gowm/gowm/internal/atomicfile"
+	"github.com/gowm/gowm/internal/digest"
 	"github.com/gowm/gowm/internal/present/report"
 	"github.com/gowm/gowm/internal/read/checkout"
 	"github.com/gowm/gowm/internal/text"
@@ -137,24 +136,11 @@ func sumFiles(paths []string) map[string]string {
 		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 			continue
 		}
-		if sum, err := sumFile(path); err == nil {
+		if sum, err := digest.OfFile(path); err == nil {
 			sums[path] = sum
 		}
 	}
 	return sums
-}
-
-func sumFile(path string) (string, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer f.Close()
-	hash := sha256.New()
-	if _, err := io.Copy(hash, f); err != nil {
-		return "", err
-	}
-	return hex.EncodeToString(hash.Sum(nil)), nil
 }
 
 // isBelow reports whether the file at path, which need not exist, is somewhere

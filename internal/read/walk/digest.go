@@ -4,12 +4,11 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
-	"fmt"
 	"io"
 	"os"
 	"slices"
-	"strings"
 
+	"github.com/gowm/gowm/internal/digest"
 	"github.com/gowm/gowm/internal/read/walk/input"
 )
 
@@ -28,9 +27,6 @@ func fileDigest(ctx context.Context, path string) string {
 	return hex.EncodeToString(hash.Sum(nil))
 }
 
-// listingEscapes are those of sha256sum, which flags their line with a backslash.
-var listingEscapes = strings.NewReplacer(`\`, `\\`, "\n", `\n`, "\r", `\r`)
-
 // folderDigest returns the digest of a folder, as [Root.SHA256] defines it. It lists
 // the folder for itself, because the walk leaves out what it has met by another
 // path. Like the shell line, it omits what it cannot read.
@@ -46,11 +42,7 @@ func folderDigest(ctx context.Context, dir string) string {
 		if sum == "" {
 			continue
 		}
-		escaped := listingEscapes.Replace(name)
-		if escaped != name {
-			sum = `\` + sum
-		}
-		fmt.Fprintf(hash, "%s  %s\n", sum, escaped)
+		io.WriteString(hash, digest.Line(sum, name))
 	}
 	return hex.EncodeToString(hash.Sum(nil))
 }

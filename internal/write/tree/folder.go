@@ -4,15 +4,16 @@ import (
 	"context"
 	"crypto/rand"
 	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/gowm/gowm/internal/atomicfile"
+	"github.com/gowm/gowm/internal/digest"
 )
 
 // A folder is a copy that is written as a folder. It has its entries in a module's order.
@@ -32,23 +33,17 @@ func (m *Module) with(changed map[string][]byte) []entry {
 	return entries
 }
 
-// listingEscapes are those of sha256sum, which flags their line with a backslash.
-var listingEscapes = strings.NewReplacer(`\`, `\\`, "\n", `\n`, "\r", `\r`)
-
 // Sum returns the SHA-256 of what sha256sum prints for the files, with a line for each
 // link among those. For a folder without links, a report gives the same digest.
 func (f folder) Sum() [sha256.Size]byte {
 	var listing []byte
 	for _, e := range f {
-		name := listingEscapes.Replace(e.name)
+		name := "./" + e.name
 		switch {
-		case e.mode.IsDir():
-		case !e.mode.IsRegular():
-			listing = fmt.Appendf(listing, "link %x  ./%s\n", e.data, name)
-		case name != e.name:
-			listing = fmt.Appendf(listing, "\\%x  ./%s\n", e.sum, name)
-		default:
-			listing = fmt.Appendf(listing, "%x  ./%s\n", e.sum, name)
+		case e.mode.IsRegular():
+			listing = append(listing, digest.Line(hex.EncodeToString(e.sum[:]), name)...)
+		case !e.mode.IsDir():
+			listing = fmt.Appendf(listing, "link %x  %s\n", e.data, digest.Escape(name))
 		}
 	}
 	return sha256.Sum256(listing)
