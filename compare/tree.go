@@ -101,7 +101,7 @@ func (t *tree) walker(visit visitor) *walk.Walker {
 		Progress:   t.c.progress,
 		Repository: func(*history.Repository) {},
 		Visit: func(ctx context.Context, content walk.File) {
-			defer t.survive(content)
+			defer walk.Survive(content, t.c.skip)
 			t.c.progress(content.Path)
 			f := t.newFile(content.ID)
 			if !t.owns(f) {
@@ -116,14 +116,6 @@ func (t *tree) walker(visit visitor) *walk.Walker {
 			}
 			visit(ctx, f, content)
 		},
-	}
-}
-
-// survive is deferred, so that one file that trips a reader does not cost the other findings.
-func (t *tree) survive(content walk.File) {
-	if r := recover(); r != nil {
-		cause, _, _ := strings.Cut(fmt.Sprint(r), "\n")
-		t.c.skip(content.Path, "gowm failed on this file ("+cause+"); please report it")
 	}
 }
 

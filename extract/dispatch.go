@@ -2,8 +2,6 @@ package extract
 
 import (
 	"context"
-	"fmt"
-	"strings"
 
 	"github.com/gowm/gowm/internal/read/machine"
 	"github.com/gowm/gowm/internal/read/machine/pcln"
@@ -17,7 +15,7 @@ const unwanted = "not a kind of file that can hold a mark"
 
 // visit sends a file to its reader.
 func (s *scan) visit(ctx context.Context, f walk.File) {
-	defer s.survive(f)
+	defer walk.Survive(f, s.skip)
 	s.progress(f.Path)
 	traced := s.startTrace(ctx, f)
 	defer traced() // f can be read only until visit returns
@@ -36,15 +34,6 @@ func (s *scan) visit(ctx context.Context, f walk.File) {
 		s.readSource(ctx, f)
 	default:
 		s.passOver(f)
-	}
-}
-
-// survive turns a panic on one file into a skip, so that the scan keeps its other
-// findings. It must be deferred.
-func (s *scan) survive(f walk.File) {
-	if r := recover(); r != nil {
-		cause, _, _ := strings.Cut(fmt.Sprint(r), "\n")
-		s.skip(f.Path, "gowm failed on this file ("+cause+"); please report it")
 	}
 }
 

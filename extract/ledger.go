@@ -49,7 +49,7 @@ func (s *scan) startTrace(ctx context.Context, f walk.File) (wait func() bool) {
 	var tracing sync.WaitGroup
 	found := false
 	tracing.Go(func() {
-		defer s.survive(f)
+		defer walk.Survive(f, s.skip)
 		matches, err := s.trace(ctx, f)
 		if err != nil {
 			s.skip(f.Path, err.Error())

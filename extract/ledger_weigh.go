@@ -8,8 +8,8 @@ import (
 )
 
 // This file holds a program's graphs and the ledger against one another. Graphs can be
-// moved into another customer's copy, and a layout cannot. A line can be edited by
-// anyone, and graphs cannot be made without the key.
+// moved into another customer's copy, and a layout cannot. A line that is not
+// authenticated could have been edited by anyone, and graphs cannot be made without the key.
 //
 // No reason here gives a customer's value, since a report may be handed to the accused.
 

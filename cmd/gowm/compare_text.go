@@ -127,19 +127,11 @@ func describeSkips(skips []compare.Skip) []string {
 
 // describeNotSubtracted returns a line for each reason, as a module may lack a hundred dependencies.
 func describeNotSubtracted(missing []compare.Skip) []string {
-	var reasons []string
-	names := map[string][]string{}
+	var list reasonList
 	for _, m := range missing {
-		if names[m.Reason] == nil {
-			reasons = append(reasons, m.Reason)
-		}
-		names[m.Reason] = append(names[m.Reason], m.Path)
+		list.add(m.Path, m.Reason)
 	}
-	var lines []string
-	for _, reason := range reasons {
-		lines = append(lines, fmt.Sprintf("could not subtract %s: %s", text.Some(names[reason]), reason))
-	}
-	return lines
+	return list.lines("could not subtract %s: %s")
 }
 
 func comparisonVerdict(r *compare.Result) string {

@@ -282,19 +282,12 @@ func (c *copier) content(changed reorder.Files) (tree.Copy, error) {
 }
 
 // describeOmissions returns a line for each reason why something was left out.
-func describeOmissions(all []tree.Omission) (lines []string) {
-	var reasons []string
-	names := map[string][]string{}
+func describeOmissions(all []tree.Omission) []string {
+	var list reasonList
 	for _, o := range all {
-		if names[o.Reason] == nil {
-			reasons = append(reasons, o.Reason)
-		}
-		names[o.Reason] = append(names[o.Reason], o.Name)
+		list.add(o.Name, o.Reason)
 	}
-	for _, reason := range reasons {
-		lines = append(lines, fmt.Sprintf("left out %s (%s)", text.Some(names[reason]), reason))
-	}
-	return lines
+	return list.lines("left out %s (%s)")
 }
 
 // describePairs says how many pairs the module has, and how much of it a leak must hold.

@@ -279,3 +279,12 @@ func (w *walk) tellRepository(r *history.Repository) {
 		w.caller.Repository(r)
 	}
 }
+
+// Survive turns a panic on one file into a call of skip, so that the other files' findings
+// are kept. Whoever reads a visited file defers it.
+func Survive(f File, skip func(path, reason string)) {
+	if r := recover(); r != nil {
+		cause, _, _ := strings.Cut(fmt.Sprint(r), "\n")
+		skip(f.Path, "gowm failed on this file ("+cause+"); please report it")
+	}
+}

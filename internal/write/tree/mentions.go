@@ -77,6 +77,7 @@ func newNameIndex(customers []string) nameIndex {
 		if len(name) < minMention || strings.Trim(name, "0123456789") == "" {
 			continue
 		}
+		// Only the first word is taken. Any punctuation before it is not looked for.
 		for start, word := range words([]byte(name)) {
 			index[string(word)] = append(index[string(word)], name[start:])
 			break

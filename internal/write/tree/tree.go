@@ -39,6 +39,8 @@ type Module struct {
 	LeftOut  []Omission // other than version control folders
 	Warnings []string
 
+	inRepository bool // it is in a git checkout
+
 	dir     string
 	entries []entry // by name, so a folder comes before what is in it; the first is "."
 }
@@ -143,9 +145,8 @@ type reader struct {
 	outputs string // the real path of Private.Outputs
 	size    int64  // of the files so far
 
-	inRepository bool            // the module is in a git checkout
-	asked        []string        // the folders that git has been asked about
-	ignored      map[string]bool // the names that it ignores in them
+	asked   []string        // the folders that git has been asked about
+	ignored map[string]bool // the names that it ignores in them
 }
 
 // versionControl has the names under which version control systems keep their data.

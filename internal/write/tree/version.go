@@ -13,7 +13,7 @@ import (
 //	v1.2.0-0-g5c1ab0e7d3f2
 //	5c1ab0e7d3f2+dirty
 func (m *Module) Version(ctx context.Context) string {
-	if tracked, err := isInRepository(ctx, m.dir); err != nil || !tracked {
+	if !m.inRepository {
 		return ""
 	}
 	described, err := git(ctx, m.dir, "describe", "--tags", "--always", "--long", "--abbrev=12")
